@@ -1,0 +1,1 @@
+"""Solve one instance, run a study, and store and analyse its results. Internal."""

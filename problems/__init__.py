@@ -1,0 +1,1 @@
+"""The problem interface and the published models behind it. Internal."""

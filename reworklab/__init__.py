@@ -1,0 +1,1 @@
+"""Metaheuristic experiments on batch production with rework."""
