@@ -1,0 +1,142 @@
+"""A study: its schema, and the checks that come before any run."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from experiments.design import Design
+from experiments.files import Document, PathLike, read_document
+from experiments.instance_files import InstanceFiles
+from experiments.load import load
+from experiments.solve import Limits, configure
+from problems import registry
+from problems.base import Problem
+from problems.errors import InputError, unknown, validate
+from problems.fields import Count, Name, Whole, require_distinct
+
+CONFIGS = Path(__file__).parent.parent / "configs"
+
+
+class MethodConfig(Limits):
+    name: Name
+    """The method, as `reworklab list` names it."""
+    label: Name | None = None
+    """Its name in the results; `name` if left out."""
+    params: dict[str, Any] = Field(default_factory=dict)
+    """Parameters that replace the defaults."""
+
+
+class StudyConfig(Limits):
+    seed: Whole = 0
+    """The source of every instance's and every run's seed."""
+    repeats: Count = 1
+    """Runs of each method on each instance."""
+    instances: tuple[Name, ...] = ()
+    """Files or glob patterns, relative to the study's file."""
+    problem: Name | None = None
+    """The model of the design, or of instance files that name none."""
+    design: dict[str, Any] | None = None
+    """`replicates`, and one value or a list of levels for any of the model's factors."""
+    methods: tuple[MethodConfig, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        if bool(self.instances) == (self.design is not None):
+            raise ValueError("give either 'instances', or 'problem' and a [design]")
+        require_distinct("label", (method.label or method.name for method in self.methods))
+        return self
+
+
+class Entrant(NamedTuple):
+    """A method as it takes part in a study."""
+
+    label: str
+    name: str
+    params: dict[str, Any]
+    limits: Limits
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study: each method runs `repeats` times on each instance."""
+
+    source: str
+    seed: int
+    repeats: int
+    instances: Design | InstanceFiles
+    methods: tuple[Entrant, ...]
+
+    @property
+    def runs(self) -> int:
+        return len(self.instances) * len(self.methods) * self.repeats
+
+    def describe(self) -> dict[str, Any]:
+        """All that decides the results, as plain data."""
+        methods = {
+            method.label: {"name": method.name, "params": method.params, **dict(method.limits)}
+            for method in self.methods
+        }
+        settings = {"seed": self.seed, "repeats": self.repeats}
+        return {**settings, **self.instances.describe(), "methods": methods}
+
+
+def load_study(study: Document) -> Study:
+    """Read and check a study: a file, a dict, or a shipped one such as "paint-shop/calibrated"."""
+    if isinstance(study, Mapping):
+        source, base, data = "study", Path(), dict(study)
+    else:
+        path = _locate(study)
+        source, base, data = str(study), path.parent, read_document(path)
+    config = validate(StudyConfig, data, source)
+    instances = _instances(config, base, source)
+    methods = tuple(_entrant(method, config) for method in config.methods)
+    for problem in _samples(instances):
+        _check_methods(methods, problem, source)
+    return Study(source, config.seed, config.repeats, instances, methods)
+
+
+def _locate(study: PathLike) -> Path:
+    path = Path(study)
+    if path.is_file() or path.suffix:
+        return path
+    shipped = {f"{file.parent.name}/{file.stem}": file for file in sorted(CONFIGS.glob("*/*.toml"))}
+    if path.as_posix() in shipped:
+        return shipped[path.as_posix()]
+    if path.exists():
+        return path
+    raise InputError(f"{path}: no such file, and an {unknown('study', path.as_posix(), shipped)}")
+
+
+def _instances(config: StudyConfig, base: Path, source: str) -> Design | InstanceFiles:
+    if config.design is None:
+        return InstanceFiles.find(config.instances, base, config.problem, source)
+    if config.problem is None:
+        raise InputError(f"{source}: a [design] needs the field 'problem'")
+    return Design.from_table(config.problem, config.design, config.seed, source)
+
+
+def _entrant(method: MethodConfig, config: StudyConfig) -> Entrant:
+    limits = Limits(
+        max_evaluations=method.max_evaluations or config.max_evaluations,
+        time_limit=method.time_limit or config.time_limit,
+    )
+    return Entrant(method.label or method.name, method.name, method.params, limits)
+
+
+def _samples(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]:
+    """Every file, as each may hold a fault; of a design, the first instance."""
+    if isinstance(instances, InstanceFiles):
+        return (load(path, instances.problem) for path in instances.paths.values())
+    first = next(iter(instances))
+    return [registry.build(first.data(), first.name)]
+
+
+def _check_methods(methods: Iterable[Entrant], problem: Problem[Any], source: str) -> None:
+    for method in methods:
+        try:
+            configure(problem, method.name, method.params)
+        except InputError as error:
+            raise InputError(f"{source}: methods[{method.label!r}]: {error}") from None

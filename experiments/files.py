@@ -1,0 +1,97 @@
+"""Reading users' TOML and JSON documents, and writing files that are whole or absent."""
+
+import json
+import os
+import tomllib
+from collections import Counter
+from collections.abc import Mapping
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+from problems.errors import InputError
+
+PathLike = str | os.PathLike[str]
+Document = PathLike | Mapping[str, Any]
+"""A TOML or JSON file, or its content."""
+
+
+def read_document(path: PathLike) -> dict[str, Any]:
+    """The table of fields in a TOML or JSON file."""
+    path = Path(path)
+    text = _read_text(path)
+    try:
+        if _is_json(path, text):
+            data = json.loads(text, object_pairs_hook=_without_duplicates)
+        else:
+            data = tomllib.loads(text)
+    except json.JSONDecodeError as error:
+        place = f"at line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path}: broken JSON: {error.msg} ({place})") from None
+    except tomllib.TOMLDecodeError as error:
+        cause = str(error).replace("end of document", f"line {len(text.splitlines())}, the end")
+        raise InputError(f"{path}: broken TOML: {cause}") from None
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: should hold a table of fields, as in {{...}}")
+    return data
+
+
+def to_json(data: Any) -> str:
+    """Strict JSON. It has no infinity, which becomes the text "inf"."""
+    return json.dumps(_finite(data), indent=2, allow_nan=False)
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Write through a hidden file, which Parquet readers skip, and rename it into place."""
+    draft = path.with_name(f".{path.name}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _read_text(path: Path) -> str:
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder, not a TOML or JSON file")
+    try:
+        content = path.read_bytes()
+        return content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: is not UTF-8 text") from None
+
+
+def _is_json(path: Path, text: str) -> bool:
+    suffix = path.suffix.lower()
+    return suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith("{"))
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        [(key, uses)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key {key!r} is used {uses} times in one table")
+    return table
+
+
+def _finite(data: Any) -> Any:
+    if isinstance(data, Mapping):
+        return {key: _finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_finite(value) for value in data]
+    return str(data) if isinstance(data, float) and not isfinite(data) else data

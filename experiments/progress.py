@@ -1,0 +1,54 @@
+"""Runs done and time left, on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from datetime import timedelta
+from time import monotonic
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TimeRemainingColumn
+
+LINE_SECONDS = 10.0
+
+Advance = Callable[[int], None]
+
+
+def track(done: int, total: int, visible: bool) -> AbstractContextManager[Advance]:
+    """A context whose value is called with each number of newly finished runs."""
+    if not visible or done == total:
+        return nullcontext(lambda runs: None)
+    return _bar(done, total) if sys.stderr.isatty() else nullcontext(_Lines(done, total))
+
+
+@contextmanager
+def _bar(done: int, total: int) -> Iterator[Advance]:
+    columns = BarColumn(), "{task.completed:,} of {task.total:,} runs", TimeRemainingColumn()
+    console = Console(stderr=True)
+    with Progress(*columns, "left", console=console, refresh_per_second=4) as bar:
+        task = bar.add_task("", total=total, completed=done)
+        yield lambda runs: bar.advance(task, runs)
+
+
+class _Lines:
+    """Plain lines for a log. They grow rarer as the study grows older."""
+
+    def __init__(self, done: int, total: int) -> None:
+        self._resumed = self._done = done
+        self._total = total
+        self._started = monotonic()
+        self._next_line = LINE_SECONDS
+        self._say("starting")
+
+    def __call__(self, runs: int) -> None:
+        self._done += runs
+        elapsed = monotonic() - self._started
+        if runs and self._done == self._total:
+            self._say(f"took {timedelta(seconds=round(elapsed))}")
+        elif runs and elapsed >= self._next_line:
+            self._next_line = elapsed + max(LINE_SECONDS, elapsed / 10)
+            left = elapsed * (self._total - self._done) / (self._done - self._resumed)
+            self._say(f"{timedelta(seconds=round(left))} left")
+
+    def _say(self, remark: str) -> None:
+        print(f"{self._done:,} of {self._total:,} runs, {remark}", file=sys.stderr, flush=True)

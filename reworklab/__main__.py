@@ -1,0 +1,3 @@
+from reworklab.cli import main
+
+main()

@@ -1,0 +1,48 @@
+"""The command line. A command imports its heavy dependencies when it runs."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from reworklab import __version__
+from reworklab.cli import catalogue, instances, papers, studies
+from reworklab.cli.exits import guarded
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    "list": catalogue.list_all,
+    "solve": instances.solve,
+    "evaluate": instances.evaluate,
+    "generate": studies.generate,
+    "run": studies.run,
+    "reproduce": papers.reproduce,
+}
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for name, command in COMMANDS.items():
+    app.command(name)(guarded(command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"reworklab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Metaheuristic experiments on batch production with rework."""
+
+
+def main() -> None:
+    app(prog_name="reworklab")

@@ -1,0 +1,34 @@
+"""Options that several commands share."""
+
+import tomllib
+from typing import Annotated, Any
+
+import typer
+
+from problems.errors import InputError
+
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="Worker processes; one a core by default.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+ProblemName = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The model, if the file names none.")
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="FIELD=VALUE", help="Replace a field of the file; repeatable."),
+]
+
+
+def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
+    """Read KEY=VALUE texts. A value is TOML, or else plain text."""
+    values = {}
+    for text in texts or ():
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals):
+            raise InputError(f"{option}: should be KEY=VALUE, not {text!r}")
+        try:
+            values[key] = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            values[key] = value
+    return values

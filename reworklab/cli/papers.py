@@ -1,0 +1,33 @@
+"""The command `reproduce`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reworklab.cli.options import Jobs
+from reworklab.cli.output import console
+
+
+def reproduce(
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="A problem's name, or `all`.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder for the runs and tables.")
+    ] = None,
+    design: Annotated[
+        str, typer.Option(metavar="NAME", help="The test set: calibrated or printed.")
+    ] = "calibrated",
+    jobs: Jobs = None,
+) -> None:
+    """Rerun a paper's experiments, and compare with its figures."""
+    from experiments import reproduce as papers
+
+    screen = console()
+    for reproduction in papers.reproduce(model, out, papers.Options(design=design, jobs=jobs)):
+        screen.print(reproduction.title, style="bold")
+        for note in reproduction.notes:
+            screen.print(note)
+        screen.print()
+        for table in reproduction.tables:
+            table.show(screen)
+        screen.print(f"The results are in {reproduction.folder}", soft_wrap=True)

@@ -1,0 +1,42 @@
+"""The commands for a study: `generate` and `run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.config import load_study
+from experiments.design import Design
+from experiments.files import to_json
+from problems.errors import InputError, RunError
+from reworklab.cli.options import Jobs
+from reworklab.cli.output import console
+
+StudyName = Annotated[
+    str,
+    typer.Argument(metavar="STUDY", help="A file, or a shipped study: paint-shop/calibrated."),
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+
+
+def generate(study: StudyName, out: Out) -> None:
+    """Write the instances of a study's design as JSON files."""
+    design = load_study(study).instances
+    if not isinstance(design, Design):
+        raise InputError(f"{study}: has no [design] to generate instances from")
+    out.mkdir(parents=True, exist_ok=True)
+    for instance in design:
+        text = to_json(instance.data())
+        (out / f"{instance.name}.json").write_text(f"{text}\n", encoding="utf-8")
+    print(f"Wrote {len(design):,} instances to {out}")
+
+
+def run(study: StudyName, out: Out, jobs: Jobs = None) -> None:
+    """Run a study. The same command resumes it."""
+    from experiments.runner import run_study
+
+    summary = run_study(load_study(study), out, jobs)
+    summary.table().show(console())
+    if summary.failed:
+        share = f"{summary.failed:,} of {summary.runs:,} runs failed"
+        raise RunError(f"{share}; the first is {summary.first_failure}")
