@@ -1,0 +1,98 @@
+import json
+import os
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from experiments import tasks
+from experiments.config import load_study
+from experiments.dispatch import _Backlog
+from experiments.load import load
+from experiments.pool import Pool
+from experiments.runner import run_study
+from experiments.store import load_results
+from problems.errors import InputError, RunError
+
+
+def assert_same_results(*folders):
+    frames = (load_results(folder).drop(columns=["seconds", "trace_seconds"]) for folder in folders)
+    pd.testing.assert_frame_equal(*frames)
+
+
+def runs_of(study):
+    return [tasks.Run(each, method, 1, 0) for each in study.instances for method in study.methods]
+
+
+def test_one_worker_and_two_give_the_same_results(tmp_path, config):
+    for jobs in (1, 2):
+        run_study(load_study(config), tmp_path / str(jobs), jobs)
+    assert set(load_results(tmp_path / "1")["status"]) <= {"optimal", "feasible"}
+    assert_same_results(tmp_path / "1", tmp_path / "2")
+
+
+def test_an_extended_study_equals_one_run_in_one_go(tmp_path, config):
+    start = config | {"design": {"products": 3}, "methods": [{"name": "tabu"}]}
+    whole = load_study(config | {"repeats": 2})
+    run_study(load_study(start), tmp_path / "steps", 1)
+    summary = run_study(whole, tmp_path / "steps", 1)
+    run_study(whole, tmp_path / "once", 1)
+    assert (summary.runs, summary.resumed) == (16, 1)
+    assert_same_results(tmp_path / "steps", tmp_path / "once")
+
+
+def test_a_finished_study_is_not_run_again(tmp_path, config):
+    run_study(load_study(config), tmp_path, 1)
+    assert run_study(load_study(config), tmp_path, 1).resumed == 8
+    assert len(pd.read_parquet(tmp_path / "runs")) == 8
+
+
+def test_a_run_that_raises_is_recorded_while_the_rest_go_on(tmp_path, config):
+    study = load_study(config)
+    feas, tabu = study.methods
+    broken = replace(study, methods=(feas, tabu._replace(params={"tenure": -1})))
+    assert run_study(broken, tmp_path, 1).failed == 4
+    failed = load_results(tmp_path).query("status == 'failed'")
+    assert set(failed["method"]) == {"tabu"}
+    assert failed["message"].str.contains("tenure").all()
+
+
+def test_stored_solutions_of_files_have_the_stored_objective(tmp_path, write_instance):
+    path = write_instance("day.json")
+    study = load_study({"instances": [str(path)], "methods": [{"name": "tabu", "label": "mine"}]})
+    run_study(study, tmp_path / "out", 1)
+    [run] = load_results(tmp_path / "out").itertuples()
+    assert (run.instance, run.method, run.trace_objective[-1]) == ("day", "mine", run.objective)
+    assert load(path).evaluate(json.loads(run.solution)).objective == run.objective
+
+
+def test_a_study_without_methods_writes_nothing(tmp_path, config):
+    with pytest.raises(InputError, match="nothing to run"):
+        run_study(load_study(config | {"methods": []}), tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_runs_that_a_slow_chunk_hands_back_are_taken_again(config, monkeypatch):
+    runs = runs_of(load_study(config))
+    backlog = _Backlog([])
+    monkeypatch.setattr(tasks, "MAX_CHUNK_SECONDS", -1)
+    backlog.settle(runs, tasks.run_chunk(runs))
+    assert [run for chunk in iter(backlog.take, []) for run in chunk] == runs[1:]
+
+
+def test_workers_load_neither_pandas_nor_pyarrow(config):
+    def heavy_modules_after(runs):
+        import sys
+
+        from experiments.tasks import run_chunk
+
+        run_chunk(runs)
+        return {"pandas", "pyarrow"} & sys.modules.keys()
+
+    with Pool(1) as pool:
+        assert pool.result(pool.submit(heavy_modules_after, runs_of(load_study(config)))) == set()
+
+
+def test_a_dead_worker_is_reported():
+    with Pool(1) as pool, pytest.raises(RunError, match="worker process died"):
+        pool.result(pool.submit(os._exit, 1))
