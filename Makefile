@@ -1,0 +1,36 @@
+# Every target sets up .venv by itself, from requirements.lock. It needs Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: study test lint setup lock
+
+study: $(READY)
+	$(BIN)/reworklab reproduce paint-shop --out out/paint-shop
+
+test: $(READY)
+	$(BIN)/pytest -n 2
+
+lint: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup: $(READY)
+
+# Follows pyproject.toml and keeps the other pins; `make lock LOCK_FLAGS=--upgrade` renews them all.
+lock: $(BIN)/uv
+	$(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --all-extras \
+		--group dev --no-header --no-annotate --output-file requirements.lock $(LOCK_FLAGS)
+
+# uv is the faster installer; pip takes over where only pip is set up to reach the packages.
+INSTALL := --quiet --requirement requirements.lock --editable .
+$(READY): pyproject.toml requirements.lock | $(BIN)/uv
+	$(BIN)/uv pip install --python $(BIN)/python $(INSTALL) || $(BIN)/python -m pip install $(INSTALL)
+	@touch $@
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
