@@ -34,20 +34,26 @@ class _Lines:
     """Plain lines for a log. They grow rarer as the study grows older."""
 
     def __init__(self, done: int, total: int) -> None:
-        self._resumed = self._done = done
-        self._total = total
+        self._done, self._total = done, total
         self._started = monotonic()
         self._next_line = LINE_SECONDS
+        self._first_report: tuple[float, int] | None = None
+        """The pace is measured from here, which leaves out starting and compiling."""
         self._say("starting")
 
     def __call__(self, runs: int) -> None:
+        if not runs:
+            return
         self._done += runs
         elapsed = monotonic() - self._started
-        if runs and self._done == self._total:
+        if self._done == self._total:
             self._say(f"took {timedelta(seconds=round(elapsed))}")
-        elif runs and elapsed >= self._next_line:
+        elif self._first_report is None:
+            self._first_report, self._next_line = (elapsed, self._done), elapsed + LINE_SECONDS
+        elif elapsed >= self._next_line:
             self._next_line = elapsed + max(LINE_SECONDS, elapsed / 10)
-            left = elapsed * (self._total - self._done) / (self._done - self._resumed)
+            then, done_then = self._first_report
+            left = (elapsed - then) * (self._total - self._done) / (self._done - done_then)
             self._say(f"{timedelta(seconds=round(left))} left")
 
     def _say(self, remark: str) -> None:
