@@ -102,7 +102,8 @@ def _locate(study: PathLike) -> Path:
     path = Path(study)
     if path.is_file() or path.suffix:
         return path
-    shipped = {f"{file.parent.name}/{file.stem}": file for file in sorted(CONFIGS.glob("*/*.toml"))}
+    files = (file for model in registry.MODELS for file in sorted(CONFIGS.glob(f"{model}/*.toml")))
+    shipped = {f"{file.parent.name}/{file.stem}": file for file in files}
     if path.as_posix() in shipped:
         return shipped[path.as_posix()]
     if path.exists():

@@ -88,7 +88,7 @@ class Problem(ABC, Generic[S]):
 
     # Hooks and bulk operations, which the built-in models replace.
 
-    def warm_up(self) -> None:  # noqa: B027
+    def warm_up(self) -> None:
         """Do one-off work, such as compiling, before a run's clock starts."""
 
     def recheck(self, solution: S, data: Any) -> Evaluation:

@@ -27,8 +27,12 @@ def kernel(function: F) -> F:
 
 
 def inner_kernel(function: F) -> F:
-    """A kernel for hot loops. It may not create arrays, and so skips reference counting."""
-    return _compile(function, _folder_of(function), _nrt=False, forceinline=True)
+    """A kernel for hot loops, which only other kernels can call.
+
+    It may not create arrays, and so skips reference counting.
+    """
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return _compile(function, _folder_of(function), **options)
 
 
 def specialise(template: F, **callees: Any) -> F:
@@ -73,10 +77,20 @@ def _compile(function: F, sources: Path, **options: bool) -> F:
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        decorate = numba.njit(cache=folder is not None, error_model="numpy", **options)
-        return cast(F, decorate(function))
+        compiled = numba.njit(
+            cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True, **options
+        )(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    # Numba would compile a callee anew for each constant and each width of integer passed to it.
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda args, kwargs: resolve(tuple(map(_widen, args)), kwargs)
+    return cast(F, compiled)
+
+
+def _widen(argument: Any) -> Any:
+    argument = numba.types.unliteral(argument)
+    return numba.int64 if argument == numba.int32 else argument
 
 
 @cache
@@ -138,3 +152,12 @@ def uniform(draws: Array) -> float:
 def below(draws: Array, count: int) -> int:
     """A whole number from 0 to `count` - 1."""
     return int(uniform(draws) * count)
+
+
+@kernel
+def fingerprint(solution: Array) -> int:
+    """A 64-bit hash of a contiguous array, by which tabu search knows a solution again."""
+    bits = np.uint64(len(solution))
+    for word in solution.view(np.uint32):
+        bits = scramble(bits + np.uint64(word) + np.uint64(1))
+    return int(np.int64(bits))

@@ -20,7 +20,7 @@ def reproduce(
     jobs: Jobs = None,
 ) -> None:
     """Rerun a paper's experiments, and compare with its figures."""
-    from experiments import reproduce as papers
+    import experiments.reproduce as papers
 
     screen = console()
     for reproduction in papers.reproduce(model, out, papers.Options(design=design, jobs=jobs)):

@@ -1,0 +1,1 @@
+"""Studies and published figures that ship with the package."""

@@ -1,0 +1,155 @@
+"""Tables 2 to 5 and the counts of section 5.2 in Jaehn et al. (2014)."""
+
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.config import Study, load_study
+from experiments.reproduce.common import Options, Reproduction, published
+from experiments.runner import run_study
+from experiments.store import load_results
+from experiments.table import Cell, Table
+from problems.errors import RunError
+from problems.paint_shop.generate import UNBOUNDED_PATTERN
+
+TITLE = "Paint shop: Jaehn, Kovalev, Kovalyov and Pesch (2014)"
+NOTES = {
+    "calibrated": [
+        "Calibrated design: the generator as printed cannot give the paper's totals, even with no "
+        "defects.",
+        "So its demands and defect counts are fitted to them; `--design printed` runs it to the "
+        "letter.",
+    ],
+    "printed": [
+        "Printed design: section 5.1 to the letter. It cannot give the paper's totals, even with "
+        "no defects.",
+        "The default, `--design calibrated`, has demands and defect counts fitted to them.",
+    ],
+}
+LABELS = {"feas": "FeaS", "gt-edd": "GT-EDD", "hill-climbing": "HC", "tabu": "TS", "bound": "LB"}
+FACTORS = ["products", "drying_time", "max_demand", "processing_spread", "mean_setup", "max_batch"]
+COLUMNS = ["Method", "Paper total", "Our total", "Diff. %", "Paper /LB", "Our /LB", "Diff."]
+COLUMNS += ["Paper s", "Our s"]
+
+
+def reproduce(folder: Path, options: Options) -> Reproduction:
+    study = load_study(f"paint-shop/{options.design}")
+    tables = tabulate(run(study, folder, options.jobs), published("paint-shop"))
+    return Reproduction(TITLE, NOTES[options.design], tables, folder)
+
+
+def run(study: Study, folder: Path, jobs: int | None) -> pd.DataFrame:
+    """One row an instance: its factors, its bound, and each method's makespan and seconds."""
+    summary = run_study(study, folder, jobs)
+    if summary.failed:
+        raise RunError(f"{summary.failed:,} runs failed; the first: {summary.first_failure}")
+    measures = ["objective", "seconds", "message"]
+    runs = load_results(folder, ["instance", "method", "paper_bound", *FACTORS, *measures])
+    wide = runs.pivot(index="instance", columns="method", values=measures)
+    instances = runs.groupby("instance")[["paper_bound", *FACTORS]].first()
+    return pd.concat(
+        [
+            instances.rename(columns={"paper_bound": "bound"}),
+            wide["objective"].astype(float),
+            wide["seconds"].astype(float).add_suffix(" seconds"),
+            wide["message", "gt-edd"].notna().rename("stuck"),
+        ],
+        axis="columns",
+    )
+
+
+def tabulate(instances: pd.DataFrame, paper: dict[str, Any]) -> list[Table]:
+    overall = Table(
+        "table-2",
+        "Table 2. Total makespan on all instances",
+        COLUMNS,
+        _totals(instances, paper["table_2"]),
+        "Seconds are summed over the runs; the paper's are from Java on a 2.5 GHz Core 2 Duo.",
+    )
+    by_drying = Table(
+        "table-4",
+        "Table 4. By drying time M",
+        ["M", *COLUMNS],
+        _totals_by("drying_time", instances, paper["table_4"]),
+    )
+    by_batch = Table(
+        "table-5",
+        "Table 5. By largest batch U",
+        ["U", *COLUMNS],
+        _totals_by("max_batch", instances, paper["table_5"]),
+        'The paper labels these ratios "Relative to TS"; they are relative to LB.',
+    )
+    correlations = _correlations(instances, paper["table_3"])
+    return [overall, correlations, by_drying, by_batch, _counts(instances, paper["counts"])]
+
+
+def _totals(instances: pd.DataFrame, paper: dict[str, list[float]]) -> list[list[Cell]]:
+    rows: list[list[Cell]] = []
+    for (method, label), total, ratio, seconds in zip(
+        LABELS.items(), paper["totals"], paper["ratios"], paper["seconds"], strict=True
+    ):
+        ours = float(instances[method].sum())
+        our_ratio = ours / float(instances["bound"].sum())
+        time = None if method == "bound" else round(instances[f"{method} seconds"].sum())
+        totals: list[Cell] = [label, total, round(ours), 100 * (ours / total - 1)]
+        rows.append([*totals, float(ratio), our_ratio, our_ratio - ratio, round(seconds), time])
+    return rows
+
+
+def _totals_by(factor: str, instances: pd.DataFrame, paper: dict[str, Any]) -> list[list[Cell]]:
+    return [
+        [level, *row]
+        for level, figures in paper.items()
+        for row in _totals(instances[instances[factor] == float(level)], figures)
+    ]
+
+
+def _correlations(instances: pd.DataFrame, paper: dict[str, float]) -> Table:
+    levels = instances[FACTORS].replace(inf, UNBOUNDED_PATTERN)
+    ours = levels.corrwith(instances["gt-edd"] / instances["bound"])
+    return Table(
+        "table-3",
+        "Table 3. Correlation of each factor with GT-EDD / LB",
+        ["Factor", "Paper", "Ours", "Diff."],
+        [[name, r, float(ours[name]), float(ours[name]) - r] for name, r in paper.items()],
+        f"An unbounded batch counts as {UNBOUNDED_PATTERN}; the paper does not say what it used.",
+        digits=2,
+    )
+
+
+def _counts(instances: pd.DataFrame, paper: dict[str, float]) -> Table:
+    feas, gt_edd, tabu = instances["feas"], instances["gt-edd"], instances["tabu"]
+    undried = instances[instances["drying_time"] == 0]
+    figures = {
+        "instances": ("Instances", len(instances)),
+        "gt_edd_feasible": ("GT-EDD is feasible", int((~instances["stuck"]).sum())),
+        "feas_beats_gt_edd": ("FeaS is better than GT-EDD", int((feas < gt_edd).sum())),
+        "feas_beats_tabu": ("FeaS is better than TS", int((feas < tabu).sum())),
+        "gt_edd_above_tabu": ("GT-EDD above TS, %", _above(instances, "gt-edd", "tabu")),
+        "drying_correlation": (
+            "Correlation of M with GT-EDD / TS",
+            float(instances["drying_time"].corr(gt_edd / tabu)),
+        ),
+        "gap_without_drying_tight": (
+            "GT-EDD above LB at M = 0 and U = 3, %",
+            _above(undried[undried["max_batch"] == 3], "gt-edd", "bound"),
+        ),
+        "gap_without_drying_unbounded": (
+            "GT-EDD above LB at M = 0 and U = inf, %",
+            _above(undried[undried["max_batch"] == inf], "gt-edd", "bound"),
+        ),
+    }
+    return Table(
+        "section-5.2",
+        "Counts and averages in section 5.2",
+        ["Figure", "Paper", "Ours", "Diff."],
+        [[text, paper[key], ours, ours - paper[key]] for key, (text, ours) in figures.items()],
+        "Our GT-EDD moves on to the next product where the paper's is infeasible.",
+        digits=2,
+    )
+
+
+def _above(instances: pd.DataFrame, method: str, base: str) -> float:
+    return float(100 * (instances[method].sum() / instances[base].sum() - 1))

@@ -1,0 +1,131 @@
+"""Lower bounds. Each gives every product a least line time, and adds these up in EDD order."""
+
+from math import inf
+
+import numpy as np
+
+from problems.compiled import Array, inner_kernel, kernel
+from problems.paint_shop.shop import END, Shop, goods_within, position_of_good
+
+TABLE_EFFORT = 10_000_000
+"""Operations to simulate for one instance's tables; larger counts of items get a coarser bound."""
+
+
+@kernel
+def paper_times(shop: Shop) -> Array:
+    """The paper's least times for 0 to `demand` items of each product, from its `offset` on.
+
+    Nothing has to dry, and a position is defective only if it is so after every predecessor.
+    """
+    times = np.zeros(shop.products[-1].offset + shop.products[-1].demand + 1)
+    for product in range(len(shop.products)):
+        spec = shop.products[product]
+        least = times[spec.offset :]
+        most = goods_within(shop, spec.mildest, spec.max_batch)
+        # Past its last defect a batch is best run on until it is full or the product is finished.
+        early = goods_within(shop, spec.mildest, _last_defect(shop, spec.mildest))
+        for items in range(1, spec.demand + 1):
+            least[items] = inf
+            top = min(items, most)
+            for choice in range(1, min(early + 1, top) + 1):
+                goods = choice if choice <= early else top
+                size = position_of_good(shop, spec.mildest, goods)
+                time = spec.setup_time + size * spec.processing_time
+                least[items] = min(least[items], time + least[items - goods])
+    return times
+
+
+@kernel
+def drying_times(shop: Shop) -> Array:
+    """Like `paper_times`, but with the waits inside a batch and with the lower batch bound.
+
+    Every item is taken to be dry when a batch begins, and each batch may follow any product.
+    """
+    times = np.zeros(shop.products[-1].offset + shop.products[-1].demand + 1)
+    ends = np.empty(len(shop.defects))
+    for product in range(len(shop.products)):
+        spec = shop.products[product]
+        least = times[spec.offset :]
+        rate = _least_time_per_item(shop, product)
+        effort = TABLE_EFFORT // len(shop.products)
+        for items in range(1, spec.demand + 1):
+            if effort < 0:
+                least[items] = max(items * rate, spec.setup_time + items * spec.processing_time)
+                continue
+            least[items], pattern = inf, spec.patterns_start
+            while pattern < spec.patterns_end:
+                time, defects, size = 0.0, 0, 0
+                while size < spec.max_batch and size - defects < items:
+                    size += 1
+                    time, defects = advance(
+                        shop, product, pattern, items, size, time, defects, ends
+                    )
+                    if size >= spec.min_batch and size > defects:
+                        total = spec.setup_time + time + least[items - size + defects]
+                        least[items] = min(least[items], total)
+                effort -= size
+                pattern = next_pattern(shop, pattern)
+    return times
+
+
+@inner_kernel
+def advance(
+    shop: Shop,
+    product: int,
+    pattern: int,
+    items: int,
+    position: int,
+    time: float,
+    defects: int,
+    ends: Array,
+) -> tuple[float, int]:
+    """The time and the defects after one more operation of a batch that began with `items` dry.
+
+    `ends` keeps the times at which the batch's defective operations ended.
+    """
+    if position > items:
+        time = max(time, ends[position - items - 1] + shop.drying_time)
+    time += shop.products[product].processing_time
+    if shop.defects[pattern + defects] == position:
+        ends[defects] = time
+        defects += 1
+    return time, defects
+
+
+@kernel
+def edd_bound(shop: Shop, times: Array) -> float:
+    """The maximum lateness if each product took just its least time for its whole demand."""
+    finish, lateness = 0.0, -inf
+    for product in shop.by_due_date:
+        spec = shop.products[product]
+        finish += times[spec.offset + spec.demand]
+        lateness = max(lateness, finish - spec.due_date)
+    return lateness
+
+
+@inner_kernel
+def _least_time_per_item(shop: Shop, product: int) -> float:
+    spec = shop.products[product]
+    rate, goods, defect = inf, 0, spec.mildest
+    for size in range(1, spec.max_batch + 1):
+        if shop.defects[defect] == size:
+            defect += 1
+            continue
+        goods += 1
+        rate = min(rate, (spec.setup_time + size * spec.processing_time) / goods)
+        if goods == spec.demand:
+            break
+    return rate
+
+
+@inner_kernel
+def next_pattern(shop: Shop, pattern: int) -> int:
+    while shop.defects[pattern] != END:
+        pattern += 1
+    return pattern + 1
+
+
+@inner_kernel
+def _last_defect(shop: Shop, pattern: int) -> int:
+    last = next_pattern(shop, pattern) - 2
+    return int(shop.defects[last]) if last >= pattern else 0

@@ -1,0 +1,71 @@
+"""The paper's constructions: generalized GT-EDD and FeaS."""
+
+import numpy as np
+
+from problems.compiled import Array, inner_kernel, kernel
+from problems.paint_shop.line import NOBODY, State, has_dry_item, operate, reset, set_up
+from problems.paint_shop.shop import (
+    BATCH,
+    NEW_FIRST,
+    Shop,
+    define_by_size,
+    goods_within,
+    position_of_good,
+)
+
+REWORK_FIRST, NEW_ITEMS_FIRST, PATIENT = 0, 1, 2
+"""GT-EDD; FeaS; and, for idle = "anytime", GT-EDD that waits rather than change the product."""
+
+
+@kernel
+def construct(shop: Shop, state: State, order: Array, limits: Array, style: int) -> Array:
+    """Take the products in `order`, in batches up to their `limits`, then finish those left over.
+
+    Where the rule gets stuck, the batches so far are returned, and they cost infinity.
+    """
+    reset(shop, state)
+    line = state.line[0]
+    batches = np.empty(2 * (line.left + len(order)), BATCH)
+    count = 0
+    for turn in range(2 * len(order)):
+        product = order[turn % len(order)]
+        while count < len(batches) and _can_go_on(shop, state, product, style):
+            previous = line.previous
+            size = _fill_batch(shop, state, product, limits[product], style)
+            if size == 0:
+                return batches[:count].copy()
+            define_by_size(shop, batches[count], previous, product, size)
+            batches[count].reworks = NEW_FIRST if style == NEW_ITEMS_FIRST else 0
+            count += 1
+    return batches[:count].copy()
+
+
+@inner_kernel
+def _fill_batch(shop: Shop, state: State, product: int, limit: int, style: int) -> int:
+    line, stock = state.line[0], state.stock[product]
+    defect = set_up(shop, state, product)
+    new_first = style == NEW_ITEMS_FIRST
+    if not new_first:  # The batch ends at its last good position.
+        limit = max(1, position_of_good(shop, defect, goods_within(shop, defect, limit)))
+    size = 0
+    while size < limit and _can_go_on(shop, state, product, style):
+        size += 1
+        forced = stock.new == 0 or line.held != NOBODY
+        rework = forced or (not new_first and has_dry_item(shop, state, product))
+        defective = shop.defects[defect] == size
+        defect += defective
+        operate(shop, state, product, rework, defective)
+    return size
+
+
+@inner_kernel
+def _can_go_on(shop: Shop, state: State, product: int, style: int) -> bool:
+    line, stock = state.line[0], state.stock[product]
+    if stock.new > 0 and line.held == NOBODY:
+        return True
+    if stock.buffered == 0:
+        return False
+    if line.new == 0 or style == PATIENT or (line.held != NOBODY and not shop.at_end):
+        return True
+    wanted = style == REWORK_FIRST or line.held != NOBODY
+    return wanted and has_dry_item(shop, state, product)

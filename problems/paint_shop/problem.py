@@ -1,0 +1,207 @@
+"""The paint shop behind the problem interface."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache, cached_property
+from math import inf
+from random import Random
+from typing import Any, ClassVar
+
+import numpy as np
+
+from problems.base import Taboo
+from problems.budget import Budget, Scored, slack
+from problems.compiled import Array, fingerprint, stream, warm_up
+from problems.evaluation import Evaluation
+from problems.method import Method, Params
+from problems.model import Model
+from problems.paint_shop import bounds, moves, paper_moves, schedule
+from problems.paint_shop.generate import Factors, generate
+from problems.paint_shop.group_technology import NEW_ITEMS_FIRST, PATIENT, REWORK_FIRST, construct
+from problems.paint_shop.instance import Instance, Plan
+from problems.paint_shop.line import new_state, simulate, spell
+from problems.paint_shop.scan import Request, scan
+from problems.paint_shop.shop import pack
+from problems.paint_shop.start import find_any
+
+PAPER_SETTINGS: dict[str, dict[str, Any]] = {
+    "hill-climbing": {"neighbourhood": "listed"},
+    "tabu": {"neighbourhood": "listed", "tenure": 5, "patience": 10},
+}
+SCAN_EFFORT = 4_000_000
+"""Operations that one call of the neighbourhood kernel may have to simulate."""
+LETTERS = bytes.maketrans(b"\0\1", b"WR")
+
+
+def gt_edd(problem: "PaintShop", params: Params, budget: Budget[Array], rng: Random) -> None:
+    """Generalized GT-EDD: products in due-date order, rework first."""
+    _construct(problem, REWORK_FIRST, budget, rng)
+
+
+def feas(problem: "PaintShop", params: Params, budget: Budget[Array], rng: Random) -> None:
+    """FeaS: all new items in due-date order, then the rework."""
+    _construct(problem, NEW_ITEMS_FIRST, budget, rng)
+
+
+def _construct(problem: "PaintShop", style: int, budget: Budget[Array], rng: Random) -> None:
+    built = problem.construction(style)
+    if built.cost < inf:
+        budget.record(*built)
+    elif problem.begin(budget, rng).cost < inf:
+        budget.message = "the rule gets stuck on this instance, so the plan is a fallback's"
+
+
+class PaintShop(Model[Instance, Array]):
+    """Batches with buffered rework and drying; minimise the maximum lateness."""
+
+    name = "paint-shop"
+    instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
+    methods: ClassVar = {"feas": Method(feas), "gt-edd": Method(gt_edd)}
+    generate = staticmethod(generate)
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.shop = pack(instance)
+        self.state, self._common = new_state(self.shop), new_state(self.shop)
+        self._limits = self.shop.products["max_batch"].copy()
+        self._demand = sum(product.demand for product in instance.products)
+        self._constructions: dict[int, Scored[Array]] = {}
+
+    def judge(self, plan: Plan, timeline: bool) -> Evaluation:
+        return schedule.evaluate(self.instance, plan, timeline)
+
+    def cost(self, solution: Array) -> float:
+        return simulate(self.shop, self.state, solution)
+
+    def to_data(self, solution: Array) -> dict[str, Any]:
+        sizes, reworks = spell(self.shop, self.state, solution)
+        letters, batches, at = reworks.tobytes().translate(LETTERS).decode(), [], 0
+        for product, size in zip(solution["product"].tolist(), sizes.tolist(), strict=True):
+            name = self.instance.products[product].name
+            batches.append({"product": name, "operations": letters[at : at + size]})
+            at += size
+        return {"batches": batches}
+
+    def key(self, solution: Array) -> int:
+        return fingerprint(solution)
+
+    def random_solution(self, rng: Random) -> Array:
+        """The GT rule on a random order of the products, with random limits on the batches."""
+        products = self.instance.products
+        order = np.array(rng.sample(range(len(products)), len(products)), np.int64)
+        limits = self._limits.copy()
+        for index, product in enumerate(products):
+            limits[index] = min(
+                limits[index], product.min_batch + rng.randrange(4 * product.demand)
+            )
+        style = REWORK_FIRST if self.shop.at_end else rng.choice((REWORK_FIRST, PATIENT))
+        return moves.repair(self.shop, construct(self.shop, self.state, order, limits, style))
+
+    def random_neighbour(self, solution: Array, rng: Random) -> Array:
+        return moves.neighbour(self.shop, solution, stream(rng))
+
+    def construction(self, style: int) -> Scored[Array]:
+        if style not in self._constructions:
+            batches = construct(self.shop, self.state, self.shop.by_due_date, self._limits, style)
+            self._constructions[style] = Scored(batches, self.cost(batches))
+        return self._constructions[style]
+
+    def start(self, rng: Random) -> Array:
+        return self.begin(Budget(self.cost), rng).solution
+
+    def begin(self, budget: Budget[Array], rng: Random) -> Scored[Array]:
+        """GT-EDD; where that gets stuck, the first of several fallbacks that does not."""
+        built = self.construction(REWORK_FIRST)
+        if built.cost < inf:
+            return budget.record(*built)
+        for style in (NEW_ITEMS_FIRST, PATIENT):
+            batches = self.construction(style).solution.copy()
+            batches["reworks"] = 0
+            if (cost := self.cost(batches)) < inf:
+                return budget.record(batches, cost)
+        if budget.best is None:
+            _compile_start()
+            find_any(self.shop, budget)
+        return budget.best or Scored(moves.repair(self.shop, built.solution.copy()), inf)
+
+    def neighbours(self, solution: Array) -> Iterator[Array]:
+        for first in range(len(solution)):
+            listed = paper_moves.moves_from(solution, first)
+            for index in range(len(listed)):
+                yield paper_moves.neighbour_by(solution, listed, index)
+
+    def best_neighbour(
+        self,
+        solution: Array,
+        budget: Budget[Array],
+        rng: Random,
+        sample: int | None,
+        taboo: Taboo,
+        below: float = inf,
+    ) -> Scored[Array] | None:
+        if sample is not None or taboo.attributes:
+            return super().best_neighbour(solution, budget, rng, sample, taboo, below)
+        keys, target = np.array(taboo.keys, np.int64), budget.bound + slack(budget.bound)
+        best, count = None, len(solution)
+        stride = 1 + SCAN_EFFORT // (4 * count * self._demand + 1)
+        for start in range(0, count, stride):
+            if budget.exhausted:
+                break
+            stop = min(start + stride, count)
+            request = Request(start, stop, budget.allow(2**40), float(below), target, keys)
+            found, cost, seen = scan(self.shop, self._common, self.state, solution, request)
+            budget.evaluations += seen
+            if len(found):
+                best, below = budget.record(found, cost, 0), cost
+        return best
+
+    @cached_property
+    def paper_bound(self) -> float:
+        return bounds.edd_bound(self.shop, bounds.paper_times(self.shop))
+
+    def lower_bound(self) -> float:
+        return self.paper_bound
+
+    def infeasibility(self) -> str | None:
+        if self.paper_bound < inf:
+            return None
+        times = bounds.paper_times(self.shop)[self.shop.products["offset"] + 1]
+        name = self.instance.products[int(times.argmax())].name
+        return f"every position of a batch of {name!r} up to its max_batch is defective"
+
+    def features(self) -> dict[str, float]:
+        return {
+            "products": len(self.instance.products),
+            "total_demand": self._demand,
+            "paper_bound": self.paper_bound,
+        }
+
+    def defaults(self, method: str, given: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The paper's settings belong to the paper's neighbourhood."""
+        return {} if given.get("neighbourhood") == "wide" else PAPER_SETTINGS.get(method, {})
+
+    def warm_up(self) -> None:
+        _compile()
+
+
+def _sample() -> PaintShop:
+    return PaintShop(Instance.model_validate(generate(Factors(), Random(0))))
+
+
+@cache
+def _compile() -> None:
+    def exercise() -> None:
+        problem, rng = _sample(), Random(0)
+        start = problem.random_neighbour(problem.random_solution(rng), rng)
+        problem.best_neighbour(start, Budget(problem.cost), rng, None, Taboo([problem.key(start)]))
+        problem.to_data(start)
+        problem.lower_bound()
+
+    warm_up("paint-shop", exercise, simulate)
+
+
+@cache
+def _compile_start() -> None:
+    problem = _sample()
+    warm_up(
+        "paint-shop tree search", lambda: find_any(problem.shop, Budget(problem.cost)), simulate
+    )

@@ -1,0 +1,79 @@
+import json
+from math import inf
+from random import Random
+
+import pytest
+from hypothesis import given
+
+import reworklab
+from problems.paint_shop.generate import Factors, generate
+from tests.problems.paint_shop.oracle import optimum, shops
+from tests.solved import CASES, cases
+
+METHODS = ["feas", "gt-edd", "hill-climbing", "tabu"]
+
+
+def generated(seed, **factors):
+    return {"problem": "paint-shop", **generate(Factors(**factors), Random(seed))}
+
+
+def words(result):
+    return [f"{batch['product']}:{batch['operations']}" for batch in result.solution["batches"]]
+
+
+@cases("paint-shop")
+@pytest.mark.parametrize("method", METHODS)
+def test_a_case_optimum_lies_between_bound_and_objective(case, method):
+    result = reworklab.solve(case["instance"], method)
+    if case["status"] == "infeasible":
+        assert (result.status, result.solution) == ("infeasible", None)
+    else:
+        assert result.lower_bound <= case["objective"] <= result.objective
+
+
+@given(shops())
+def test_a_start_is_found_whenever_there_is_one_and_the_bound_holds(problem):
+    best, result = optimum(problem), reworklab.solve(problem, "gt-edd")
+    assert (result.status == "infeasible") == (best == inf)
+    assert best == inf or problem.paper_bound <= result.lower_bound <= best <= result.objective
+
+
+def test_the_constructions_follow_their_rules():
+    common = {"processing_time": 1, "setup_time": 1}
+    late = {"name": "b", "demand": 1, "due_date": 9, **common}
+    early = {"name": "a", "demand": 4, "max_batch": 4, "defects": [1, 4], **common}
+    shop = {"problem": "paint-shop", "drying_time": 1, "buffer_capacity": 5}
+    shop["products"] = [late, early]
+    assert words(reworklab.solve(shop, "gt-edd")) == ["a:WWR", "a:WWR", "b:W"]
+    assert words(reworklab.solve(shop, "feas")) == ["a:WWWW", "b:W", "a:RRR"]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_each_search_improves_on_the_one_before(seed):
+    problem = reworklab.load(generated(seed, drying_time=9))
+    start, climbed, tabu = (reworklab.solve(problem, m).objective for m in METHODS[1:])
+    assert start >= climbed >= tabu
+
+
+@pytest.mark.parametrize("changes", [{}, {"idle": "at-end"}, {"buffer_capacity": 2}])
+def test_a_plant_day_gets_a_start(changes):
+    day = json.loads((CASES / "plant-day.json").read_text())
+    assert reworklab.solve(day | changes, "gt-edd").status == "feasible"
+
+
+def test_a_product_with_no_good_position_is_named():
+    shop = generated(0, products=2)
+    shop["products"][1] |= {"max_batch": 2, "defects": [1, 2]}
+    result = reworklab.solve(shop, "tabu")
+    assert result.status == "infeasible"
+    assert "'2'" in result.message
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(("pattern", "direction"), [("concave", 1), ("convex", -1)])
+def test_runs_of_good_operations_are_monotone_in_a_staircase(seed, pattern, direction):
+    for product in generated(seed, recipe="printed", pattern=pattern, max_batch=12)["products"]:
+        edges = [0, *product["defects"], 13]
+        runs = [after - before for before, after in zip(edges, edges[1:], strict=False)]  # noqa: RUF007
+        assert runs[::direction] == sorted(runs)
+        assert min(runs) >= 1
