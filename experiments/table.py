@@ -34,8 +34,8 @@ class Table:
     columns: list[str]
     rows: list[list[Cell]]
     note: str = ""
-    digits: int = 3
-    """Decimals shown of a float. CSV keeps them all."""
+    digits: int | list[int] = 3
+    """Decimals shown of a float, for the table or by column. CSV keeps them all."""
 
     def to_markdown(self) -> str:
         header, *body = ([_escape(text) for text in line] for line in self._texts())
@@ -77,7 +77,8 @@ class Table:
         console.print()
 
     def _texts(self) -> list[list[str]]:
-        return [self.columns, *([self._format(cell) for cell in row] for row in self.rows)]
+        digits = self.digits if isinstance(self.digits, list) else [self.digits] * len(self.columns)
+        return [self.columns, *(list(map(_format, row, digits)) for row in self.rows)]
 
     def _numeric(self) -> list[bool]:
         return [
@@ -85,12 +86,13 @@ class Table:
             for index in range(len(self.columns))
         ]
 
-    def _format(self, cell: Cell) -> str:
-        if isinstance(cell, float):
-            return "" if isnan(cell) else f"{cell:z,.{self.digits}f}"
-        if isinstance(cell, str):
-            return cell
-        return "" if cell is None else f"{cell:,}"
+
+def _format(cell: Cell, digits: int) -> str:
+    if isinstance(cell, float):
+        return "" if isnan(cell) else f"{cell:z,.{digits}f}"
+    if isinstance(cell, str):
+        return cell
+    return "" if cell is None else f"{cell:,}"
 
 
 def _fit(texts: list[list[str]], room: int) -> list[int]:

@@ -15,23 +15,22 @@ from problems.errors import RunError
 from problems.paint_shop.generate import UNBOUNDED_PATTERN
 
 TITLE = "Paint shop: Jaehn, Kovalev, Kovalyov and Pesch (2014)"
+_MISFIT = "The generator as printed cannot give the paper's totals, even with no defects."
 NOTES = {
     "calibrated": [
-        "Calibrated design: the generator as printed cannot give the paper's totals, even with no "
-        "defects.",
-        "So its demands and defect counts are fitted to them; `--design printed` runs it to the "
-        "letter.",
+        _MISFIT,
+        "This calibrated design is fitted to them; `--design printed` runs the other.",
     ],
     "printed": [
-        "Printed design: section 5.1 to the letter. It cannot give the paper's totals, even with "
-        "no defects.",
-        "The default, `--design calibrated`, has demands and defect counts fitted to them.",
+        _MISFIT,
+        "This design follows it to the letter; `--design calibrated` is fitted to them.",
     ],
 }
 LABELS = {"feas": "FeaS", "gt-edd": "GT-EDD", "hill-climbing": "HC", "tabu": "TS", "bound": "LB"}
 FACTORS = ["products", "drying_time", "max_demand", "processing_spread", "mean_setup", "max_batch"]
 COLUMNS = ["Method", "Paper total", "Our total", "Diff. %", "Paper /LB", "Our /LB", "Diff."]
 COLUMNS += ["Paper s", "Our s"]
+DIGITS = [0, 0, 0, 1, 3, 3, 3, 1, 1]
 
 
 def reproduce(folder: Path, options: Options) -> Reproduction:
@@ -67,12 +66,14 @@ def tabulate(instances: pd.DataFrame, paper: dict[str, Any]) -> list[Table]:
         COLUMNS,
         _totals(instances, paper["table_2"]),
         "Seconds are summed over the runs; the paper's are from Java on a 2.5 GHz Core 2 Duo.",
+        digits=DIGITS,
     )
     by_drying = Table(
         "table-4",
         "Table 4. By drying time M",
         ["M", *COLUMNS],
         _totals_by("drying_time", instances, paper["table_4"]),
+        digits=[0, *DIGITS],
     )
     by_batch = Table(
         "table-5",
@@ -80,6 +81,7 @@ def tabulate(instances: pd.DataFrame, paper: dict[str, Any]) -> list[Table]:
         ["U", *COLUMNS],
         _totals_by("max_batch", instances, paper["table_5"]),
         'The paper labels these ratios "Relative to TS"; they are relative to LB.',
+        digits=[0, *DIGITS],
     )
     correlations = _correlations(instances, paper["table_3"])
     return [overall, correlations, by_drying, by_batch, _counts(instances, paper["counts"])]
@@ -92,9 +94,9 @@ def _totals(instances: pd.DataFrame, paper: dict[str, list[float]]) -> list[list
     ):
         ours = float(instances[method].sum())
         our_ratio = ours / float(instances["bound"].sum())
-        time = None if method == "bound" else round(instances[f"{method} seconds"].sum())
+        time = None if method == "bound" else float(instances[f"{method} seconds"].sum())
         totals: list[Cell] = [label, total, round(ours), 100 * (ours / total - 1)]
-        rows.append([*totals, float(ratio), our_ratio, our_ratio - ratio, round(seconds), time])
+        rows.append([*totals, float(ratio), our_ratio, our_ratio - ratio, float(seconds), time])
     return rows
 
 

@@ -20,6 +20,10 @@ class Survey(NamedTuple):
     """The setup and processing time of all batches."""
     savings: Array
     """By batch: how much less work there is with one good item fewer in it."""
+    growths: Array
+    """By batch: how much more with one more."""
+    openings: Array
+    """By batch: the work of a new batch of its product, if predecessors do not matter."""
     other_waits: Array
     """By product: waits inside the other products' batches, which its moves cannot remove."""
     tail_waits: Array
@@ -28,8 +32,9 @@ class Survey(NamedTuple):
 
 @kernel
 def take_survey(shop: Shop, batches: Array) -> Survey:
-    count = len(batches)
-    work, savings, sizes = 0.0, np.empty(count), np.empty(count, np.int64)
+    count, work = len(batches), 0.0
+    savings, growths, openings = np.empty(count), np.empty(count), np.empty(count)
+    sizes = np.empty(count, np.int64)
     for index in range(count):
         batch, previous = batches[index], _before(shop, batches, index)
         own = _work_after(shop, batches, index, previous)
@@ -39,7 +44,10 @@ def take_survey(shop: Shop, batches: Array) -> Survey:
             savings[index] = own - _work(shop, previous, batch.product, batch.goods - 1, 0)
         else:
             savings[index] = own - _change_behind(shop, batches, index + 1, previous)
-    survey = Survey(work, savings, np.zeros(len(shop.products)), np.zeros(count + 3))
+        growths[index] = _work(shop, previous, batch.product, batch.goods + 1, 0) - own
+        openings[index] = _work(shop, previous, batch.product, 1, 0)
+    waits = np.zeros(len(shop.products)), np.zeros(count + 3)
+    survey = Survey(work, savings, growths, openings, *waits)
     if work < inf and shop.drying_time > 0:
         _note_waits(shop, batches, sizes, survey)
     return survey
@@ -110,13 +118,14 @@ def work_with(shop: Shop, batches: Array, survey: Survey, move: Any) -> float:
     """The neighbour's setup and processing time, or 0 where that takes more than a glance."""
     if survey.work == inf or (shop.sequence_dependent and abs(move.source - move.target) <= 1):
         return 0.0
-    product, previous = batches[move.source].product, _before(shop, batches, move.target)
-    if move.opens:
-        added = _work(shop, previous, product, 1, 0)
-        added += _change_behind(shop, batches, move.target, product)
+    if not move.opens:
+        added = survey.growths[move.target]
+    elif not shop.sequence_dependent:
+        added = survey.openings[move.source]
     else:
-        added = _work(shop, previous, product, batches[move.target].goods + 1, 0)
-        added -= _work_after(shop, batches, move.target, previous)
+        product = batches[move.source].product
+        added = _work(shop, _before(shop, batches, move.target), product, 1, 0)
+        added += _change_behind(shop, batches, move.target, product)
     return float(survey.work - survey.savings[move.source] + added)
 
 
