@@ -21,7 +21,6 @@ DRY_FACTOR = 1 + 1e-9
 LINE = np.dtype(
     [
         ("time", "f8"),
-        ("waited", "f8"),
         ("lateness", "f8"),
         ("previous", "i4"),
         ("held", "i4"),  # The product whose item blocks the line, or NOBODY.
@@ -61,7 +60,7 @@ def new_state(shop: Shop) -> State:
 @inner_kernel
 def reset(shop: Shop, state: State) -> None:
     line = state.line[0]
-    line.time = line.waited = 0.0
+    line.time = 0.0
     line.lateness, line.previous, line.held = -inf, line_start(shop), NOBODY
     line.buffered = line.left = line.operations = line.crowded = 0
     for product in range(len(shop.products)):
@@ -120,7 +119,6 @@ def _take_buffered(shop: Shop, state: State, product: int) -> None:
     line, stock = state.line[0], state.stock[product]
     dry = next_dry_time(shop, state, product)
     if dry > line.time * DRY_FACTOR:
-        line.waited += dry - line.time
         line.time = dry
     stock.oldest = stock.oldest + 1 if stock.oldest + 1 < shop.products[product].demand else 0
     stock.buffered -= 1
@@ -223,14 +221,6 @@ def run_batch(
 
 
 @inner_kernel
-def run_next(shop: Shop, state: State, batch: Any, strict: bool, letters: Any) -> int:
-    size = size_of(shop, state.line[0].previous, batch)
-    if size == 0:
-        return BROKEN
-    return run_batch(shop, state, batch.product, size, batch.reworks, strict, letters)
-
-
-@inner_kernel
 def _restart_with_quotas(shop: Shop, state: State) -> None:
     """Start again, such that every new item has entered by the present operation."""
     for product in range(len(shop.products)):
@@ -247,7 +237,11 @@ def _simulate(shop: Shop, state: State, batches: Array, strict: bool, letters: A
     reset(shop, state)
     index = 0
     while index < len(batches):
-        outcome = run_next(shop, state, batches[index], strict, letters)
+        batch = batches[index]
+        size = size_of(shop, state.line[0].previous, batch)
+        if size == 0:
+            return inf
+        outcome = run_batch(shop, state, batch.product, size, batch.reworks, strict, letters)
         index += 1
         if outcome == BROKEN:
             return inf

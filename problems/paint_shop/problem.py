@@ -61,7 +61,7 @@ class PaintShop(Model[Instance, Array]):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.shop = pack(instance)
-        self.state, self._common = new_state(self.shop), new_state(self.shop)
+        self.state = new_state(self.shop)
         self._limits = self.shop.products["max_batch"].copy()
         self._demand = sum(product.demand for product in instance.products)
         self._constructions: dict[int, Scored[Array]] = {}
@@ -148,7 +148,7 @@ class PaintShop(Model[Instance, Array]):
                 break
             stop = min(start + stride, count)
             request = Request(start, stop, budget.allow(2**40), float(below), target, keys)
-            found, cost, seen = scan(self.shop, self._common, self.state, solution, request)
+            found, cost, seen = scan(self.shop, self.state, solution, request)
             budget.evaluations += seen
             if len(found):
                 best, below = budget.record(found, cost, 0), cost

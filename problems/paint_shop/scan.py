@@ -1,6 +1,7 @@
 """The best neighbour in the paper's neighbourhood, with as little simulation as can be.
 
-One run of the current solution serves as the beginning of every neighbour's simulation.
+A neighbour is dismissed by its work and sure waits, or else by the relaxed simulation, which resumes
+at its first changed batch. Only one that may be the best so far is simulated in full.
 """
 
 from typing import NamedTuple
@@ -8,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.compiled import Array, fingerprint, inner_kernel, kernel
-from problems.paint_shop.line import BROKEN, DONE, State, copy_state, reset, run_next, simulate
+from problems.paint_shop.line import State, simulate
 from problems.paint_shop.paper_moves import MOVE, apply_move, list_moves
+from problems.paint_shop.relaxed import Sketch, blank_sketch, copy_sketch, sketch_batch
 from problems.paint_shop.screen import Survey, sure_waits, take_survey, work_with
 from problems.paint_shop.shop import BATCH, Shop
 
@@ -30,7 +32,9 @@ class Request(NamedTuple):
 class Desk(NamedTuple):
     """Scratch space."""
 
-    common: State
+    common: Sketch
+    """The line after the batches that the present neighbours share with the solution."""
+    trial: Sketch
     state: State
     moves: Array
     neighbour: Array
@@ -38,13 +42,12 @@ class Desk(NamedTuple):
 
 
 @kernel
-def scan(
-    shop: Shop, common: State, state: State, batches: Array, request: Request
-) -> tuple[Array, float, int]:
+def scan(shop: Shop, state: State, batches: Array, request: Request) -> tuple[Array, float, int]:
     """The best neighbour below `request.below` (empty if none), its cost, the neighbours seen."""
-    room = len(batches) + 1
+    room, common = len(batches) + 1, blank_sketch(shop, batches)
+    trial = Sketch(common.clock.copy(), common.queues.copy(), common.dry_times)
     desk = Desk(
-        common, state, np.empty(4 * room, MOVE), np.empty(room, BATCH), np.empty(room, BATCH)
+        common, trial, state, np.empty(4 * room, MOVE), np.empty(room, BATCH), np.empty(room, BATCH)
     )
     count, cost, seen = _scan(shop, batches, take_survey(shop, batches), request, desk)
     return desk.best[:count], cost, seen
@@ -54,8 +57,7 @@ def scan(
 def _scan(
     shop: Shop, batches: Array, survey: Survey, request: Request, desk: Desk
 ) -> tuple[int, float, int]:
-    length, below, seen, shared = 0, request.below, 0, DONE
-    reset(shop, desk.common)
+    length, below, seen, feasible = 0, request.below, 0, True
     for first in range(request.stop):
         for index in range(list_moves(batches, first, desk.moves) if first >= request.start else 0):
             if seen == request.allowed or below <= request.target:
@@ -63,33 +65,28 @@ def _scan(
             seen += 1
             move = desk.moves[index]
             spare = below + shop.latest_due_date - work_with(shop, batches, survey, move)
-            if shared == BROKEN or not spare > sure_waits(shop, batches, survey, move):
+            if not (feasible and spare > sure_waits(shop, batches, survey, move)):
                 continue
-            count, outcome = apply_move(batches, move, first, desk.neighbour), shared
-            if shared == DONE:
-                copy_state(shop, desk.common, desk.state)
-                outcome = _resume(shop, desk.state, desk.neighbour[first:count], spare, below)
-            if outcome == BROKEN:
+            neighbour = desk.neighbour[: apply_move(batches, move, first, desk.neighbour)]
+            if not _is_promising(shop, desk, neighbour[first:], spare, below):
                 continue
-            neighbour, cost = desk.neighbour[:count], desk.state.line[0].lateness
-            if outcome != DONE:
+            if fingerprint(neighbour) not in request.taboo:
                 cost = simulate(shop, desk.state, neighbour)
-            if cost < below and fingerprint(neighbour) not in request.taboo:
-                length, below = apply_move(batches, move, 0, desk.best), cost
+                if cost < below:
+                    length, below = apply_move(batches, move, 0, desk.best), cost
         desk.neighbour[first] = batches[first]
-        if shared == DONE:
-            shared = run_next(shop, desk.common, batches[first], False, None)
+        feasible = feasible and sketch_batch(shop, desk.common, batches[first])
     return length, below, seen
 
 
 @inner_kernel
-def _resume(shop: Shop, state: State, batches: Array, spare: float, below: float) -> int:
-    """Run `batches`, but give up once the lateness reaches `below` or the waits reach `spare`."""
-    line = state.line[0]
-    for index in range(len(batches)):
-        outcome = run_next(shop, state, batches[index], False, None)
-        if outcome != DONE:
-            return outcome
-        if line.lateness >= below or line.waited >= spare:
-            return BROKEN
-    return DONE if line.left == 0 else BROKEN
+def _is_promising(shop: Shop, desk: Desk, rest: Array, spare: float, below: float) -> bool:
+    """Sketch the `rest`, but give up once the lateness reaches `below` or the waits `spare`."""
+    copy_sketch(desk.common, desk.trial)
+    clock = desk.trial.clock[0]
+    for index in range(len(rest)):
+        if not sketch_batch(shop, desk.trial, rest[index]):
+            return False
+        if clock.lateness >= below or clock.waited >= spare:
+            return False
+    return True

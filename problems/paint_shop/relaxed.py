@@ -1,0 +1,91 @@
+"""A lean simulation with an unlimited buffer and new items first.
+
+No choice of letters finishes a product sooner, and none is feasible where this is not. So it is a
+lower bound on a solution's cost, and the cost itself while the buffer does not fill.
+"""
+
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from problems.compiled import Array, inner_kernel, kernel
+from problems.paint_shop.line import DRY_FACTOR
+from problems.paint_shop.shop import Shop, line_start, size_of
+
+CHANGED_BATCHES = 4
+"""A move changes the defects of two batches and of their successors."""
+
+CLOCK = np.dtype(
+    [("time", "f8"), ("waited", "f8"), ("lateness", "f8"), ("previous", "i4"), ("new", "i4")]
+)
+QUEUE = np.dtype([("head", "i4"), ("tail", "i4"), ("new", "i4")])
+
+
+class Sketch(NamedTuple):
+    clock: Array
+    """One CLOCK record."""
+    queues: Array
+    """By product: its new items, and where its buffered ones lie in `dry_times`."""
+    dry_times: Array
+    """Never reused, so that a copy can run ahead on the same array."""
+
+
+@kernel
+def blank_sketch(shop: Shop, batches: Array) -> Sketch:
+    """The line's start, with room for the defects of `batches` or of a neighbour."""
+    clock, queues = np.zeros(1, CLOCK), np.zeros(len(shop.products), QUEUE)
+    previous = line_start(shop)
+    for index in range(len(batches)):
+        queues[batches[index].product].tail += size_of(shop, previous, batches[index])
+        previous = batches[index].product
+    room = 0
+    for product in range(len(queues)):
+        queue, spec = queues[product], shop.products[product]
+        needed = queue.tail + CHANGED_BATCHES * (spec.patterns_end - spec.patterns_start)
+        queue.head, queue.tail, queue.new = room, room, spec.demand
+        clock[0].new += spec.demand
+        room += needed
+    clock[0].lateness, clock[0].previous = -inf, line_start(shop)
+    return Sketch(clock, queues, np.empty(room))
+
+
+@inner_kernel
+def copy_sketch(source: Sketch, target: Sketch) -> None:
+    target.clock[0] = source.clock[0]
+    for product in range(len(source.queues)):
+        target.queues[product] = source.queues[product]
+
+
+@inner_kernel
+def sketch_batch(shop: Shop, sketch: Sketch, batch: Any) -> bool:
+    """Run a batch, and say whether that was feasible."""
+    clock, queue, spec = sketch.clock[0], sketch.queues[batch.product], shop.products[batch.product]
+    size, defect = (
+        size_of(shop, clock.previous, batch),
+        shop.patterns[clock.previous, batch.product],
+    )
+    time, head, tail = clock.time + spec.setup_time, queue.head, queue.tail
+    entering = min(size, queue.new)
+    queue.new -= entering
+    clock.new -= entering
+    while shop.defects[defect] <= entering:
+        end = time + shop.defects[defect] * spec.processing_time
+        sketch.dry_times[tail] = end + shop.drying_time
+        tail, defect = tail + 1, defect + 1
+    time += entering * spec.processing_time
+    for position in range(entering + 1, size + 1):
+        if head == tail:
+            return False
+        if sketch.dry_times[head] > time * DRY_FACTOR:
+            if shop.at_end and clock.new > 0:
+                return False
+            clock.waited += sketch.dry_times[head] - time
+            time = sketch.dry_times[head]
+        head, time = head + 1, time + spec.processing_time
+        if shop.defects[defect] == position:
+            sketch.dry_times[tail] = time + shop.drying_time
+            tail, defect = tail + 1, defect + 1
+    queue.head, queue.tail, clock.time, clock.previous = head, tail, time, batch.product
+    clock.lateness = max(clock.lateness, time - spec.due_date)
+    return size > 0
