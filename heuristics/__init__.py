@@ -1,9 +1,12 @@
 """The generic searches, one a file. They know the problem interface and no model. Internal."""
 
-from heuristics import hill_climbing, tabu
+from heuristics import annealing, evolution, hill_climbing, random_search, tabu
 from problems.method import Method
 
 SEARCHES: dict[str, Method] = {
     "hill-climbing": hill_climbing.METHOD,
     "tabu": tabu.METHOD,
+    "evolution": evolution.METHOD,
+    "annealing": annealing.METHOD,
+    "random": random_search.METHOD,
 }

@@ -1,23 +1,28 @@
 from random import Random
 
-from heuristics.neighbourhood import NeighbourhoodParams
+from heuristics.neighbourhood import NeighbourhoodParams, starts
 from problems.base import Problem, Taboo
-from problems.budget import Budget, S
+from problems.budget import Budget, S, Scored
 from problems.method import Method
 
 
 def hill_climbing(
     problem: Problem[S], params: NeighbourhoodParams, budget: Budget[S], rng: Random
 ) -> None:
-    """Step to the best neighbour until none is better."""
-    current = problem.begin(budget, rng)
+    """Step to the best neighbour until none is better, then start again."""
+    for start in starts(problem, params, budget, rng):
+        climb(problem, start, params.sample, budget, rng)
+
+
+def climb(
+    problem: Problem[S], current: Scored[S], sample: int | None, budget: Budget[S], rng: Random
+) -> Scored[S]:
     while not budget.exhausted:
-        step = problem.best_neighbour(
-            current.solution, budget, rng, params.sample, Taboo(), below=current.cost
-        )
+        step = problem.best_neighbour(current.solution, budget, rng, sample, Taboo(), current.cost)
         if step is None:
-            return
+            break
         current = step
+    return current
 
 
 METHOD = Method(hill_climbing, NeighbourhoodParams)

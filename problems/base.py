@@ -1,8 +1,8 @@
 """The interface between problems and searches."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Mapping
-from math import inf
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from math import inf, log
 from random import Random
 from typing import Any, ClassVar, Generic, NamedTuple
 
@@ -100,6 +100,22 @@ class Problem(ABC, Generic[S]):
     def begin(self, budget: Budget[S], rng: Random) -> Scored[S]:
         """The start with its cost. Finding a feasible one may take some of the budget."""
         return budget.evaluate(self.start(rng))
+
+    def costs(self, solutions: Sequence[S], budget: Budget[S]) -> list[float]:
+        """The costs of the first solutions: as many as the budget allows."""
+        return [budget.evaluate(solution).cost for solution in solutions if not budget.exhausted]
+
+    def anneal(
+        self, current: Scored[S], budget: Budget[S], rng: Random, moves: int, heat: float
+    ) -> Scored[S]:
+        """Where `moves` random moves lead; a rise is taken with probability exp(-rise / heat)."""
+        for _ in range(moves):
+            if budget.exhausted:
+                break
+            neighbour = budget.evaluate(self.random_neighbour(current.solution, rng))
+            if neighbour.cost <= current.cost - heat * log(1 - rng.random()):
+                current = neighbour
+        return current
 
     def best_neighbour(
         self,

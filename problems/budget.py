@@ -24,6 +24,10 @@ class Scored(NamedTuple, Generic[S]):
     solution: S
     cost: float
 
+    @property
+    def feasible(self) -> bool:
+        return self.cost < inf
+
 
 class Improvement(NamedTuple):
     evaluations: int
@@ -42,7 +46,8 @@ class Budget(Generic[S]):
     ) -> None:
         self._cost = cost
         self._started = perf_counter()
-        self._target = -inf
+        self.target = -inf
+        """The cost that meets the bound, rounding allowed for."""
         self.max_evaluations: float = inf if max_evaluations is None else max_evaluations
         self.time_limit = inf if time_limit is None else time_limit
         self.evaluations = 0
@@ -62,13 +67,13 @@ class Budget(Generic[S]):
     @property
     def proved(self) -> bool:
         """The best solution meets the bound, or the bound shows that there is no solution."""
-        return self.best_cost <= self._target
+        return self.best_cost <= self.target
 
     @property
     def exhausted(self) -> bool:
         return (
             self.evaluations >= self.max_evaluations
-            or self.best_cost <= self._target
+            or self.best_cost <= self.target
             or perf_counter() - self._started >= self.time_limit
         )
 
@@ -106,11 +111,18 @@ class Budget(Generic[S]):
     def raise_bound(self, bound: float) -> None:
         """Note a proof that no solution costs less than `bound`."""
         if bound > self.bound:
-            self.bound, self._target = bound, bound + slack(bound)
+            self.bound, self.target = float(bound), float(bound + slack(bound))
 
     def prove_infeasible(self, reason: str) -> None:
         self.raise_bound(inf)
         self.message = reason
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, for one-off work such as compiling."""
+        now = perf_counter()
+        yield
+        self._started += perf_counter() - now
 
     @contextmanager
     def share(self, fraction: float, evaluations: float = inf) -> Iterator[None]:

@@ -161,3 +161,16 @@ def fingerprint(solution: Array) -> int:
     for word in solution.view(np.uint32):
         bits = scramble(bits + np.uint64(word) + np.uint64(1))
     return int(np.int64(bits))
+
+
+@kernel
+def marks(solution: Array) -> Array:
+    """A hash of each element together with its place: the attributes that tabu search remembers."""
+    words, hashes = solution.view(np.uint32), np.empty(len(solution), np.int64)
+    width = len(words) // max(1, len(solution))
+    for place in range(len(solution)):
+        bits = np.uint64(place)
+        for word in words[place * width : (place + 1) * width]:
+            bits = scramble(scramble(bits + np.uint64(1)) + np.uint64(word))
+        hashes[place] = np.int64(bits)
+    return hashes

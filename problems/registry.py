@@ -9,6 +9,10 @@ from problems.model import Model
 
 MODELS = {
     "paint-shop": "problems.paint_shop.problem:PaintShop",
+    "deterioration": "problems.deterioration.problem:Deterioration",
+    "maintenance": "problems.maintenance.problem:Maintenance",
+    "common-cycle": "problems.common_cycle.problem:CommonCycle",
+    "basic-period": "problems.basic_period.problem:BasicPeriod",
 }
 
 

@@ -27,6 +27,26 @@ def neighbour(shop: Shop, parent: Array, draws: Array) -> Array:
     return repair(shop, batches[:count])
 
 
+@kernel
+def crossover(shop: Shop, mother: Array, father: Array, share: float) -> Array:
+    """The first `share` of the mother's batches; the missing items follow as in the father."""
+    cut = int(share * len(mother))
+    batches, made = np.empty(cut + len(father), BATCH), np.zeros(len(shop.products), np.int64)
+    for index in range(cut):
+        batches[index] = mother[index]
+        made[mother[index].product] += mother[index].goods
+    count = cut
+    for index in range(len(father)):
+        batch = father[index]
+        covered = made[batch.product]
+        made[batch.product] -= min(covered, batch.goods)
+        if covered == 0 or covered < batch.goods:
+            batches[count] = batch
+            batches[count].goods -= covered
+            count += 1
+    return repair(shop, batches[:count])
+
+
 @inner_kernel
 def _change(shop: Shop, batches: Array, count: int, draws: Array) -> int:
     chosen = below(draws, count)

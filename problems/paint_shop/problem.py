@@ -9,23 +9,24 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.base import Taboo
-from problems.budget import Budget, Scored, slack
-from problems.compiled import Array, fingerprint, stream, warm_up
+from problems.budget import Budget, Scored
+from problems.compiled import Array, kernel, warm_up
+from problems.compiled_model import CompiledModel
 from problems.evaluation import Evaluation
+from problems.loops import compile_loops
 from problems.method import Method, Params
-from problems.model import Model
 from problems.paint_shop import bounds, moves, paper_moves, schedule
 from problems.paint_shop.generate import Factors, generate
 from problems.paint_shop.group_technology import NEW_ITEMS_FIRST, PATIENT, REWORK_FIRST, construct
 from problems.paint_shop.instance import Instance, Plan
-from problems.paint_shop.line import new_state, simulate, spell
+from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.scan import Request, scan
-from problems.paint_shop.shop import pack
+from problems.paint_shop.shop import Shop, pack
 from problems.paint_shop.start import find_any
 
 PAPER_SETTINGS: dict[str, dict[str, Any]] = {
-    "hill-climbing": {"neighbourhood": "listed"},
-    "tabu": {"neighbourhood": "listed", "tenure": 5, "patience": 10},
+    "hill-climbing": {"neighbourhood": "listed", "restarts": 0},
+    "tabu": {"neighbourhood": "listed", "tenure": 5, "patience": 10, "restarts": 0},
 }
 SCAN_EFFORT = 4_000_000
 """Operations that one call of the neighbourhood kernel may have to simulate."""
@@ -50,27 +51,35 @@ def _construct(problem: "PaintShop", style: int, budget: Budget[Array], rng: Ran
         budget.message = "the rule gets stuck on this instance, so the plan is a fallback's"
 
 
-class PaintShop(Model[Instance, Array]):
+@kernel
+def _cost(data: tuple[Shop, State], batches: Array) -> float:
+    return simulate(data[0], data[1], batches)
+
+
+@kernel
+def _neighbour(data: tuple[Shop, State], batches: Array, draws: Array) -> Array:
+    return moves.neighbour(data[0], batches, draws)
+
+
+class PaintShop(CompiledModel[Instance]):
     """Batches with buffered rework and drying; minimise the maximum lateness."""
 
     name = "paint-shop"
     instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
     methods: ClassVar = {"feas": Method(feas), "gt-edd": Method(gt_edd)}
     generate = staticmethod(generate)
+    loops = compile_loops(_cost, _neighbour)
 
     def __init__(self, instance: Instance) -> None:
-        super().__init__(instance)
         self.shop = pack(instance)
         self.state = new_state(self.shop)
         self._limits = self.shop.products["max_batch"].copy()
         self._demand = sum(product.demand for product in instance.products)
         self._constructions: dict[int, Scored[Array]] = {}
+        super().__init__(instance, (self.shop, self.state), 20 + 5 * self._demand)
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         return schedule.evaluate(self.instance, plan, timeline)
-
-    def cost(self, solution: Array) -> float:
-        return simulate(self.shop, self.state, solution)
 
     def to_data(self, solution: Array) -> dict[str, Any]:
         sizes, reworks = spell(self.shop, self.state, solution)
@@ -80,9 +89,6 @@ class PaintShop(Model[Instance, Array]):
             batches.append({"product": name, "operations": letters[at : at + size]})
             at += size
         return {"batches": batches}
-
-    def key(self, solution: Array) -> int:
-        return fingerprint(solution)
 
     def random_solution(self, rng: Random) -> Array:
         """The GT rule on a random order of the products, with random limits on the batches."""
@@ -96,8 +102,8 @@ class PaintShop(Model[Instance, Array]):
         style = REWORK_FIRST if self.shop.at_end else rng.choice((REWORK_FIRST, PATIENT))
         return moves.repair(self.shop, construct(self.shop, self.state, order, limits, style))
 
-    def random_neighbour(self, solution: Array, rng: Random) -> Array:
-        return moves.neighbour(self.shop, solution, stream(rng))
+    def crossover(self, mother: Array, father: Array, rng: Random) -> Array:
+        return moves.crossover(self.shop, mother, father, rng.random())
 
     def construction(self, style: int) -> Scored[Array]:
         if style not in self._constructions:
@@ -119,7 +125,8 @@ class PaintShop(Model[Instance, Array]):
             if (cost := self.cost(batches)) < inf:
                 return budget.record(batches, cost)
         if budget.best is None:
-            _compile_start()
+            with budget.paused():
+                _compile_start()
             find_any(self.shop, budget)
         return budget.best or Scored(moves.repair(self.shop, built.solution.copy()), inf)
 
@@ -140,7 +147,7 @@ class PaintShop(Model[Instance, Array]):
     ) -> Scored[Array] | None:
         if sample is not None or taboo.attributes:
             return super().best_neighbour(solution, budget, rng, sample, taboo, below)
-        keys, target = np.array(taboo.keys, np.int64), budget.bound + slack(budget.bound)
+        keys, target = np.array(taboo.keys, np.int64), budget.target
         best, count = None, len(solution)
         stride = 1 + SCAN_EFFORT // (4 * count * self._demand + 1)
         for start in range(0, count, stride):
@@ -179,29 +186,16 @@ class PaintShop(Model[Instance, Array]):
         """The paper's settings belong to the paper's neighbourhood."""
         return {} if given.get("neighbourhood") == "wide" else PAPER_SETTINGS.get(method, {})
 
-    def warm_up(self) -> None:
-        _compile()
-
-
-def _sample() -> PaintShop:
-    return PaintShop(Instance.model_validate(generate(Factors(), Random(0))))
-
-
-@cache
-def _compile() -> None:
-    def exercise() -> None:
-        problem, rng = _sample(), Random(0)
-        start = problem.random_neighbour(problem.random_solution(rng), rng)
-        problem.best_neighbour(start, Budget(problem.cost), rng, None, Taboo([problem.key(start)]))
-        problem.to_data(start)
-        problem.lower_bound()
-
-    warm_up("paint-shop", exercise, simulate)
+    def exercise(self, rng: Random) -> None:
+        super().exercise(rng)
+        start = self.start(rng)
+        self.best_neighbour(start, Budget(self.cost), rng, None, Taboo())
+        next(self.neighbours(start))
 
 
 @cache
 def _compile_start() -> None:
-    problem = _sample()
+    problem = PaintShop.sample()
     warm_up(
         "paint-shop tree search", lambda: find_any(problem.shop, Budget(problem.cost)), simulate
     )

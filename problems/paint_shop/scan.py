@@ -1,7 +1,7 @@
 """The best neighbour in the paper's neighbourhood, with as little simulation as can be.
 
-A neighbour is dismissed by its work and sure waits, or else by the relaxed simulation, which resumes
-at its first changed batch. Only one that may be the best so far is simulated in full.
+A neighbour is dismissed by its work and sure waits, or else by the relaxed simulation, which
+resumes at its first changed batch. Only one that may be the best so far is simulated in full.
 """
 
 from typing import NamedTuple

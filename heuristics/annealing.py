@@ -1,0 +1,64 @@
+from math import inf
+from random import Random
+from statistics import median
+from typing import Annotated
+
+from pydantic import Field
+
+from problems.base import Problem
+from problems.budget import DEFAULT_EVALUATIONS, Budget, S, Scored, slack
+from problems.fields import Count, Positive
+from problems.method import Method, Params, Tune
+
+PROBES = 60
+MAX_STRETCH = 5_000
+
+
+class AnnealingParams(Params):
+    heat: Annotated[Positive, Tune(0.01, 10, log=True)] = 0.3
+    """The first temperature of a round, in units of the median change that a move makes."""
+    cooling: Annotated[Positive, Field(le=1), Tune(1e-5, 0.5, log=True)] = 0.003
+    """The last temperature of a round, as a share of its first."""
+    rounds: Annotated[Count, Field(le=10_000), Tune(1, 10, log=True)] = 2
+    """Times to cool; each round after the first reheats the best solution."""
+
+
+def annealing(problem: Problem[S], params: AnnealingParams, budget: Budget[S], rng: Random) -> None:
+    """Take random moves, uphill ones less and less often as the budget runs out."""
+    budget.default_to(evaluations=DEFAULT_EVALUATIONS)
+    current = problem.begin(budget, rng)
+    while budget.best is None and not budget.exhausted:
+        current = problem.anneal(current, budget, rng, PROBES, 0.0)
+        if budget.best is None and not budget.exhausted:
+            current = budget.evaluate(problem.random_solution(rng))
+    for rounds_left in range(params.rounds, 0, -1):
+        with budget.share(1 / rounds_left):
+            if budget.best is not None and not budget.exhausted:
+                _cool(problem, budget.best, params, budget, rng)
+
+
+def _cool(
+    problem: Problem[S], current: Scored[S], params: AnnealingParams, budget: Budget[S], rng: Random
+) -> None:
+    first = params.heat * _typical_change(problem, current, budget, rng)
+    begun, spent = budget.progress, budget.evaluations
+    while not budget.exhausted:
+        heat = first * params.cooling ** ((budget.progress - begun) / (1 - begun))
+        # A stretch is short beside the moves so far, however long a move takes.
+        stretch = min(10 + (budget.evaluations - spent) // 40, MAX_STRETCH)
+        current = problem.anneal(current, budget, rng, stretch, heat)
+
+
+def _typical_change(
+    problem: Problem[S], origin: Scored[S], budget: Budget[S], rng: Random
+) -> float:
+    changes = []
+    with budget.share(0.1, PROBES):
+        while not budget.exhausted:
+            probe = budget.evaluate(problem.random_neighbour(origin.solution, rng))
+            if slack(origin.cost) < (change := abs(probe.cost - origin.cost)) < inf:
+                changes.append(change)
+    return median(changes) if changes else 0.01 * abs(origin.cost)
+
+
+METHOD = Method(annealing, AnnealingParams)
