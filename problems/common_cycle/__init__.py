@@ -1,0 +1,1 @@
+"""Lot scheduling in a common cycle, with immediate rework and inspection."""

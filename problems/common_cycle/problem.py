@@ -1,0 +1,65 @@
+"""The common cycle behind the problem interface."""
+
+from math import inf
+from random import Random
+from typing import ClassVar
+
+import numpy as np
+
+from problems.budget import Budget
+from problems.common_cycle import moves, schedule
+from problems.common_cycle.exact import cost_curve
+from problems.common_cycle.generate import Factors, generate
+from problems.common_cycle.instance import Instance, Plan
+from problems.compiled import Array
+from problems.compiled_model import CompiledModel
+from problems.evaluation import Evaluation
+from problems.loops import compile_loops
+from problems.method import Method, Params
+
+
+def exact(problem: "CommonCycle", params: Params, budget: Budget[Array], rng: Random) -> None:
+    """The closed form with its capacity limit: T* = max(T0, Tmin)."""
+    curve = problem.curve
+    budget.evaluate(np.array([curve.best]))
+    budget.details |= {"unconstrained_cycle": curve.unconstrained, "shortest_cycle": curve.shortest}
+
+
+class CommonCycle(CompiledModel[Instance]):
+    """One batch of each product a cycle, reworked at once; minimise the cost per time."""
+
+    name = "common-cycle"
+    instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
+    methods: ClassVar = {"exact": Method(exact)}
+    generate = staticmethod(generate)
+    loops = compile_loops(moves.cost, moves.neighbour)
+
+    def __init__(self, instance: Instance) -> None:
+        self.curve = cost_curve(instance)
+        super().__init__(instance, self.curve, effort=20)
+
+    def judge(self, plan: Plan, timeline: bool) -> Evaluation:
+        return schedule.evaluate(self.instance, plan, timeline)
+
+    def to_data(self, solution: Array) -> dict[str, float]:
+        return {"cycle_time": float(solution[0])}
+
+    def random_solution(self, rng: Random) -> Array:
+        """The shortest cycle plus a time between a thousandth and a thousand."""
+        return np.array([self.curve.shortest + 10 ** rng.uniform(-3, 3)])
+
+    def crossover(self, mother: Array, father: Array, rng: Random) -> Array:
+        between: Array = mother + rng.random() * (father - mother)
+        return between
+
+    def lower_bound(self) -> float:
+        return inf if self.infeasibility() else self.cost(np.array([self.curve.best]))
+
+    def infeasibility(self) -> str | None:
+        return schedule.overload(self.instance)
+
+    def exact_seconds(self) -> float:
+        return 0.0
+
+    def features(self) -> dict[str, float]:
+        return {"products": len(self.instance.products)}

@@ -1,0 +1,81 @@
+"""The plain evaluation of a cycle. It integrates each stock curve, and uses no closed form."""
+
+from itertools import pairwise
+from math import fsum
+
+from problems.common_cycle.instance import Instance, Plan, Product
+from problems.evaluation import Activity, BrokenRuleError, Evaluation, Span
+
+FITS_WITHIN = 1e-9
+FULL_LOAD = 1 - 1e-12
+
+Curve = list[tuple[float, float]]
+
+
+def overload(instance: Instance) -> str | None:
+    """Why no cycle is feasible, if none is."""
+    for product in instance.products:
+        good = product.production_rate * (1 - product.defect_rate)
+        if good * FULL_LOAD <= product.demand_rate:
+            return (
+                f"{product.name!r} yields good units at a rate of {good:g}, "
+                f"which is not above its demand_rate of {product.demand_rate:g}"
+            )
+    load = fsum(sum(_durations(product, 1)) for product in instance.products)
+    if load >= FULL_LOAD:
+        return f"the load is {load:.4g}: work and rework alone fill the machine's time"
+    return None
+
+
+def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
+    if reason := overload(instance):
+        raise BrokenRuleError(reason)
+    cycle, time, spans, levels = plan.cycle_time, 0.0, [], {}
+    parts = dict.fromkeys(("setup", "holding", "processing", "inspection"), 0.0)
+    for product in instance.products:
+        work, rework = _durations(product, cycle)
+        stock = _stock(product, cycle)
+        if timeline:
+            levels[product.name] = _shifted(stock, time + product.setup_time, product.demand_rate)
+        steps: dict[Activity, float] = {"setup": product.setup_time, "work": work, "rework": rework}
+        for activity, duration in steps.items():
+            if duration and timeline:
+                spans.append(Span(time, time + duration, activity, product.name))
+            time += duration
+        if time > cycle * (1 + FITS_WITHIN):
+            raise BrokenRuleError(
+                f"the batch of {product.name!r} ends at time {time:.6g}, "
+                f"after the cycle does at {cycle:.6g}"
+            )
+        made, reworked = work * product.production_rate, rework * product.production_rate
+        held = sum(
+            (end - start) * (low + high) / 2 for (start, low), (end, high) in pairwise(stock)
+        )
+        parts["setup"] += product.setup_cost / cycle
+        parts["holding"] += product.holding_cost * held / cycle
+        parts["processing"] += product.processing_cost * (made + reworked) / cycle
+        inspection = product.inspection_cost * made + product.rework_inspection_cost * reworked
+        parts["inspection"] += inspection / cycle
+    sizes = {product.name: product.demand_rate * cycle for product in instance.products}
+    details = {"batch_sizes": sizes, "idle_time": max(0.0, cycle - time)}
+    return Evaluation(sum(parts.values()), None, parts, details, spans, levels)
+
+
+def _durations(product: Product, cycle: float) -> tuple[float, float]:
+    work = product.demand_rate * cycle / product.production_rate
+    return work, work * product.defect_rate
+
+
+def _stock(product: Product, cycle: float) -> Curve:
+    """Good units on hand, from the start of the product's batch to that of its next."""
+    work, rework = _durations(product, cycle)
+    after_work = work * (product.production_rate * (1 - product.defect_rate) - product.demand_rate)
+    peak = after_work + rework * (product.production_rate - product.demand_rate)
+    return [(0.0, 0.0), (work, after_work), (work + rework, peak), (cycle, 0.0)]
+
+
+def _shifted(stock: Curve, start: float, demand_rate: float) -> Curve:
+    """The same curve over the machine's cycle, in which the batch begins at `start`."""
+    *batch, (cycle, _) = stock
+    carried = start * demand_rate
+    return [(0.0, carried), *((start + time, level) for time, level in batch), (cycle, carried)]
