@@ -1,0 +1,61 @@
+"""Lower bounds on the cost of the items that are still to be made."""
+
+from math import inf
+
+import numpy as np
+
+from problems.compiled import Array, inner_kernel, kernel
+from problems.deterioration.costs import fixed_cost
+from problems.deterioration.plant import Plant, Row
+
+
+@kernel
+def fixed_floors(plant: Plant) -> Array:
+    """By product and items made, the least setup, holding and disposal cost of the rest.
+
+    It is laid out like `plant.due`, and is inf where the rest cannot be made.
+    """
+    floors = np.zeros(len(plant.due))
+    for product in plant.products:
+        good, most = product.block_size - 1, product.most_reworked
+        # As the floor, but disposed blocks may join a batch that is already paid for.
+        joined = np.zeros(product.demand + 1)
+        for rest in range(1, product.demand + 1):
+            disposing = product.disposal_cost * (rest // good) if rest % good == 0 else inf
+            reworking = inf
+            for reworked in range(1, min(most, rest // product.block_size) + 1):
+                others = joined[rest - reworked * product.block_size]
+                reworking = min(reworking, fixed_cost(product, reworked, reworked) + others)
+            joined[rest] = min(reworking, disposing)
+            floor = min(reworking, disposing + product.setup_cost)
+            floors[product.offset + product.demand - rest] = floor
+    return floors
+
+
+@inner_kernel
+def _head_start(product: Row) -> float:
+    """How far the items of an unfinished block can be ahead of the product's pace."""
+    ahead: float = (product.pace - 1) * (product.block_size - 1)
+    return ahead
+
+
+@inner_kernel
+def rest_floor(plant: Plant, floors: Array, product: Row, made: int, time: float) -> float:
+    """A constant-time bound on the cost of a product's remaining items, if begun at `time`."""
+    rest, at = product.demand - made, product.offset + made
+    ends = rest * (time - _head_start(product) + product.pace * (rest + 1) / 2)
+    lateness = ends - (plant.due_sum[at + rest] - plant.due_sum[at])
+    floor: float = floors[at] + product.tardiness_cost * max(0.0, lateness)
+    return floor
+
+
+@kernel
+def plan_floor(plant: Plant, floors: Array) -> float:
+    """Each product alone: its least fixed costs, and its tardiness at the fastest pace."""
+    floor = 0.0
+    for product in plant.products:
+        floor += floors[product.offset]
+        for item in range(1, product.demand + 1):
+            end = max(product.setup_time + item, product.pace * item - _head_start(product))
+            floor += product.tardiness_cost * max(0.0, end - plant.due[product.offset + item - 1])
+    return floor

@@ -1,0 +1,158 @@
+"""WRLD and Multi-WRLD behind the problem interface."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from math import inf
+from random import Random
+from typing import Any, ClassVar
+
+from problems.budget import Budget
+from problems.compiled import Array, stream, warm_up
+from problems.compiled_model import CompiledModel
+from problems.deterioration import bounds, dp, exact, moves, schedule, wrld1
+from problems.deterioration.costs import plan_cost
+from problems.deterioration.generate import Factors, generate
+from problems.deterioration.instance import Instance, Plan
+from problems.deterioration.plant import pack, why_infeasible
+from problems.errors import InputError
+from problems.evaluation import Evaluation
+from problems.loops import compile_loops
+from problems.method import Method, Params
+
+DEFAULT_SECONDS = 600
+STATES_A_MOVE = 200
+"""Before its recursion, `exact` makes one descending move for this many states."""
+MOST_MOVES = 50_000
+FEWEST_MOVES = 500
+
+
+def solve_exactly(
+    problem: "Deterioration", params: Params, budget: Budget[Array], rng: Random
+) -> None:
+    """A proved optimum, by a recursion that adds one block at a time and prunes with bounds."""
+    states = exact.count_states(problem.plant)
+    if states == inf:
+        raise InputError(
+            f"this instance is too large for exact, whose limit is {exact.LIMITS}; "
+            "use annealing or tabu"
+        )
+    with budget.paused():
+        _compile(_exercise_exact, min(2, len(problem.instance.products)))
+    budget.default_to(seconds=DEFAULT_SECONDS)
+    start = problem.begin(budget, rng)
+    if (descent := min(int(states) // STATES_A_MOVE, MOST_MOVES)) >= FEWEST_MOVES:
+        with budget.share(0.25):
+            problem.anneal(start, budget, rng, descent, 0.0)
+    exact.solve(problem.plant, problem.floors, budget)
+
+
+def solve_as_printed(
+    problem: "Deterioration", params: Params, budget: Budget[Array], rng: Random
+) -> None:
+    """Algorithm DP as printed, for one product, in O(n^5 N) time."""
+    if not dp.fits(problem.plant):
+        instead = "exact" if problem.exact_seconds() < inf else "annealing or tabu"
+        raise InputError(
+            f"dp takes one product with at most {dp.MAX_ITEMS:,} due dates "
+            f"and {dp.MAX_BLOCKS} blocks; use {instead}"
+        )
+    with budget.paused():
+        _compile(_exercise_dp, 1)
+    problem.begin(budget, rng)
+    dp.solve(problem.plant, budget)
+
+
+def solve_myopically(
+    problem: "Deterioration", params: Params, budget: Budget[Array], rng: Random
+) -> None:
+    """WRLD1: the batch with the least cost per unit of time, again and again."""
+    budget.default_to(seconds=DEFAULT_SECONDS)
+    index, answer = wrld1.best_first_batch(problem.plant)
+    budget.details["wrld1"] = {"product": problem.instance.products[index].name} | answer
+    plan, hurried = wrld1.repeated_plan(problem.plant, problem.floors, budget)
+    budget.evaluate(plan)
+    if hurried:
+        budget.message = "time ran out, so the rule tried only short batches from then on"
+
+
+class Deterioration(CompiledModel[Instance]):
+    """Batches whose defective items deteriorate until reworked; minimise the total cost."""
+
+    name = "deterioration"
+    instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
+    methods: ClassVar = {
+        "exact": Method(solve_exactly),
+        "dp": Method(solve_as_printed),
+        "wrld1": Method(solve_myopically),
+    }
+    generate = staticmethod(generate)
+    loops = compile_loops(plan_cost, moves.neighbour)
+
+    def __init__(self, instance: Instance) -> None:
+        self.plant = pack(instance)
+        super().__init__(instance, self.plant, 50 + len(self.plant.due))
+
+    def judge(self, plan: Plan, timeline: bool) -> Evaluation:
+        return schedule.evaluate(self.instance, plan, timeline)
+
+    def to_data(self, solution: Array) -> dict[str, Any]:
+        products = self.instance.products
+        batches = [
+            {"product": products[index].name, "blocks": disposed + reworked, "reworked": reworked}
+            for index, disposed, reworked in solution.tolist()
+        ]
+        return {"batches": batches}
+
+    def random_solution(self, rng: Random) -> Array:
+        return moves.random_plan(self.plant, stream(rng))
+
+    def crossover(self, mother: Array, father: Array, rng: Random) -> Array:
+        return moves.crossover(self.plant, mother, father, stream(rng))
+
+    def start(self, rng: Random) -> Array:
+        """The repeated WRLD1 rule on short batches."""
+        plan = wrld1.quick_plan(self.plant, self.floors)
+        return plan if len(plan) else self.random_solution(rng)
+
+    @cached_property
+    def floors(self) -> Array:
+        return bounds.fixed_floors(self.plant)
+
+    def lower_bound(self) -> float:
+        return bounds.plan_floor(self.plant, self.floors)
+
+    def infeasibility(self) -> str | None:
+        return next(filter(None, map(why_infeasible, self.instance.products)), None)
+
+    def exact_seconds(self) -> float:
+        """A rough estimate of the time that `exact` needs; inf beyond its limit."""
+        return exact.estimate_seconds(self.plant)
+
+    def features(self) -> dict[str, float]:
+        products = self.plant.products
+        return {
+            "products": len(products),
+            "total_demand": int(products["demand"].sum()),
+            "most_reworked": int(products["most_reworked"].max()),
+        }
+
+    def exercise(self, rng: Random) -> None:
+        super().exercise(rng)
+        wrld1.best_first_batch(self.plant)
+
+
+def _exercise_exact(problem: Deterioration) -> None:
+    exact.solve(problem.plant, problem.floors, Budget(problem.cost))
+
+
+def _exercise_dp(problem: Deterioration) -> None:
+    dp.solve(problem.plant, Budget(problem.cost))
+
+
+@cache
+def _compile(exercise: Callable[[Deterioration], None], products: int) -> None:
+    data = generate(Factors(products=products, items=5), Random(0))
+    problem = Deterioration(Instance.model_validate(data))
+    method = exercise.__name__.removeprefix("_exercise_")
+    label = f"deterioration {method}" + (" multi-product" if products > 1 else "")
+    warm_up(label, lambda: exercise(problem), plan_cost)
