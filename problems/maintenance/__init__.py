@@ -1,0 +1,1 @@
+"""Batches and preventive maintenance on a deteriorating machine (Zahedi 2019)."""

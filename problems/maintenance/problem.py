@@ -1,0 +1,135 @@
+"""Batches and maintenance behind the problem interface."""
+
+from math import ceil, inf
+from random import Random
+from typing import Any, ClassVar
+
+import numpy as np
+
+from problems.budget import Budget
+from problems.compiled import Array, stream
+from problems.compiled_model import CompiledModel
+from problems.errors import InputError
+from problems.evaluation import Evaluation
+from problems.loops import compile_loops
+from problems.maintenance import bounds, moves, schedule
+from problems.maintenance.exact import Tree, seconds_needed
+from problems.maintenance.generate import Factors, generate
+from problems.maintenance.instance import Instance, Plan
+from problems.maintenance.machine import batch_room, cost, pack
+from problems.maintenance.sism import best_by_runs
+from problems.maintenance.sizing import size_batches
+from problems.method import Method, Params
+
+DEFAULT_SECONDS = 60
+DESCENT_MOVES = 1_500
+EFFORT_PER_BATCH = 100
+
+
+def sism(problem: "Maintenance", params: Params, budget: Budget[Array], rng: Random) -> None:
+    """SISM: add batches while the cost falls, sizing them without regard to rework and repairs."""
+    budget.default_to(seconds=DEFAULT_SECONDS)
+    budget.details["cost_by_runs"] = [best.cost for best in best_by_runs(problem.machine, budget)]
+
+
+def exact(problem: "Maintenance", params: Params, budget: Budget[Array], rng: Random) -> None:
+    """Branch and bound on the full cost, for continuous or whole batch sizes."""
+    if problem.exact_seconds() == inf:
+        raise InputError(
+            "exact: this instance allows too many runs and batches; use annealing or tabu"
+        )
+    budget.default_to(seconds=DEFAULT_SECONDS)
+    machine, start = problem.machine, problem.begin(budget, rng)
+    with budget.share(0.25):
+        best = problem.anneal(start, budget, rng, DESCENT_MOVES, 0.0)
+    if not budget.exhausted:
+        _, level = size_batches(machine, *moves.outline(machine, best.solution))
+        Tree(machine, level, budget).search()
+    if not budget.proved:
+        budget.message = "a limit stopped the search before it had a proof"
+
+
+class Maintenance(CompiledModel[Instance]):
+    """Batches and preventive maintenance on a machine that wears; minimise the total cost."""
+
+    name = "maintenance"
+    instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
+    methods: ClassVar = {"sism": Method(sism), "exact": Method(exact)}
+    generate = staticmethod(generate)
+    loops = compile_loops(cost, moves.neighbour)
+
+    def __init__(self, instance: Instance) -> None:
+        self.machine = pack(instance)
+        self._wear = instance.parts * instance.processing_time / instance.weibull_scale
+        self._bound, self._batches = bounds.without_wear(self.machine)
+        effort = EFFORT_PER_BATCH * 2 * (self._batches + self._sound_runs)
+        super().__init__(instance, self.machine, effort)
+
+    @property
+    def _sound_runs(self) -> int:
+        """About how many runs it takes to avoid all failures."""
+        return max(1, ceil(min(self._wear, batch_room(self.machine, 1))))
+
+    def judge(self, plan: Plan, timeline: bool) -> Evaluation:
+        return schedule.evaluate(self.instance, plan, timeline)
+
+    def to_data(self, solution: Array) -> dict[str, Any]:
+        runs: list[list[float]] = [[]]
+        for size in reversed(solution.tolist()):
+            if size:
+                runs[-1].append(round(size) if self.machine.whole else float(f"{size:.13g}"))
+            else:
+                runs.append([])
+        return {"runs": runs}
+
+    def _feasible_runs(self, runs: int) -> int:
+        while runs > 1 and runs > batch_room(self.machine, runs):
+            runs -= 1
+        return runs
+
+    def random_solution(self, rng: Random) -> Array:
+        """Random batch counts that meet the due date, and the best sizes for them."""
+        runs = self._feasible_runs(rng.randint(1, self._sound_runs + 2))
+        most = min(batch_room(self.machine, runs), 2 * (runs + self._batches))
+        batches = rng.randint(runs, max(runs, most))
+        counts = np.diff([0, *sorted(rng.sample(range(1, batches), runs - 1)), batches])
+        return size_batches(self.machine, counts, rng.randrange(counts[0]), rng.choice((0.0, inf)))[
+            0
+        ]
+
+    def start(self, rng: Random) -> Array:
+        """The best of a single run and of equal runs that about avoid failures."""
+        plans = []
+        for wanted in (1, self._sound_runs, self._sound_runs + 1):
+            runs = self._feasible_runs(wanted)
+            each = max(1, min(self._batches, batch_room(self.machine, runs)) // runs)
+            plans.append(size_batches(self.machine, np.full(runs, each, np.int64), 0, inf)[0])
+        return min(plans, key=self.cost)
+
+    def crossover(self, mother: Array, father: Array, rng: Random) -> Array:
+        return moves.crossover(self.machine, mother, father, stream(rng))
+
+    def lower_bound(self) -> float:
+        return self._bound
+
+    def infeasibility(self) -> str | None:
+        instance = self.instance
+        if instance.setup_time <= self.machine.spare_time:
+            return None
+        needed = instance.setup_time + instance.parts * instance.processing_time
+        return f"even one batch takes {needed:.10g}, and the due date is {instance.due_date:.10g}"
+
+    def exact_seconds(self) -> float:
+        """A rough estimate of the time that `exact` needs; infinity beyond its size limit."""
+        return seconds_needed(self.machine)
+
+    def features(self) -> dict[str, float]:
+        return {
+            "total_demand": self.instance.parts,
+            "work_per_failure": self._wear,
+            "load": self.instance.parts * self.instance.processing_time / self.instance.due_date,
+        }
+
+    def exercise(self, rng: Random) -> None:
+        super().exercise(rng)
+        exact(self, Params(), Budget(self.cost, max_evaluations=4), rng)

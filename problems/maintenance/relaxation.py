@@ -1,0 +1,109 @@
+"""Lagrangian bounds: with a price (the level) on each part made, the runs no longer interact.
+
+A *value* is an array over a grid of levels, its last axis: the least cost of some runs, less the
+level times the parts that they make. Values add up, and each level gives a bound.
+"""
+
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from problems.compiled import Array
+from problems.maintenance import bounds
+from problems.maintenance.machine import Machine, batch_room, capacity
+from problems.maintenance.sizing import spread, top_level
+
+OFFSETS = np.geomspace(1e-4, 1, 40)
+LEVELS = 2 * len(OFFSETS) + 1
+
+
+class Blocks:
+    """Blocks of 1, 2, ... adjacent batches, each with a least and a most number of parts."""
+
+    def __init__(self, machine: Machine, least: Array, most: Array) -> None:
+        self.machine, self.later = machine, np.arange(len(least))[:, None]
+        self.least, self.most = np.minimum(least, most)[:, None], most[:, None]
+        self.setups = np.where((least <= most)[:, None], (self.later + 1) * machine.setup_cost, inf)
+        self.at_least, self.at_most = self._holding(self.least), self._holding(self.most)
+
+    def _holding(self, amounts: Array) -> Array:
+        machine, costs = self.machine, np.empty_like(amounts)
+        for index, parts in enumerate(amounts[:, 0]):
+            sizes = spread(machine, index + 1, parts)
+            waits = machine.setup_wait * np.arange(index + 1)
+            costs[index] = sizes @ (machine.curvature * sizes + waits)
+        return costs
+
+    def values(self, levels: Array) -> Array:
+        """One row for each block; `levels` are net of the wait after the block."""
+        machine = self.machine
+        margins = levels - machine.setup_wait * self.later
+        if machine.curvature:
+            sizes = np.clip(margins / (2 * machine.curvature), 0, machine.parts)
+        else:
+            sizes = machine.parts * (margins > 0)
+        if machine.whole:
+            sizes = np.rint(sizes)
+        parts = sizes.cumsum(axis=0)
+        values = (sizes * (machine.curvature * sizes - margins)).cumsum(axis=0)
+        values = np.where(parts > self.most, self.at_most - levels * self.most, values)
+        values = np.where(parts < self.least, self.at_least - levels * self.least, values)
+        return np.asarray(values + self.setups)
+
+
+class Relaxation:
+    """The values of all runs worth having, on levels that are dense around `centre`."""
+
+    def __init__(self, machine: Machine, centre: float) -> None:
+        self.machine = machine
+        self.per_run = bounds.most_in_control(machine)
+        self.longest_tail = bounds.most_adjacent(machine, machine.parts)
+        self.longest_head = min(self.per_run + 1, self.longest_tail)
+        top = top_level(machine, centre)
+        self.levels = np.concatenate(
+            [centre * (1 - OFFSETS[::-1]), [centre], centre + top * OFFSETS]
+        )
+        self.base = machine.constant + machine.parts * self.levels
+        least = bounds.least_parts(machine, np.arange(1.0, self.longest_tail + 1))
+        everything = np.full(self.longest_tail, machine.parts)
+        room = np.array([capacity(machine, n + 1, 0.0) for n in range(self.per_run)])
+        self._runs = Blocks(machine, least[: self.per_run], room)
+        self._tails = Blocks(machine, least, everything)
+        heads = self.longest_head
+        setups = machine.setup_time * np.arange(1, heads + 1)
+        self._free = np.maximum(0, machine.scale - setups) / machine.processing_time
+        under, over = (
+            (np.floor(self._free), np.ceil(self._free)) if machine.whole else [self._free] * 2
+        )
+        self._sound = Blocks(machine, least[:heads], np.minimum(under, machine.parts))
+        self._worn = Blocks(machine, np.maximum(least[:heads], over), everything[:heads])
+
+    @cached_property
+    def _tail_values(self) -> Array:
+        values = self._tails.values(self.levels - self.machine.penalty)
+        return np.vstack([np.zeros(LEVELS), values])
+
+    def last_runs(self, tail: int) -> Array:
+        """The values, without repairs, of a head of 1, 2, ... batches followed by `tail` more."""
+        machine = self.machine
+        levels = self.levels - tail * machine.setup_wait
+        worn = self._worn.values(levels - machine.penalty) - machine.penalty * self._free[:, None]
+        heads = np.minimum(self._sound.values(levels), worn)
+        values = self.base + machine.maintenance_cost + self._tail_values[tail] + heads
+        return np.asarray(values[: max(0, batch_room(machine, 1) - tail)])
+
+    def with_repairs(self, value: Array, batches: int, fewest: int, most: int) -> Array:
+        """The value of a last run, given that it needs from `fewest` to `most` repairs."""
+        machine, own = self.machine, value - self.base
+        paid = self.levels * capacity(machine, batches, float(most))
+        own = np.maximum.accumulate(own + paid) - paid
+        if fewest:
+            paid = self.levels * capacity(machine, batches, float(fewest - 1))
+            own = np.maximum.accumulate((own + paid)[::-1])[::-1] - paid
+        return np.asarray(own + self.base + machine.repair_cost * fewest)
+
+    def earlier_runs(self, runs: int, batches: int) -> Array:
+        """The values of a run of 1, 2, ... batches that so many runs and batches follow."""
+        wait = runs * self.machine.maintenance_wait + batches * self.machine.setup_wait
+        return self._runs.values(self.levels - wait) + self.machine.maintenance_cost
