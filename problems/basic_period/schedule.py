@@ -1,0 +1,141 @@
+"""The plain evaluation of a plan: it lays out every lot until the timetable repeats."""
+
+from collections import Counter
+from itertools import pairwise
+from math import floor
+from typing import NamedTuple
+
+from problems.basic_period.instance import Instance, Plan, Product, Timing
+from problems.errors import unknown
+from problems.evaluation import Activity, BrokenRuleError, Evaluation, Span
+
+FITS_WITHIN = 1e-7
+"""The overlap that counts as rounding, as a share of the basic period."""
+ACTIVITIES: tuple[Activity, Activity] = ("work", "rework")
+
+
+class Run(NamedTuple):
+    """One lot on the machine."""
+
+    setup: float
+    start: float
+    end: float
+    activity: Activity
+    product: str
+
+    @property
+    def label(self) -> str:
+        kind = "manufacturing" if self.activity == "work" else "rework"
+        return f"the {kind} lot of {self.product!r}"
+
+    def period(self, basic_period: float) -> int:
+        return floor((self.setup + self.end) / 2 / basic_period)
+
+    def later(self, time: float) -> "Run":
+        return Run(self.setup + time, self.start + time, self.end + time, *self[3:])
+
+
+def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
+    period, timings = plan.basic_period, _timings(instance, plan)
+    periods = max(timing.multiplier for timing in plan.products)
+    runs, levels, sizes, parts = [], {}, {}, dict.fromkeys(("setup", "holding", "additional"), 0.0)
+    for product in instance.products:
+        timing = timings[product.name]
+        cycle, first = timing.multiplier * period, _first_runs(product, timing, period)
+        own = [run.later(n * cycle) for n in range(periods // timing.multiplier) for run in first]
+        runs += own
+        for part, cost in _costs(product, cycle, first).items():
+            parts[part] += cost
+        sizes[product.name] = [product.demand_rate * cycle * lot.share for lot in product.lots]
+        if timeline:
+            levels[product.name] = _stock(product, sorted(own), periods * period)
+    runs.sort(key=lambda run: run.setup + run.end)
+    _check_overlaps(runs, period)
+    loads = [0.0] * periods
+    for run in runs:
+        loads[run.period(period) % periods] += run.end - run.setup
+    ideal = parts["setup"] + parts["holding"]
+    details = {"ideal_cost": ideal, "lot_sizes": sizes, "period_loads": loads}
+    spans = _spans(runs) if timeline else []
+    return Evaluation(sum(parts.values()), None, parts, details, spans, levels)
+
+
+def _timings(instance: Instance, plan: Plan) -> dict[str, Timing]:
+    names = dict.fromkeys(product.name for product in instance.products)
+    uses = Counter(timing.name for timing in plan.products)
+    for name in uses:
+        if name not in names:
+            raise BrokenRuleError(unknown("product", name, names))
+    for name in names:
+        if uses[name] != 1:
+            raise BrokenRuleError(f"{name!r} is listed {uses[name]} times, not once")
+    return {timing.name: timing for timing in plan.products}
+
+
+def _first_runs(product: Product, timing: Timing, period: float) -> list[Run]:
+    """The product's lots in its first cycle, each checked on its own."""
+    name, cycle, runs = product.name, timing.multiplier * period, []
+    if timing.multiplier.bit_count() != 1:
+        raise BrokenRuleError(f"the multiplier {timing.multiplier} of {name!r} is no power of two")
+    starts = [timing.start] if timing.rework_start is None else [timing.start, timing.rework_start]
+    if len(starts) != len(product.lots):
+        fault = "defects but no" if product.defect_rate else "no defects but a"
+        raise BrokenRuleError(f"{name!r} has {fault} rework_start")
+    for lot, start, activity in zip(product.lots, starts, ACTIVITIES, strict=False):
+        end = start + product.demand_rate * cycle * lot.share / lot.rate
+        run = Run(start - lot.setup_time, start, end, activity, name)
+        if not -FITS_WITHIN * period <= start <= cycle:
+            raise BrokenRuleError(
+                f"{run.label} starts at time {start:.6g}, outside its cycle from 0 to {cycle:.6g}"
+            )
+        opens = run.period(period) * period
+        if max(opens - run.setup, end - opens - period) > FITS_WITHIN * period:
+            raise BrokenRuleError(
+                f"{run.label} and its setup last from time {run.setup:.6g} to {end:.6g}, "
+                f"which is not inside one basic period of {period:.6g}"
+            )
+        runs.append(run)
+    return runs
+
+
+def _check_overlaps(runs: list[Run], period: float) -> None:
+    for run, following in pairwise(runs):
+        if run.end - following.setup > FITS_WITHIN * period:
+            raise BrokenRuleError(
+                f"{run.label} overlaps {following.label} "
+                f"at time {max(run.setup, following.setup):.6g}"
+            )
+
+
+def _costs(product: Product, cycle: float, runs: list[Run]) -> dict[str, float]:
+    """Per unit of time: the ideal cost that underlies Eq. (7), and the additional one, Eq. (3)."""
+    demand, defects = product.demand_rate, product.defect_rate
+    good = sum(lot.share**2 * (1 - demand / lot.rate) for lot in product.lots)
+    holding = product.holding_cost * good + (product.rework_holding_cost or 0) * defects
+    late = (runs[-1].start - runs[0].start) % cycle - cycle * (1 - defects) if defects else 0
+    return {
+        "setup": sum(lot.setup_cost for lot in product.lots) / cycle,
+        "holding": holding * demand * cycle / 2,
+        "additional": product.holding_cost * demand * max((1 - defects) * late, -defects * late),
+    }
+
+
+def _stock(product: Product, runs: list[Run], horizon: float) -> list[tuple[float, float]]:
+    """Good units on hand, with the least opening stock that avoids a shortage."""
+    rates = dict(zip(ACTIVITIES, (lot.rate for lot in product.lots), strict=False))
+    made, corners = 0.0, [(0.0, 0.0)]
+    for run in runs:
+        corners.append((run.start, made - product.demand_rate * run.start))
+        made += rates[run.activity] * (run.end - run.start)
+        corners.append((run.end, made - product.demand_rate * run.end))
+    lowest = min(level for _, level in corners)
+    return [(time, level - lowest) for time, level in (*corners, (horizon, 0.0))]
+
+
+def _spans(runs: list[Run]) -> list[Span]:
+    spans = []
+    for run in runs:
+        if run.setup < run.start:
+            spans.append(Span(run.setup, run.start, "setup", run.product))
+        spans.append(Span(run.start, run.end, run.activity, run.product))
+    return spans

@@ -1,0 +1,73 @@
+import ctypes
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import reworklab
+from problems.basic_period import highs
+from problems.errors import InputError
+from tests.problems.basic_period.shops import brute_force, generated, problems
+from tests.solved import cases, read_cases
+
+EXAMPLE = read_cases("basic-period")[0]
+
+
+@cases("basic-period")
+def test_exact_meets_every_case(case):
+    result = reworklab.solve(case["instance"], "exact")
+    assert result.status == "optimal"
+    assert result.objective <= case["objective"] + 1e-6
+
+
+@pytest.mark.parametrize(("seed", "load"), [(0, 0.6), (1, 0.9), (2, 0.8), (3, 0.95), (5, 0.7)])
+def test_exact_is_brute_force_with_or_without_its_annealing(seed, load, monkeypatch):
+    data = generated(seed, products=2, load=load)
+    expected = brute_force(data, largest=2)
+    for moves in (100, 0):
+        monkeypatch.setattr("problems.basic_period.exact.MOVES_PER_PAIR", moves)
+        result = reworklab.solve(data, "exact")
+        assert (result.status, result.objective) == ("optimal", pytest.approx(expected, rel=1e-6))
+
+
+@settings(max_examples=20)
+@given(problems(most=3))
+def test_no_search_beats_the_bound_of_exact(problem):
+    exact = reworklab.solve(problem, "exact", max_evaluations=50_000)
+    assert exact.lower_bound <= reworklab.solve(problem, "annealing").objective * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("method", ["exact", "list-search", "common-cycle"])
+@pytest.mark.parametrize("evaluations", [1, 7, 3_000])
+def test_a_method_stopped_early_has_a_plan_and_a_valid_bound(method, evaluations):
+    result = reworklab.solve(EXAMPLE["instance"], method, max_evaluations=evaluations)
+    assert result.status == "feasible"
+    assert result.evaluations <= evaluations
+    assert result.lower_bound <= EXAMPLE["objective"]
+
+
+def test_exact_refuses_a_large_instance():
+    with pytest.raises(InputError, match="annealing"):
+        reworklab.solve(generated(0, products=11), "exact")
+
+
+def test_the_common_cycle_is_timed_with_no_additional_cost():
+    result = reworklab.solve(EXAMPLE["instance"], "common-cycle")
+    assert {timing["multiplier"] for timing in result.solution["products"]} == {1}
+    assert result.objective == pytest.approx(7.1735, abs=5e-5)
+
+
+def test_the_list_search_keeps_to_k_max_and_beats_solution_a():
+    result = reworklab.solve(EXAMPLE["instance"], "list-search")
+    multipliers = np.array([timing["multiplier"] for timing in result.solution["products"]])
+    assert (multipliers <= result.details["max_multipliers"]).all()
+    assert result.objective < 6.903
+
+
+def test_what_highs_prints_does_not_reach_standard_output(monkeypatch, capfd):
+    libc = ctypes.CDLL(None)
+    monkeypatch.setattr(highs, "milp", lambda *_, **__: libc.puts(b"noise"))
+    highs.minimise(np.zeros(1), {})
+    libc.puts(b"after")
+    libc.fflush(None)
+    assert capfd.readouterr().out == "after\n"
