@@ -1,0 +1,147 @@
+"""The example, the failure times and the exercises of Zahedi (2019)."""
+
+from itertools import chain, permutations, zip_longest
+from math import inf
+from pathlib import Path
+from typing import Any
+
+from experiments.reproduce.common import Options, Reproduction, published
+from experiments.solve import Limits, Result, configure, solve
+from experiments.table import Cell, Table
+from problems.maintenance.instance import Instance
+from problems.maintenance.problem import Maintenance
+from problems.maintenance.schedule import failure_time
+
+COMPARISON = ["Published", "Ours", "Diff.", "Agree?"]
+PRINTED_STEP = 0.01
+RULE = f"Figures agree if they differ by at most {PRINTED_STEP}, the last printed digit."
+
+Runs = list[list[float]]
+
+
+def reproduce(folder: Path, options: Options) -> Reproduction:
+    paper = published("maintenance")
+    example = paper["example"]
+    problem = _problem(example)
+    sism, best = _solve(problem, "sism"), _solve(problem, "exact")
+    whole = _solve(_problem(example, whole_parts=True), "exact")
+    plans = {
+        "Table 1": _unrounded(paper["table_1"]["sizes"], example["parts"]),
+        f"exact ({best.status})": best.solution["runs"],
+        f"exact, whole parts ({whole.status})": whole.solution["runs"],
+    }
+    tables = [
+        _table_1(sism, paper["table_1"]),
+        _failure_times(problem.instance, paper["failure_times"]),
+        _totals(sism, paper["totals"]),
+        _costs(problem, plans),
+        _sizes(plans),
+        _exercises(example, paper["exercises"]),
+    ]
+    return Reproduction("Batches and maintenance: Zahedi (2019)", [RULE], tables, folder)
+
+
+def _problem(example: dict[str, Any], **changes: Any) -> Maintenance:
+    return Maintenance(Instance(**example | changes))
+
+
+def _solve(problem: Maintenance, method: str) -> Result:
+    return solve(problem, configure(problem, method, {}), 0, Limits())
+
+
+def _unrounded(runs: Runs, parts: float) -> Runs:
+    """Share out equally the parts that rounding has lost."""
+    sizes = list(chain(*runs))
+    return [[size + (parts - sum(sizes)) / len(sizes) for size in run] for run in runs]
+
+
+def _compare(label: str, printed: list[float], ours: list[float]) -> list[list[Cell]]:
+    rows: list[list[Cell]] = []
+    for number, (figure, own) in enumerate(zip_longest(printed, ours), 1):
+        difference = None if figure is None or own is None else own - figure
+        agree = difference is not None and abs(difference) <= PRINTED_STEP
+        rows.append([label.format(number), figure, own, difference, "yes" if agree else "no"])
+    return rows
+
+
+def _table_1(sism: Result, table: dict[str, Any]) -> Table:
+    sizes, starts = sism.solution["runs"], sism.details["batch_starts"]
+    services = sism.details["maintenance_starts"]
+    return Table(
+        "table-1",
+        "Table 1. The schedule that SISM finds",
+        ["Figure", *COMPARISON],
+        [
+            *_compare("Size of batch {}", [*chain(*table["sizes"])], [*chain(*sizes)]),
+            *_compare("Start of batch {}", [*chain(*table["batch_starts"])], [*chain(*starts)]),
+            *_compare("Start of maintenance {}", table["maintenance_starts"], services),
+        ],
+        "In time order; the chapter counts backwards from the due date.",
+        digits=2,
+    )
+
+
+def _failure_times(instance: Instance, printed: list[float]) -> Table:
+    ours = [failure_time(instance, number + 1) for number in range(len(printed))]
+    rows = _compare("Failure {}", printed, ours)
+    return Table("failures", "Section 3.2. Failure times", ["Figure", *COMPARISON], rows, digits=2)
+
+
+def _totals(sism: Result, printed: list[float]) -> Table:
+    return Table(
+        "totals",
+        "Section 3.6. SISM's total cost for R runs",
+        ["Runs", *COMPARISON],
+        _compare("R = {}", printed, sism.details["cost_by_runs"]),
+        "Our SISM drops a run that comes out empty, and does not pay for it.",
+        digits=2,
+    )
+
+
+def _costs(problem: Maintenance, plans: dict[str, Runs]) -> Table:
+    judged = [problem.evaluate({"runs": runs}) for runs in plans.values()]
+    rows: list[list[Cell]] = [
+        [part.replace("_", " "), *(each.parts[part] for each in judged)] for part in judged[0].parts
+    ]
+    return Table(
+        "better-plan",
+        "Table 1's plan beside ours, under the same evaluator",
+        ["Cost", *plans],
+        [*rows, ["total", *(each.objective for each in judged)]],
+        "The parts that Table 1 loses by rounding are shared equally among its batches.",
+        digits=2,
+    )
+
+
+def _spell(runs: Runs) -> str:
+    return " / ".join(", ".join(f"{round(size, 2):g}" for size in run) for run in runs)
+
+
+def _sizes(plans: dict[str, Runs]) -> Table:
+    rows: list[list[Cell]] = [[name, _spell(runs)] for name, runs in plans.items()]
+    note = "In time order; a slash is a maintenance between two runs."
+    return Table("batch-sizes", "The batch sizes of these plans", ["Plan", "Sizes"], rows, note)
+
+
+def _exercises(example: dict[str, Any], exercises: list[dict[str, Any]]) -> Table:
+    rows: list[list[Cell]] = []
+    for number, exercise in enumerate(exercises, 1):
+        problem = _problem(example, parts=sum(exercise["jobs"]), due_date=exercise["due_date"])
+        for method in ("sism", "exact"):
+            result = _solve(problem, method)
+            sizes = _spell(result.solution["runs"])
+            rows.append([number, method, result.objective, result.status, sizes])
+        cost, jobs = min(
+            (problem.evaluate({"runs": [order]}).objective or inf, list(order))
+            for order in permutations(exercise["jobs"])
+        )
+        rows.append([number, "one batch a job", cost, None, _spell([jobs])])
+    return Table(
+        "exercises",
+        "Section 3.8. The exercises",
+        ["Exercise", "Method", "Cost", "Status", "Sizes"],
+        rows,
+        "The chapter prints no answers. The jobs are of one item, so they are pooled and batched "
+        "afresh; 'one batch a job' keeps them whole, in their best order in a single run.",
+        digits=2,
+    )

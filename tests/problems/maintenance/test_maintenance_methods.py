@@ -1,0 +1,171 @@
+from itertools import product
+from math import inf
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import reworklab
+from problems.budget import Budget
+from problems.errors import InputError
+from problems.maintenance.exact import Tree
+from problems.maintenance.generate import Factors, generate
+from problems.maintenance.instance import Instance
+from problems.maintenance.problem import Maintenance
+from problems.maintenance.sizing import size_batches
+from tests.solved import cases
+
+seeds = st.integers(0, 2**32)
+
+
+def small(seed, whole):
+    """At most 7 parts, and room for at most 5 batches unless they are whole."""
+    rng = Random(seed)
+    parts, time = rng.randint(1, 7), rng.choice([1, 2, 2.7])
+    setup = rng.choice([0, 0.3, 1, 2] if whole else [0.3, 1, 2])
+    spare = rng.choice([0, 1, 4, 30]) if whole else setup * rng.choice([0, 2, 4.5, 4.5])
+    instance = Instance(
+        parts=parts,
+        due_date=parts * time + setup + spare,
+        processing_time=time,
+        setup_time=setup,
+        maintenance_time=rng.choice([0, 0.2, 1]),
+        weibull_scale=rng.choice([1, 3, 4, 6, rng.uniform(2, 12)]),
+        weibull_shape=rng.choice([0.7, 1, 1.69, 2]),
+        finished_holding_cost=rng.choice([0, 0.1, 1]),
+        wip_holding_cost=rng.choice([0, 0.3, 1, 4]),
+        setup_cost=rng.choice([0, 0.2, 2]),
+        maintenance_cost=rng.choice([0, 1, 10]),
+        repair_cost=rng.choice([0, 1, 8]),
+        rework_cost=rng.choice([0, 5, 40]),
+        defect_rate_out_of_control=0.4,
+        defect_rate_in_control=rng.choice([0, 0.1]),
+        whole_parts=whole,
+    )
+    return Maintenance(instance)
+
+
+def generated(**factors):
+    return Maintenance(Instance(**generate(Factors(**factors), Random(1))))
+
+
+def plain_cost(problem, runs):
+    objective = problem.evaluate({"runs": runs}, timeline=False).objective
+    return inf if objective is None else objective
+
+
+def all_plans(units, unit):
+    for cuts in product(("none", "batch", "run"), repeat=units - 1):
+        runs = [[unit]]
+        for cut in cuts:
+            if cut == "none":
+                runs[-1][-1] += unit
+            elif cut == "batch":
+                runs[-1].append(unit)
+            else:
+                runs.append([unit])
+        yield runs
+
+
+def tree_alone(problem, evaluations=None):
+    """From one batch, so that no descent hides a fault in the bounds."""
+    budget = Budget(problem.cost, evaluations)
+    budget.evaluate(np.array([problem.instance.parts]))
+    Tree(problem.machine, 5.0, budget).search()
+    return budget
+
+
+@given(seeds, st.booleans())
+def test_kernels_agree_with_the_plain_evaluator(seed, whole):
+    problem, rng = small(seed, whole), Random(seed)
+    solution, mate = problem.random_solution(rng), problem.start(rng)
+    assert max(problem.cost(solution), problem.cost(mate)) < inf
+    for _ in range(10):
+        solution = problem.random_neighbour(solution, rng)
+        for each in solution, problem.crossover(solution, mate, rng):
+            plain = plain_cost(problem, problem.to_data(each)["runs"])
+            assert problem.cost(each) == pytest.approx(plain)
+
+
+@given(seeds)
+def test_whole_sizes_match_brute_force(seed):
+    problem = small(seed, whole=True)
+    best = min(plain_cost(problem, runs) for runs in all_plans(int(problem.instance.parts), 1))
+    budget = tree_alone(problem)
+    assert budget.proved
+    assert budget.best_cost == pytest.approx(best)
+    assert problem.lower_bound() <= best + 1e-9
+
+
+@given(seeds)
+def test_continuous_sizes_match_the_best_of_all_batch_counts(seed):
+    problem = small(seed, whole=False)
+    counts = {tuple(map(len, runs)) for runs in all_plans(5, 1)}
+    most = (problem.instance.due_date / problem.instance.weibull_scale) ** problem.machine.shape
+    best = min(
+        problem.cost(size_batches(problem.machine, np.array(each), tail, float(repairs))[0])
+        for each in counts
+        for tail in range(each[0])
+        for repairs in range(int(most) + 1)
+    )
+    budget = tree_alone(problem)
+    assert budget.proved
+    assert budget.best_cost == pytest.approx(best)
+    assert problem.lower_bound() <= best + 1e-9
+
+
+@given(seeds)
+def test_no_grid_plan_or_shift_of_parts_beats_the_continuous_optimum(seed):
+    problem = small(seed, whole=False)
+    result = reworklab.solve(problem, "exact")
+    rivals = list(all_plans(5, problem.instance.parts / 5))
+    runs = result.solution["runs"]
+    places = [(run, batch) for run in range(len(runs)) for batch in range(len(runs[run]))]
+    for source, target, amount in product(places, places, (0.001, 0.3)):
+        rivals.append([list(run) for run in runs])
+        rivals[-1][source[0]][source[1]] -= amount
+        rivals[-1][target[0]][target[1]] += amount
+    assert result.status == "optimal"
+    assert min(plain_cost(problem, rival) for rival in rivals) >= result.objective - 1e-7
+
+
+@given(seeds, st.booleans(), st.integers(2, 12))
+def test_a_stopped_tree_leaves_a_valid_bound(seed, whole, evaluations):
+    problem = small(seed, whole)
+    stopped = tree_alone(problem, evaluations)
+    assert stopped.evaluations <= evaluations
+    assert stopped.bound <= tree_alone(problem).best_cost + 1e-7
+
+
+@cases("maintenance")
+def test_exact_proves_each_case(case):
+    result = reworklab.solve(reworklab.load(case["instance"]), "exact")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(case["objective"]))
+
+
+@pytest.mark.parametrize("method", ["exact", "sism"])
+@pytest.mark.parametrize("evaluations", [1, 2, 5])
+def test_a_limit_gives_a_feasible_plan_and_no_claim(method, evaluations):
+    result = reworklab.solve(generated(parts=1000, wear=8), method, max_evaluations=evaluations)
+    assert (result.status, result.evaluations) == ("feasible", evaluations)
+
+
+@given(seeds, st.booleans())
+def test_sism_finds_a_plan_and_never_beats_exact(seed, whole):
+    problem = small(seed, whole)
+    sism, exact = (reworklab.solve(problem, method) for method in ("sism", "exact"))
+    assert sism.objective >= exact.objective - 1e-7
+
+
+def test_exact_refuses_an_instance_beyond_its_limit():
+    with pytest.raises(InputError, match="use annealing"):
+        reworklab.solve(generated(parts=100_000, wear=500), "exact")
+
+
+def test_a_due_date_that_one_batch_misses_is_infeasible():
+    instance = generated(spare_time=0).instance
+    late = instance.model_copy(update={"due_date": instance.due_date - 1})
+    assert reworklab.solve(Maintenance(instance), "exact").status == "optimal"
+    assert reworklab.solve(Maintenance(late), "exact").status == "infeasible"
