@@ -1,11 +1,12 @@
 """The bound from a machine that never wears, and what is known of some optimal plan."""
 
-from math import ceil, sqrt
+from math import sqrt
 
 import numpy as np
 
 from problems.compiled import Array
-from problems.maintenance.machine import Machine, batch_room
+from problems.maintenance.instance import TIME_TOLERANCE
+from problems.maintenance.machine import Machine, batch_room, capacity, repairs_in
 
 
 def without_wear(machine: Machine) -> tuple[float, int]:
@@ -56,7 +57,19 @@ def most_runs(machine: Machine) -> int:
         return 1
     work = machine.parts * machine.processing_time
     pairs = (work + room * machine.setup_time) / machine.scale
-    if (pair_work := machine.scale - 2 * per_run * machine.setup_time) > 0:
-        pairs = min(pairs, work / pair_work)
-    runs = min(room, 2 * ceil(min(pairs, room)))
+    batches = np.arange(2, 2 * per_run + 1)
+    too_long = (machine.scale - batches * machine.setup_time) / machine.processing_time
+    pair_parts = np.maximum(too_long, least_parts(machine, np.ceil(batches / 2))).min()
+    if pair_parts > 0:
+        pairs = min(pairs, machine.parts / pair_parts)
+    runs = min(room, 2 * int(min(pairs, room)) + 2)
     return next((count for count in range(runs, 1, -1) if batch_room(machine, count) >= count), 1)
+
+
+def fewest_repairs(machine: Machine, runs: int, batches: int) -> float:
+    """The last run has to do what the earlier ones cannot."""
+    work = machine.parts * machine.processing_time
+    earlier = (runs - 1) * machine.scale * (1 + TIME_TOLERANCE)
+    length = work + batches * machine.setup_time - earlier
+    left = machine.parts - (runs - 1) * capacity(machine, 1, 0.0)
+    return repairs_in(machine, max(0.0, length, left * machine.processing_time))

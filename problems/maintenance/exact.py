@@ -13,7 +13,7 @@ from problems.maintenance.machine import Machine, batch_room, repairs_in
 from problems.maintenance.relaxation import LEVELS, Relaxation
 from problems.maintenance.sizing import size_batches
 
-MAX_STATES = 100_000
+MAX_STATES = 200_000
 """Pairs of a number of runs and a number of batches."""
 MAX_LAST_RUNS = 100_000
 """Pairs of a head and a tail of the last run."""
@@ -26,7 +26,7 @@ def seconds_needed(machine: Machine) -> float:
     states = runs * min(batch_room(machine, 1), runs * per_run + tail + 1)
     if states > MAX_STATES or tail * per_run > MAX_LAST_RUNS:
         return inf
-    return 0.05 + states * (2e-5 + 1e-6 * per_run) + 2e-5 * tail * per_run
+    return 0.1 + states * (2e-5 + 2e-6 * per_run) + 1e-4 * tail * per_run
 
 
 class Node(NamedTuple):
@@ -76,7 +76,7 @@ class Tree:
         reach = np.full((relaxed.longest_tail + relaxed.longest_head + 1, LEVELS), inf)
         for tail, values in self._last_runs():
             _lower(reach, tail + 1, values)
-        yield reach.max(axis=1)
+        yield self._bounds(1, reach)
         for runs in range(2, bounds.most_runs(self.machine) + 1):
             rows = min(len(reach) + relaxed.per_run, batch_room(self.machine, runs) + 1)
             later, reach = reach, np.full((rows, LEVELS), inf)
@@ -84,7 +84,14 @@ class Tree:
                 if self.budget.exhausted:
                     return
                 _lower(reach, batches + 1, later[batches] + relaxed.earlier_runs(runs - 1, batches))
-            yield reach.max(axis=1)
+            yield self._bounds(runs, reach)
+
+    def _bounds(self, runs: int, reach: Array) -> Array:
+        least = reach.max(axis=1)
+        for batches in np.flatnonzero(least < self._cutoff).tolist():
+            repairs = bounds.fewest_repairs(self.machine, runs, batches)
+            least[batches] += self.machine.repair_cost * repairs
+        return np.asarray(least)
 
     def _completions(self, runs: int, promising: Array) -> Array:
         """By runs and batches placed, the least value of the runs that are still to come."""
@@ -101,8 +108,10 @@ class Tree:
 
     def _search_runs(self, runs: int, by_batches: Array) -> float:
         """Search the plans with so many runs; return a bound on those left unexplored."""
-        rest = self._completions(runs, by_batches < self._cutoff)
-        stack = sorted(self._roots(rest), key=lambda node: -node.bound)
+        promising = by_batches < self._cutoff
+        rest = self._completions(runs, promising)
+        fewest = bounds.fewest_repairs(self.machine, runs, int(promising.argmax()))
+        stack = sorted(self._roots(rest, int(fewest)), key=lambda node: -node.bound)
         if self.budget.exhausted:
             return -inf
         while stack and not self.budget.exhausted:
@@ -121,13 +130,15 @@ class Tree:
             self.budget.evaluations += 1
         return min((node.bound for node in stack), default=inf)
 
-    def _roots(self, rest: Array) -> Iterator[Node]:
+    def _roots(self, rest: Array, fewest: int) -> Iterator[Node]:
         machine = self.machine
         for tail, values in self._last_runs():
+            values += machine.repair_cost * fewest
             for batches, value in zip(range(tail + 1, rest.shape[1]), values, strict=False):
                 if (bound := (value + rest[1, batches]).max()) < self._cutoff:
                     length = machine.parts * machine.processing_time + batches * machine.setup_time
-                    yield Node(bound, value, (batches,), tail, 0, int(repairs_in(machine, length)))
+                    if fewest <= (most := int(repairs_in(machine, length))):
+                        yield Node(bound, value, (batches,), tail, fewest, most)
 
     def _halve_repairs(self, node: Node, rest: Array) -> Iterator[Node]:
         middle, batches = (node.fewest_repairs + node.most_repairs) // 2, node.counts[0]

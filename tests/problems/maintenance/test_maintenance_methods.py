@@ -169,3 +169,13 @@ def test_a_due_date_that_one_batch_misses_is_infeasible():
     late = instance.model_copy(update={"due_date": instance.due_date - 1})
     assert reworklab.solve(Maintenance(instance), "exact").status == "optimal"
     assert reworklab.solve(Maintenance(late), "exact").status == "infeasible"
+
+
+@pytest.mark.parametrize("wear", [8, 30])
+def test_exact_does_not_count_through_repairs_that_no_plan_avoids(wear):
+    instance = generated(parts=5, wear=wear).instance
+    changes = {"weibull_shape": 6.0, "setup_time": 40.0, "due_date": 1000.0}
+    problem = Maintenance(instance.model_copy(update=changes))
+    result = reworklab.solve(problem, "exact", max_evaluations=2000)
+    assert result.details["repairs"] > 100_000
+    assert result.status == "optimal"
