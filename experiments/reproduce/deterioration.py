@@ -71,7 +71,8 @@ def check_recursion(problem: Deterioration) -> Iterator[Check]:
     squared = product.model_copy(update={"rework_holding_cost": product.rework_holding_cost**2})
     misled = dict(feasible_plans(Instance(products=(squared,))))
     least = min(misled.values())
-    yield "twice", min(plans[p] for p, cost in misled.items() if _agree(cost, least)), optimum
+    yield "twice", least, optimum
+    yield "twice_plan", min(plans[p] for p, cost in misled.items() if _agree(cost, least)), optimum
     for method in ("dp", "exact"):
         yield method, _objective(problem, method), optimum
 
@@ -81,14 +82,14 @@ def tabulate(checks: list[Check]) -> Table:
     for key, claim in published("deterioration")["claims"].items():
         trials = [(given, true) for name, given, true in checks if name == key]
         failed = [(given, true) for given, true in trials if not _agree(given, true)]
-        excess = [100 * (given / true - 1) for given, true in failed if true and given < inf]
+        excess = [100 * abs(given / true - 1) for given, true in failed if true and given < inf]
         no_plan = sum(given == inf for given, _ in failed)
         verdict = "no" if failed else "yes"
         rows.append([claim, len(trials), len(failed), no_plan, max(excess, default=0.0), verdict])
     return Table(
         "claims",
         "The paper's claims against enumeration",
-        ["Claim", "Trials", "Failed", "Of these, no plan", "Worst excess, %", "Holds"],
+        ["Claim", "Trials", "Failed", "Of these, no plan", "Worst error, %", "Holds"],
         rows,
         f"A claim holds if it is within a relative {TOLERANCE:g} of enumeration in every trial.",
         digits=1,

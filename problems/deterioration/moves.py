@@ -104,7 +104,7 @@ def _settle(plant: Plant, draft: Array) -> Array:
             room += draft[at].reworked
     plan, size, carried = np.empty(room, BATCH), 0, np.zeros(len(plant.products), np.int64)
     for at in range(len(draft)):
-        index, left = draft[at].product, np.int64(draft[at].reworked)
+        index, left = draft[at].product, int(draft[at].reworked)
         carried[index] += draft[at].disposed
         while left or (carried[index] and at == last[index]):
             reworked = min(left, max(1, plant.products[index].most_reworked))
@@ -195,9 +195,13 @@ def _relocate(draft: Array, at: int, goal: int, draws: Array) -> None:
 @inner_kernel
 def _partner(draft: Array, at: int, draws: Array) -> int:
     """A batch of the same product, as a rule a near one."""
+    if uniform(draws) < 0.3:
+        other = below(draws, len(draft))
+        while draft[other].product != draft[at].product:
+            other = other + 1 if other + 1 < len(draft) else 0
+        return other
     step = 2 * below(draws, 2) - 1
-    hops = 1 + below(draws, len(draft) if uniform(draws) < 0.3 else 2)
-    for _ in range(hops):
+    for _ in range(1 + below(draws, 2)):
         at = _next_of(draft, at, step)
     return at
 

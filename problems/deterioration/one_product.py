@@ -18,6 +18,8 @@ from problems.deterioration.plant import BATCH, Plant
 
 MAX_STATES = 150_000_000
 CALL_STEPS = 1_000_000
+SHORT_REWORK = 5
+"""Up to this many reworks are costed faster than they are bounded."""
 SEARCH = np.dtype(
     [
         ("batches", np.int64),
@@ -44,6 +46,8 @@ class Tables(NamedTuple):
     row_starts: Array
     block_costs: Array
     """For the current row, by r."""
+    closing_costs: Array
+    """Setup and holding cost by y."""
     search: Array
 
 
@@ -61,6 +65,7 @@ def solve(plant: Plant, floors: Array, budget: Budget[Array]) -> None:
         np.empty(ends[-1], np.int16),
         ends - sizes,
         np.empty(sizes[0]),
+        _closing_costs(plant),
         np.zeros(1, SEARCH),
     )
     tables.values[0, 0, 0] = 0
@@ -88,6 +93,15 @@ def _row_sizes(plant: Plant) -> Array:
     return (reworks + 1) * ((demand - size * reworks) // (size - 1) + 1)
 
 
+@kernel
+def _closing_costs(plant: Plant) -> Array:
+    product = plant.products[0]
+    closing = np.empty(product.most_reworked + 1)
+    for reworked in range(len(closing)):
+        closing[reworked] = costs.fixed_cost(product, reworked, reworked)
+    return closing
+
+
 @inner_kernel
 def _trail_row(plant: Plant, tables: Tables, batches: int, reworks: int) -> int:
     """Where r = 0 of the row (k, x) would lie in the trail."""
@@ -104,6 +118,7 @@ def _advance(plant: Plant, floors: Array, tables: Tables) -> None:
     while search.batches < rows and search.steps < CALL_STEPS and search.allowance:
         _extend_row(plant, floors, tables, search.batches, search.reworks)
         search.reworks += 1
+        search.steps += len(tables.block_costs)
         if search.reworks == min(rows, search.batches * plant.products[0].most_reworked + 1):
             search.batches += 1
             search.reworks = search.batches
@@ -114,13 +129,13 @@ def _extend_row(plant: Plant, floors: Array, tables: Tables, batches: int, rewor
     """Extend the states (k, r, x) for every r, and clear them for the layer after next."""
     product, search, layer = plant.products[0], tables.search[0], batches % 2
     good, trail = product.block_size - 1, _trail_row(plant, tables, batches, reworks)
-    known = 0
+    known, most = 0, min(product.most_reworked, len(tables.row_starts) - 1 - reworks)
+    values = tables.values[layer, reworks]
     for blocks in range(reworks, (product.demand - reworks) // good + 1):
-        value = tables.values[layer, reworks, blocks]
-        search.steps += 1
+        value = values[np.uint64(blocks)]
         if value == inf:
             continue
-        tables.values[layer, reworks, blocks] = inf
+        values[np.uint64(blocks)] = inf
         made, time = good * blocks + reworks, costs.elapsed(product, batches, blocks, reworks)
         if value + rest_floor(plant, floors, product, made, time) >= search.best:
             continue
@@ -128,7 +143,8 @@ def _extend_row(plant: Plant, floors: Array, tables: Tables, batches: int, rewor
             return
         search.allowance -= 1
         tables.trail[trail + blocks] = tables.arrivals[layer, reworks, blocks]
-        most = min(product.most_reworked, (product.demand - made) // product.block_size)
+        while made + most * product.block_size > product.demand:
+            most -= 1
         for block in range(max(known, blocks), blocks + max(1, most)):
             start = costs.elapsed(product, batches, block, reworks) + product.setup_time
             cost = costs.block_cost(plant, product, good * block + reworks, start)
@@ -153,26 +169,31 @@ def _dispose(plant: Plant, tables: Tables, blocks: int, value: float) -> None:
 def _close(
     plant: Plant, floors: Array, tables: Tables, blocks: int, value: float, most: int
 ) -> None:
+    """Close the batch with each y up to `most`. Unsigned indices spare numba its sign checks."""
     product, search = plant.products[0], tables.search[0]
-    made = (product.block_size - 1) * blocks + search.reworks
-    time = costs.elapsed(product, search.batches, blocks, search.reworks) + product.setup_time
+    size, reworks, layer = product.block_size, search.reworks, np.uint64(1 - search.batches % 2)
+    made = (size - 1) * blocks + reworks
+    time = costs.elapsed(product, search.batches, blocks, reworks) + product.setup_time
     for reworked in range(1, most + 1):
-        search.steps += 1
-        value += tables.block_costs[blocks + reworked - 1]
-        made, time = made + product.block_size - 1, time + product.block_size
-        cost = value + costs.fixed_cost(product, reworked, reworked)
+        value += tables.block_costs[np.uint64(blocks + reworked - 1)]
+        made, time = made + size - 1, time + size
+        cost = value + tables.closing_costs[np.uint64(reworked)]
         if cost >= search.best:
             break
-        at = 1 - search.batches % 2, search.reworks + reworked, blocks + reworked
-        to_beat = min(tables.values[at], search.best - floors[product.offset + made + reworked])
-        if cost + costs.rework_floor(plant, product, made, time, reworked) >= to_beat:
+        at = layer, np.uint64(reworks + reworked), np.uint64(blocks + reworked)
+        to_beat = min(tables.values[at], search.best - floors[np.uint64(made + reworked)])
+        if cost >= to_beat:
             continue
-        search.steps += reworked
+        if reworked > SHORT_REWORK:
+            if cost + costs.rework_floor(plant, product, made, time, reworked) >= to_beat:
+                continue
+            search.steps += reworked
         cost += costs.rework_cost(plant, product, made, time, reworked)
         if made + reworked == product.demand:
             _finish(tables, blocks, reworked, cost)
         elif cost < to_beat:
             tables.values[at], tables.arrivals[at] = cost, reworked
+    search.steps += most
 
 
 @inner_kernel

@@ -14,6 +14,7 @@ from problems.deterioration.costs import plan_cost
 from problems.deterioration.generate import Factors, generate
 from problems.deterioration.instance import Instance, Plan
 from problems.deterioration.plant import pack, why_infeasible
+from problems.deterioration.start import construct
 from problems.errors import InputError
 from problems.evaluation import Evaluation
 from problems.loops import compile_loops
@@ -110,9 +111,7 @@ class Deterioration(CompiledModel[Instance]):
         return moves.crossover(self.plant, mother, father, stream(rng))
 
     def start(self, rng: Random) -> Array:
-        """The repeated WRLD1 rule on short batches."""
-        plan = wrld1.quick_plan(self.plant, self.floors)
-        return plan if len(plan) else self.random_solution(rng)
+        return construct(self.plant, self.floors)
 
     @cached_property
     def floors(self) -> Array:

@@ -1,6 +1,7 @@
 """The plain evaluation of a plan, item by item. It shares no code with the kernels."""
 
 from collections import defaultdict
+from operator import sub
 from typing import Any
 
 from problems.deterioration.instance import WAIT_TOLERANCE, Batch, Instance, Plan, Product
@@ -34,13 +35,7 @@ class _Facility:
         self.parts["setup"] += product.setup_cost
         self.parts["disposal"] += product.disposal_cost * (batch.blocks - batch.reworked)
         self._spend("setup", product.setup_time, product)
-        for block in range(batch.blocks):
-            good = range(1, product.block_size)
-            self.completions[product.name] += [self.time + item for item in good]
-            self._spend("work", len(good), product)
-            self._spend("defect", 1, product)
-            if block >= batch.blocks - batch.reworked:
-                self.queue.append((self.time, +1))
+        self._work(product, batch)
         if batch.reworked:
             self._rework(product, batch.reworked)
         self.batches.append(
@@ -62,10 +57,13 @@ class _Facility:
                     f"the plan ends at time {self.time:g} with {made} good items of {name!r}, "
                     f"but {wanted} are due"
                 )
-            for done, due in zip(self.completions[name], sorted(product.due_dates), strict=True):
-                self.parts["earliness"] += product.earliness_cost * max(0, due - done)
-                self.parts["tardiness"] += product.tardiness_cost * max(0, done - due)
-                tardy += done - due > WAIT_TOLERANCE * done
+            lateness = list(map(sub, self.completions[name], sorted(product.due_dates)))
+            delays = [late for late in lateness if late > 0]
+            leads = [-late for late in lateness if late < 0]
+            self.parts["earliness"] += product.earliness_cost * sum(leads)
+            self.parts["tardiness"] += product.tardiness_cost * sum(delays)
+            rounding = WAIT_TOLERANCE * self.time
+            tardy += len([delay for delay in delays if delay > rounding])
         return Evaluation(
             objective=sum(self.parts.values()),
             parts=self.parts,
@@ -83,16 +81,29 @@ class _Facility:
                 f"it reworks {batch.reworked} items, but its blocks yield {batch.blocks} defective"
             )
         made = len(self.completions[product.name]) + _good_items(product, batch)
-        tally = f"{made} good items of {product.name!r}, where {len(product.due_dates)} are due"
-        if made > len(product.due_dates):
+        wanted = len(product.due_dates)
+        if made == wanted or (made < wanted and batch.reworked):
+            return product
+        tally = f"{made} good items of {product.name!r}, where {wanted} are due"
+        if made > wanted:
             raise self._broken(f"it brings the total to {tally}")
-        if made < len(product.due_dates) and not batch.reworked:
-            raise self._broken(f"only a product's last batch may rework nothing; it leaves {tally}")
-        return product
+        raise self._broken(f"only a product's last batch may rework nothing; it leaves {tally}")
+
+    def _work(self, product: Product, batch: Batch) -> None:
+        size, start = product.block_size, self.time
+        items = range(1, batch.blocks * size + 1)
+        self.completions[product.name] += [start + item for item in items if item % size]
+        if self.recording:
+            for block in range(batch.blocks):
+                self._spend("work", size - 1, product)
+                self._spend("defect", 1, product)
+                if block >= batch.blocks - batch.reworked:
+                    self.queue.append((self.time, +1))
+        self.time = start + len(items)
 
     def _rework(self, product: Product, count: int) -> None:
         extra = product.rework_fixed + count * (product.rework_slope - product.rework_time)
-        increase = extra / sum(range(1, count + 1))
+        increase = extra / (count * (count + 1) // 2)
         self._spend("setup", product.rework_setup_time, product)
         since_work = product.rework_setup_time
         for turn in range(1, count + 1):

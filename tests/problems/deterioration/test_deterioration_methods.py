@@ -4,12 +4,12 @@ from random import Random
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from solved import cases
 
 import reworklab
 from problems.deterioration import wrld1
 from problems.deterioration.enumeration import feasible_plans
 from problems.deterioration.generate import Factors, generate
+from tests.solved import cases
 
 TIMES = st.sampled_from([0, 0.1, 0.5, 1, 2, 3.7])
 COSTS = st.sampled_from([0, 0.2, 1, 3, 14])
@@ -166,3 +166,9 @@ def test_each_search_beats_random_plans(method):
         reworklab.solve(problem, m, max_evaluations=2_000).objective for m in (method, "random")
     ]
     assert costs[0] < costs[1]
+
+
+def test_the_start_does_not_fall_behind_with_the_myopic_rule():
+    problem = generated(items=600, block_size=2, load=1.2)
+    start = problem.cost(problem.start(Random(0)))
+    assert start < reworklab.solve(problem, "wrld1").objective / 2

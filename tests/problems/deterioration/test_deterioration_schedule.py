@@ -1,8 +1,8 @@
 import pytest
-from solved import cases
 
 import reworklab
 from experiments.config import CONFIGS, load_study
+from tests.solved import cases
 
 PRODUCT = {
     "name": "A",
