@@ -41,13 +41,17 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
     loads = paper["loads"]
     best = next(each for each in paper["solutions"] if each["name"] == loads["solution"])
     rebuilt = rebuild(problem, best, loads["slots"])
-    plans = {"Solution A, best times for Table III": rebuilt}
+    retimed = {each["name"]: rebuild(problem, each) for each in paper["solutions"]}
+    plans = {
+        "Solution A, best times in Table III's periods": rebuilt,
+        "Solution A, best times in any periods": retimed[best["name"]],
+    }
     for method in ("common-cycle", "list-search", "exact"):
         result = solve(problem, configure(problem, method, {}), 0, Limits(max_evaluations=10**6))
         plans[f"{method} ({result.status})"] = result.solution
     tables = [
         _products(problem, loads["max_multipliers"]),
-        _solutions(problem, paper["solutions"]),
+        _solutions(problem, paper["solutions"], retimed),
         _loads(problem, loads, rebuilt),
         _costs(problem, best, plans),
         _starts(rebuilt, result.solution),
@@ -97,11 +101,10 @@ def _products(problem: BasicPeriod, printed: list[int]) -> Table:
     )
 
 
-def _solutions(problem: BasicPeriod, solutions: list[Data]) -> Table:
+def _solutions(problem: BasicPeriod, solutions: list[Data], plans: dict[str, Data]) -> Table:
     rows: list[list[Cell]] = []
     for solution in solutions:
-        plan = rebuild(problem, solution)
-        figures = _figures(problem, plan)
+        figures = _figures(problem, plans[solution["name"]])
         if solution["searched"]:
             del figures["period"]
         rows += [
@@ -119,7 +122,8 @@ def _solutions(problem: BasicPeriod, solutions: list[Data]) -> Table:
         ["Solution", "Multipliers", "Figure", *COMPARED],
         rows,
         "Periods are from Eq. (7), but the bisected one is taken as printed. "
-        "Solution B's printed period seems to have two digits swapped.",
+        "Solution B's printed period seems to have two digits swapped, and the common cycle's "
+        "to have a wrong last digit.",
         digits=4,
     )
 
@@ -160,7 +164,8 @@ def _costs(problem: BasicPeriod, best: Data, plans: dict[str, Data]) -> Table:
         ["Plan", "Multipliers", *map(str.capitalize, keys)],
         rows,
         "The plain evaluator costs every row but the first, which has no start times. "
-        "No timing can bring Solution A below its ideal cost.",
+        "With the lots in the periods of Table III, no timetable reaches the printed additional "
+        "cost; in other periods, one beats it. None brings Solution A below its ideal cost.",
         digits=4,
     )
 
@@ -170,7 +175,7 @@ def _starts(rebuilt: Data, ours: Data) -> Table:
     pairs = zip(rebuilt["products"], ours["products"], strict=True)
     return Table(
         "starts",
-        "The timetables of Solution A, as we time it, and of the exact plan",
+        "Solution A, as we time it in Table III's periods, and the exact plan",
         [
             "Product",
             *(f"{plan}: {key}" for plan in ("A", "Exact") for key in ("k", "start", "rework")),

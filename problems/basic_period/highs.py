@@ -18,7 +18,6 @@ OPTIONS = {
     "mip_feasibility_tolerance": 1e-8,
     "primal_feasibility_tolerance": 1e-9,
 }
-INFEASIBLE = 2
 _STDOUT = 1
 _REDIRECTION = Lock()
 
@@ -27,7 +26,13 @@ def minimise(objective: Array, limits: dict[str, float], **model: Any) -> Any:
     """The result of `scipy.optimize.milp`, under HiGHS's options `limits`."""
     with _REDIRECTION, _silence(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Unrecognized options")  # Scipy still passes them on.
-        return milp(objective, **model, options=OPTIONS | limits)
+        options: Any = OPTIONS | limits
+        return milp(objective, **model, options=options)
+
+
+def infeasible(answer: Any) -> bool:
+    """Scipy's status 2 also stands for a model that HiGHS rejects, which proves nothing."""
+    return bool(answer.status == 2 and "infeasible" in answer.message.lower())
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 
 from problems.basic_period.bounds import ideal_bound, independent_solution
 from problems.basic_period.start import max_multipliers, own_cycles
-from problems.basic_period.timing import time_lots
+from problems.basic_period.timing import improve, time_lots
 from problems.budget import Budget
 from problems.compiled import Array
 from problems.fields import Count
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from problems.basic_period.problem import BasicPeriod
 
 DEFAULT_SECONDS = 30
+LIST_SHARE = 0.7
+"""Of the budget; the rest is kept for timing the best multipliers once more."""
 
 
 class TimingParams(Params):
@@ -42,6 +44,21 @@ def list_search(
     budget.default_to(seconds=DEFAULT_SECONDS)
     limits = max_multipliers(own_cycles(problem.data)).tolist()
     budget.details["max_multipliers"] = limits
+    with budget.share(LIST_SHARE):
+        _follow_list(problem, limits, params, budget, rng)
+    if budget.best:
+        improve(
+            problem.with_fixed_multipliers, budget.best, budget.allow(params.moves), budget, rng
+        )
+
+
+def _follow_list(
+    problem: "BasicPeriod",
+    limits: list[int],
+    params: TimingParams,
+    budget: Budget[Array],
+    rng: Random,
+) -> None:
     # Under a tight budget, no one timetable may use it up.
     share = 1 / (3 * len(limits))
     with budget.share(share):

@@ -97,7 +97,7 @@ class BasicPeriod(CompiledModel[Instance]):
         """It holds the best plan long before it has the proof, which this estimates."""
         if len(self.data.products) > exact.MAX_PRODUCTS:
             return inf
-        return float(0.002 * 2 ** len(self.data.lots))
+        return float(0.01 * 1.6 ** len(self.data.lots))
 
     def features(self) -> dict[str, float]:
         return {

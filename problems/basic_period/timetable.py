@@ -86,10 +86,12 @@ class Timetable:
         """Look for plans that beat the best one. Returns a bound, infinite if none is left."""
         bound = -inf
         while not budget.exhausted:
-            level = budget.best_cost * (1 - GAP)
-            answer = self._solve(level, _time_left(budget) | {"node_limit": budget.allow(nodes)})
-            budget.evaluations += budget.allow(max(1, answer.mip_node_count or 0))
-            if answer.status == highs.INFEASIBLE:
+            level, allowed = budget.best_cost * (1 - GAP), budget.allow(nodes)
+            answer = self._solve(level, _time_left(budget) | {"node_limit": allowed})
+            closed = highs.infeasible(answer)
+            # Scipy reports the nodes only together with a solution.
+            budget.evaluations += budget.allow(answer.mip_node_count or (1 if closed else allowed))
+            if closed:
                 return inf
             if answer.mip_dual_bound is not None:
                 bound = max(bound, self._bound(level, answer.mip_dual_bound))

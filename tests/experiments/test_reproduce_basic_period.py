@@ -14,9 +14,15 @@ def test_k_max_and_the_loads_agree(tables, name):
     assert {row[-1] for row in tables[name]} == {"yes"}
 
 
-def test_periods_and_ideal_costs_agree_but_for_one_misprint(tables):
+def test_periods_and_ideal_costs_agree_but_for_two_periods(tables):
     rows = [row for row in tables["table-2"] if row[2] in ("period", "ideal")]
-    assert [(row[0], row[2]) for row in rows if row[-1] == "no"] == [("Solution B", "period")]
+    differing = [(row[0], row[2]) for row in rows if row[-1] == "no"]
+    assert differing == [("Common cycle", "period"), ("Solution B", "period")]
+
+
+def test_the_printed_additional_cost_lies_between_our_two_timings(tables):
+    printed, in_its_periods, in_any_periods, *_ = (row[-2] for row in tables["plans"])
+    assert in_any_periods < printed < in_its_periods
 
 
 def test_the_exact_plan_costs_less_than_solution_a_can(tables):

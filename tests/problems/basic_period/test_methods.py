@@ -38,7 +38,7 @@ def test_no_search_beats_the_bound_of_exact(problem):
 
 
 @pytest.mark.parametrize("method", ["exact", "list-search", "common-cycle"])
-@pytest.mark.parametrize("evaluations", [1, 7, 3_000])
+@pytest.mark.parametrize("evaluations", [1, 7, 100])
 def test_a_method_stopped_early_has_a_plan_and_a_valid_bound(method, evaluations):
     result = reworklab.solve(EXAMPLE["instance"], method, max_evaluations=evaluations)
     assert result.status == "feasible"
@@ -62,6 +62,14 @@ def test_the_list_search_keeps_to_k_max_and_beats_solution_a():
     multipliers = np.array([timing["multiplier"] for timing in result.solution["products"]])
     assert (multipliers <= result.details["max_multipliers"]).all()
     assert result.objective < 6.903
+
+
+def test_a_model_that_highs_rejects_is_no_proof():
+    def infeasible(coefficient):
+        rows = np.array([[coefficient]]), [-2], [-1]
+        return highs.infeasible(highs.minimise(np.ones(1), {}, constraints=rows))
+
+    assert (infeasible(1.0), infeasible(1e30)) == (True, False)
 
 
 def test_what_highs_prints_does_not_reach_standard_output(monkeypatch, capfd):
