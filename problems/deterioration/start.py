@@ -23,12 +23,17 @@ def construct(plant: Plant, floors: Array) -> Array:
 @kernel
 def _best_steady(plant: Plant, best: Array, by_due_date: Array, owners: Array) -> Array:
     least, draws = plan_cost(plant, best), np.zeros(1, np.uint64)
+    most = 0
+    for product in plant.products:
+        most = max(most, product.most_reworked)
     for reworked in REWORKED:
         for disposed in DISPOSED:
             plan = complete(plant, _steady(plant, by_due_date, owners, disposed, reworked), draws)
             cost = plan_cost(plant, plan)
             if cost < least or len(best) == 0:
                 best, least = plan, cost
+        if reworked >= most:
+            break
     return best.copy()
 
 
