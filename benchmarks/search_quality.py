@@ -10,10 +10,10 @@ from statistics import mean
 import reworklab
 from experiments.config import CONFIGS
 from experiments.table import Table
-from heuristics import SEARCHES
 from problems import registry
 
 EVALUATIONS, SEEDS, INSTANCES = 20_000, 3, 6
+SEARCHES = ["hill-climbing", "tabu", "evolution", "annealing", "random"]
 LARGER = {
     "paint-shop": {"products": 20, "drying_time": 9, "max_demand": 12},
     "deterioration": {"products": 5, "items": 60},

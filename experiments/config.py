@@ -123,6 +123,7 @@ def _entrant(method: MethodConfig, config: StudyConfig) -> Entrant:
     limits = Limits(
         max_evaluations=method.max_evaluations or config.max_evaluations,
         time_limit=method.time_limit or config.time_limit,
+        bound=method.bound or config.bound,
     )
     return Entrant(method.label or method.name, method.name, method.params, limits)
 

@@ -24,6 +24,8 @@ class Limits(Record):
     """Solutions that one run may evaluate."""
     time_limit: Positive | None = None
     """Seconds that one run may take."""
+    bound: Literal["best", "paper"] | None = None
+    """The lower bound at which a run stops: the best that we have, or the one of the paper."""
 
 
 class Solver(NamedTuple):
@@ -88,7 +90,9 @@ def solve(problem: Problem[Any], solver: Solver, seed: int, limits: Limits) -> R
     if reason := problem.infeasibility():
         budget.prove_infeasible(reason)
     else:
-        budget.raise_bound(problem.lower_bound())
+        budget.raise_bound(
+            problem.paper_bound() if limits.bound == "paper" else problem.lower_bound()
+        )
         _run(problem, solver, budget, Random(seed))
     return _conclude(problem, budget)
 

@@ -1,9 +1,10 @@
 """The generic searches, one a file. They know the problem interface and no model. Internal."""
 
-from heuristics import annealing, evolution, hill_climbing, random_search, tabu
+from heuristics import annealing, auto, evolution, hill_climbing, random_search, tabu
 from problems.method import Method
 
 SEARCHES: dict[str, Method] = {
+    "auto": auto.METHOD,
     "hill-climbing": hill_climbing.METHOD,
     "tabu": tabu.METHOD,
     "evolution": evolution.METHOD,

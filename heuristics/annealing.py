@@ -26,7 +26,7 @@ class AnnealingParams(Params):
 def annealing(problem: Problem[S], params: AnnealingParams, budget: Budget[S], rng: Random) -> None:
     """Take random moves, uphill ones less and less often as the budget runs out."""
     budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    current = problem.begin(budget, rng)
+    current = budget.best or problem.begin(budget, rng)
     while budget.best is None and not budget.exhausted:
         current = problem.anneal(current, budget, rng, PROBES, 0.0)
         if budget.best is None and not budget.exhausted:

@@ -41,7 +41,7 @@ def evolution(problem: Problem[S], params: EvolutionParams, budget: Budget[S], r
     budget.default_to(evaluations=DEFAULT_EVALUATIONS)
     breeder = Breeder(problem, params, budget, rng)
     with seeded_globals(budget, rng):
-        founder = problem.begin(budget, rng)
+        founder = budget.best or problem.begin(budget, rng)
         while not budget.exhausted:
             population = breeder.populate(founder)
             best, stale = founder.cost, 0

@@ -34,10 +34,10 @@ class NeighbourhoodParams(Params):
 def starts(
     problem: Problem[S], params: NeighbourhoodParams, budget: Budget[S], rng: Random
 ) -> Iterator[Scored[S]]:
-    """The problem's own start, then one for each restart."""
+    """The best solution so far or the problem's own start, then one for each restart."""
     if params.restarts is None:
         budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    yield problem.begin(budget, rng)
+    yield budget.best or problem.begin(budget, rng)
     for _ in count() if params.restarts is None else range(params.restarts):
         if budget.exhausted:
             return

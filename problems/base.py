@@ -66,6 +66,10 @@ class Problem(ABC, Generic[S]):
         """The reason why there is no solution, where a quick check proves it."""
         return None
 
+    def exact_seconds(self) -> float:
+        """Roughly how long the problem's `exact` method needs; `auto` tries it if that is short."""
+        return inf
+
     def evaluate(self, data: Any) -> Evaluation:
         """Judge a solution that is given as data, with its timeline and cost by part."""
         raise InputError("this problem has no `evaluate` method for solutions given as data")
@@ -87,6 +91,10 @@ class Problem(ABC, Generic[S]):
         return set(_leaves(self.to_data(solution), ()))
 
     # Hooks and bulk operations, which the built-in models replace.
+
+    def paper_bound(self) -> float:
+        """The lower bound of the problem's paper, where ours is a better one."""
+        return self.lower_bound()
 
     def warm_up(self) -> None:
         """Do one-off work, such as compiling, before a run's clock starts."""

@@ -14,7 +14,7 @@ from problems.evaluation import Evaluation
 if TYPE_CHECKING:
     import pandas as pd
 
-DEFAULT_METHOD = "tabu"
+DEFAULT_METHOD = "auto"
 
 
 class _Settings(Limits):

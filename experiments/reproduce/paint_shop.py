@@ -7,11 +7,9 @@ from typing import Any
 import pandas as pd
 
 from experiments.config import Study, load_study
-from experiments.reproduce.common import Options, Reproduction, published
-from experiments.runner import run_study
-from experiments.store import load_results
+from experiments.reproduce.common import Options, Reproduction, finished_runs, published
+from experiments.reproduce.paint_shop_optima import compare, five_product_study
 from experiments.table import Cell, Table
-from problems.errors import RunError
 from problems.paint_shop.generate import UNBOUNDED_PATTERN
 
 TITLE = "Paint shop: Jaehn, Kovalev, Kovalyov and Pesch (2014)"
@@ -35,17 +33,23 @@ DIGITS = [0, 0, 0, 1, 3, 3, 3, 1, 1]
 
 def reproduce(folder: Path, options: Options) -> Reproduction:
     study = load_study(f"paint-shop/{options.design}")
-    tables = tabulate(run(study, folder, options.jobs), published("paint-shop"))
+    paper = published("paint-shop")
+    tables = tabulate(run(study, folder, options.jobs), paper)
+    if options.branch_and_bound:
+        config, place = (
+            five_product_study(options),
+            f"branch-and-bound-{options.branch_and_bound:g}s",
+        )
+        tables.append(compare(config, folder / place, options.jobs, paper["branch_and_bound"]))
     return Reproduction(TITLE, NOTES[options.design], tables, folder)
 
 
 def run(study: Study, folder: Path, jobs: int | None) -> pd.DataFrame:
     """One row an instance: its factors, its bound, and each method's makespan and seconds."""
-    summary = run_study(study, folder, jobs)
-    if summary.failed:
-        raise RunError(f"{summary.failed:,} runs failed; the first: {summary.first_failure}")
     measures = ["objective", "seconds", "message"]
-    runs = load_results(folder, ["instance", "method", "paper_bound", *FACTORS, *measures])
+    runs = finished_runs(
+        study, folder, jobs, ["instance", "method", "paper_bound", *FACTORS, *measures]
+    )
     wide = runs.pivot(index="instance", columns="method", values=measures)
     instances = runs.groupby("instance")[["paper_bound", *FACTORS]].first()
     return pd.concat(

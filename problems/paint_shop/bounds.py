@@ -5,10 +5,12 @@ from math import inf
 import numpy as np
 
 from problems.compiled import Array, inner_kernel, kernel
+from problems.paint_shop.line import State, reset
 from problems.paint_shop.shop import END, Shop, goods_within, position_of_good
 
 TABLE_EFFORT = 10_000_000
 """Operations to simulate for one instance's tables; larger counts of items get a coarser bound."""
+TABLE_CELLS, MOST_NEW = 2_000_000, 64
 
 
 @kernel
@@ -32,7 +34,7 @@ def paper_times(shop: Shop) -> Array:
                 size = position_of_good(shop, spec.mildest, goods)
                 time = spec.setup_time + size * spec.processing_time
                 least[items] = min(least[items], time + least[items - goods])
-    return times
+    return times.reshape(-1, 1)
 
 
 @kernel
@@ -40,32 +42,45 @@ def drying_times(shop: Shop) -> Array:
     """Like `paper_times`, but with the waits inside a batch and with the lower batch bound.
 
     Every item is taken to be dry when a batch begins, and each batch may follow any product.
+    Under "at-end", column n > 0 holds for n new items or more, if the line's last new item is
+    another product's: then no batch that begins with a new item left can wait.
     """
-    times = np.zeros(shop.products[-1].offset + shop.products[-1].demand + 1)
-    ends = np.empty(len(shop.defects))
+    rows = shop.products[-1].offset + shop.products[-1].demand + 1
+    most_new = min(shop.products["demand"].max(), MOST_NEW, TABLE_CELLS // rows)
+    times, ends = np.zeros((rows, 1 + most_new * shop.at_end)), np.empty(len(shop.defects))
     for product in range(len(shop.products)):
-        spec = shop.products[product]
-        least = times[spec.offset :]
-        rate = _least_time_per_item(shop, product)
-        effort = TABLE_EFFORT // len(shop.products)
-        for items in range(1, spec.demand + 1):
-            if effort < 0:
-                least[items] = max(items * rate, spec.setup_time + items * spec.processing_time)
-                continue
-            least[items], pattern = inf, spec.patterns_start
-            while pattern < spec.patterns_end:
-                time, defects, size = 0.0, 0, 0
-                while size < spec.max_batch and size - defects < items:
-                    size += 1
-                    time, defects = advance(
-                        shop, product, pattern, items, size, time, defects, ends
+        spec, effort = shop.products[product], TABLE_EFFORT // len(shop.products)
+        least, rate = times[spec.offset :], _least_time_per_item(shop, product)
+        for new in range(times.shape[1]):
+            for items in range(1, spec.demand + 1):
+                if effort > 0 and new <= items:
+                    effort -= _fill_cell(shop, product, least, items, new, ends)
+                elif new > 0:
+                    least[items, new] = least[items, new - 1]
+                else:
+                    least[items, 0] = max(
+                        items * rate, spec.setup_time + items * spec.processing_time
                     )
-                    if size >= spec.min_batch and size > defects:
-                        total = spec.setup_time + time + least[items - size + defects]
-                        least[items] = min(least[items], total)
-                effort -= size
-                pattern = next_pattern(shop, pattern)
     return times
+
+
+@inner_kernel
+def _fill_cell(shop: Shop, product: int, least: Array, items: int, new: int, ends: Array) -> int:
+    """Try every first batch, and count the operations that this takes."""
+    spec, effort = shop.products[product], 0
+    least[items, new], pattern = inf, spec.patterns_start
+    while pattern < spec.patterns_end:
+        time, defects, size = 0.0, 0, 0
+        while size < spec.max_batch and size - defects < items:
+            size, before = size + 1, time
+            time, defects = advance(shop, product, pattern, items, size, time, defects, ends)
+            if new > 0 and time > before + spec.processing_time + shop.rounding:
+                break
+            if size >= spec.min_batch and (size > defects or new > 0):
+                rest = least[items - size + defects, max(0, new - size)]
+                least[items, new] = min(least[items, new], spec.setup_time + time + rest)
+        effort, pattern = effort + size, next_pattern(shop, pattern)
+    return effort
 
 
 @inner_kernel
@@ -93,14 +108,27 @@ def advance(
 
 
 @kernel
-def edd_bound(shop: Shop, times: Array) -> float:
+def edd_bound(shop: Shop, state: State, times: Array) -> float:
     """The maximum lateness if each product took just its least time for its whole demand."""
-    finish, lateness = 0.0, -inf
+    reset(shop, state)
+    return bound_from(shop, state, times)[0]
+
+
+@inner_kernel
+def bound_from(shop: Shop, state: State, times: Array) -> tuple[float, float]:
+    """The bound for the schedules that go on from `state`, and their least time to come."""
+    line = state.line[0]
+    bound, unwaiting, work = line.lateness, 0.0, 0.0
     for product in shop.by_due_date:
-        spec = shop.products[product]
-        finish += times[spec.offset + spec.demand]
-        lateness = max(lateness, finish - spec.due_date)
-    return lateness
+        spec, stock = shop.products[product], state.stock[product]
+        if stock.left > 0:
+            row = spec.offset + stock.left
+            own = times[row, min(stock.new, times.shape[1] - 1)]
+            # The line's last new item is this product's, or else an earlier one's.
+            work = min(unwaiting + times[row, 0], work + own)
+            unwaiting += own
+            bound = max(bound, line.time + work - spec.due_date)
+    return bound, work
 
 
 @inner_kernel

@@ -1,7 +1,7 @@
 """The paint shop behind the problem interface."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from math import inf
 from random import Random
 from typing import Any, ClassVar
@@ -10,12 +10,12 @@ import numpy as np
 
 from problems.base import Taboo
 from problems.budget import Budget, Scored
-from problems.compiled import Array, kernel, warm_up
+from problems.compiled import Array, kernel
 from problems.compiled_model import CompiledModel
 from problems.evaluation import Evaluation
 from problems.loops import compile_loops
 from problems.method import Method, Params
-from problems.paint_shop import bounds, moves, paper_moves, schedule
+from problems.paint_shop import bounds, exact, moves, paper_moves, schedule
 from problems.paint_shop.generate import Factors, generate
 from problems.paint_shop.group_technology import NEW_ITEMS_FIRST, PATIENT, REWORK_FIRST, construct
 from problems.paint_shop.instance import Instance, Plan
@@ -66,7 +66,12 @@ class PaintShop(CompiledModel[Instance]):
 
     name = "paint-shop"
     instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
-    methods: ClassVar = {"feas": Method(feas), "gt-edd": Method(gt_edd)}
+    methods: ClassVar = {
+        "feas": Method(feas),
+        "gt-edd": Method(gt_edd),
+        "branch-and-bound": Method(exact.branch_and_bound, after="tabu"),
+        "exact": Method(exact.exact, exact.ExactParams),
+    }
     generate = staticmethod(generate)
     loops = compile_loops(_cost, _neighbour)
 
@@ -75,6 +80,8 @@ class PaintShop(CompiledModel[Instance]):
         self.state = new_state(self.shop)
         self._limits = self.shop.products["max_batch"].copy()
         self._demand = sum(product.demand for product in instance.products)
+        self.roomy = instance.buffer_capacity >= self._demand
+        """The buffer cannot fill."""
         self._constructions: dict[int, Scored[Array]] = {}
         super().__init__(instance, (self.shop, self.state), 20 + 5 * self._demand)
 
@@ -125,9 +132,7 @@ class PaintShop(CompiledModel[Instance]):
             if (cost := self.cost(batches)) < inf:
                 return budget.record(batches, cost)
         if budget.best is None:
-            with budget.paused():
-                _compile_start()
-            find_any(self.shop, budget)
+            find_any(self, budget)
         return budget.best or Scored(moves.repair(self.shop, built.solution.copy()), inf)
 
     def neighbours(self, solution: Array) -> Iterator[Array]:
@@ -162,16 +167,28 @@ class PaintShop(CompiledModel[Instance]):
         return best
 
     @cached_property
+    def _paper_bound(self) -> float:
+        return bounds.edd_bound(self.shop, self.state, bounds.paper_times(self.shop))
+
     def paper_bound(self) -> float:
-        return bounds.edd_bound(self.shop, bounds.paper_times(self.shop))
+        return self._paper_bound
+
+    @cached_property
+    def drying_times(self) -> Array:
+        return bounds.drying_times(self.shop)
 
     def lower_bound(self) -> float:
-        return self.paper_bound
+        return max(self._paper_bound, bounds.edd_bound(self.shop, self.state, self.drying_times))
+
+    def exact_seconds(self) -> float:
+        """Where defects depend on the predecessor, the bound is weak and the tree grows fast."""
+        items_per_tenfold = 8 if self.shop.sequence_dependent else 150
+        return float(1e-3 * 10 ** min(self._demand / items_per_tenfold, 12))
 
     def infeasibility(self) -> str | None:
-        if self.paper_bound < inf:
+        if self._paper_bound < inf:
             return None
-        times = bounds.paper_times(self.shop)[self.shop.products["offset"] + 1]
+        times = bounds.paper_times(self.shop)[self.shop.products["offset"] + 1, 0]
         name = self.instance.products[int(times.argmax())].name
         return f"every position of a batch of {name!r} up to its max_batch is defective"
 
@@ -179,7 +196,7 @@ class PaintShop(CompiledModel[Instance]):
         return {
             "products": len(self.instance.products),
             "total_demand": self._demand,
-            "paper_bound": self.paper_bound,
+            "paper_bound": self._paper_bound,
         }
 
     def defaults(self, method: str, given: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -191,11 +208,3 @@ class PaintShop(CompiledModel[Instance]):
         start = self.start(rng)
         self.best_neighbour(start, Budget(self.cost), rng, None, Taboo())
         next(self.neighbours(start))
-
-
-@cache
-def _compile_start() -> None:
-    problem = PaintShop.sample()
-    warm_up(
-        "paint-shop tree search", lambda: find_any(problem.shop, Budget(problem.cost)), simulate
-    )

@@ -48,6 +48,8 @@ class Shop(NamedTuple):
     at_end: bool
     sequence_dependent: bool
     latest_due_date: float
+    rounding: float
+    """A shorter wait may be due to rounding alone."""
     products: Array
     by_due_date: Array
     defects: Array
@@ -79,6 +81,7 @@ def pack(instance: Instance) -> Shop:
         instance.idle == "at-end",
         dependent,
         float(max(due_dates)),
+        1e-6 * instance.drying_time,
         np.array(rows, PRODUCT),
         np.array(sorted(range(len(names)), key=due_dates.__getitem__), np.int64),
         np.array(defects, np.int64),

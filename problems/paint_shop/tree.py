@@ -1,8 +1,8 @@
-"""A best-first search that builds schedules batch by batch.
+"""A tree search that builds schedules batch by batch.
 
-A node holds only its last batch; its state is rebuilt by running the batches from the root. A state
-that was already expanded at no later time and with no more lateness is passed over. The kernel
-pauses often, so that the caller can watch the clock.
+A node holds only its last batch; its state is rebuilt by running the batches from the root. Except
+in a depth-first search, a state that was already expanded at no later time and with no more
+lateness is passed over. The kernel pauses often, so that the caller can watch the clock.
 """
 
 from math import inf
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.compiled import Array, inner_kernel, kernel, scramble
+from problems.paint_shop.bounds import bound_from
 from problems.paint_shop.line import (
     DONE,
     NOBODY,
@@ -32,8 +33,10 @@ from problems.paint_shop.shop import (
 )
 
 PAUSED, FOUND, FULL, EXHAUSTED = 0, 1, 2, 3
+BEST_FIRST, DEPTH_FIRST, GREEDY = 0, 1, 2
+"""By the bound; newest first; or by the work left, to find any schedule at all."""
 ROOT, NO_NODE = 0, -1
-PAUSE_EFFORT = 1_000_000
+PAUSE_EFFORT = 300_000
 """Roughly, the operations to simulate between two pauses: some milliseconds."""
 
 NODE = np.dtype(
@@ -62,8 +65,7 @@ class Guide(NamedTuple):
     """Least line times by product and items left, as in `bounds.py`."""
     roomy: bool
     """The buffer cannot fill, so new items go first and there is no choice of letters."""
-    greedy: bool
-    """Look for any schedule at all: order by the work left, and not by the bound."""
+    order: int
     crowding: float = 0.0
     """For a greedy search: the work that a buffered item counts as."""
 
@@ -112,13 +114,15 @@ def grow(shop: Shop, guide: Guide, tree: Tree, below: float, expansions: int) ->
             return EXHAUSTED
         elif cursor.expanded >= expansions:
             break
-        elif 4 * cursor.expanded >= 3 * len(tree.seen):
+        elif guide.order != DEPTH_FIRST and 4 * cursor.expanded >= 3 * len(tree.seen):
             return FULL
         else:
             node = _pop(tree)
+            if guide.order == DEPTH_FIRST:
+                cursor.nodes = node + 1  # All later nodes are finished with.
             if tree.nodes[node].bound < below:
                 _open(shop, guide, tree, node)
-            elif not guide.greedy:
+            elif guide.order == BEST_FIRST:
                 cursor.queued = 0
     return PAUSED
 
@@ -138,7 +142,7 @@ def _open(shop: Shop, guide: Guide, tree: Tree, node: int) -> None:
         cursor.effort += batch.size
     cursor.node = node
     cursor.effort += len(shop.products)
-    if _is_new(shop, guide, tree):
+    if guide.order == DEPTH_FIRST or _is_new(shop, guide, tree):
         copy_state(shop, tree.parent, tree.child)
         cursor.expanded += 1
         cursor.product = cursor.size = 0
@@ -188,12 +192,7 @@ def _branch(shop: Shop, guide: Guide, tree: Tree, below: float) -> int:
 def _enqueue(shop: Shop, guide: Guide, tree: Tree, below: float) -> bool:
     """Keep the newest node if it can beat `below`; say whether it is a finished schedule."""
     cursor, line = tree.cursor[0], tree.child.line[0]
-    work, bound = 0.0, line.lateness
-    for product in shop.by_due_date:
-        spec, left = shop.products[product], tree.child.stock[product].left
-        if left > 0:
-            work += guide.times[spec.offset + left]
-            bound = max(bound, line.time + work - spec.due_date)
+    bound, work = bound_from(shop, tree.child, guide.times)
     if bound >= below:
         return False
     node = cursor.nodes
@@ -202,7 +201,9 @@ def _enqueue(shop: Shop, guide: Guide, tree: Tree, below: float) -> bool:
     if line.left == 0:
         cursor.goal = node
         return True
-    priority = work + line.time / 2 + guide.crowding * line.buffered if guide.greedy else bound
+    priority = bound if guide.order == BEST_FIRST else -node
+    if guide.order == GREEDY:
+        priority = work + line.time / 2 + guide.crowding * line.buffered
     _push(tree, priority, work, node)
     return False
 
@@ -245,8 +246,8 @@ def _is_new(shop: Shop, guide: Guide, tree: Tree) -> bool:
     slot = _slot_of(tree.seen, check)
     while tree.seen[slot].key:
         seen = tree.seen[slot]
-        as_good = guide.greedy or (seen.time <= line.time and seen.lateness <= line.lateness)
-        if seen.key == key and seen.check == check and as_good:
+        as_good = seen.time <= line.time and seen.lateness <= line.lateness
+        if seen.key == key and seen.check == check and (as_good or guide.order == GREEDY):
             return False
         slot = (slot + 1) % len(tree.seen)
     seen = tree.seen[slot]

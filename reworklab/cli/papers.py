@@ -18,12 +18,18 @@ def reproduce(
         str, typer.Option(metavar="NAME", help="The test set: calibrated or printed.")
     ] = "calibrated",
     jobs: Jobs = None,
+    branch_and_bound: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Paint shop: add branch and bound, for S s an instance."),
+    ] = None,
 ) -> None:
     """Rerun a paper's experiments, and compare with its figures."""
     import experiments.reproduce as papers
 
     screen = console()
-    for reproduction in papers.reproduce(model, out, papers.Options(design=design, jobs=jobs)):
+    for reproduction in papers.reproduce(
+        model, out, papers.Options(design, jobs, branch_and_bound)
+    ):
         screen.print(reproduction.title, style="bold")
         for note in reproduction.notes:
             screen.print(note)

@@ -3,7 +3,7 @@ import pytest
 import reworklab
 from experiments.config import CONFIGS, load_study
 from experiments.files import read_document
-from experiments.reproduce import paint_shop
+from experiments.reproduce import Options, paint_shop, paint_shop_optima
 from experiments.reproduce.common import published
 
 
@@ -29,3 +29,13 @@ def test_the_tables_total_the_stored_runs(tmp_path):
     assert overall.rows[3][:3] == ["TS", 8_222_843, total]
     for table in (by_drying, by_batch):
         assert sum(row[3] for row in table.rows if row[1] == "TS") == total
+
+
+def test_branch_and_bound_puts_the_optima_between_the_papers_bound_and_its_heuristics(tmp_path):
+    config = paint_shop_optima.five_product_study(Options(branch_and_bound=10))
+    config["design"] = {"products": 3, "max_demand": 4, "drying_time": 9, "replicates": 20}
+    paper = published("paint-shop")["branch_and_bound"]
+    rows = paint_shop_optima.compare(config, tmp_path, 1, paper).rows
+    _, instances, solved, gt_edd, tabu, bound = (row[2] for row in rows)
+    assert instances == solved == 20
+    assert gt_edd >= tabu >= 0 < bound

@@ -23,7 +23,7 @@ def test_list_names_problems_methods_and_parameters():
 
 
 def test_solve_prints_the_users_names_as_they_are():
-    result = call("solve day.toml --param tenure=3 --param neighbourhood=wide")
+    result = call("solve day.toml --method tabu --param tenure=3 --param neighbourhood=wide")
     assert result.exit_code == 0
     assert "[/blue]" in result.stdout
 
@@ -77,7 +77,7 @@ def test_a_bad_instance_gets_a_short_message_and_status_2(old, new, message):
     ("command", "message"),
     [
         ("solve day.toml --method tabo", "did you mean 'tabu'"),
-        ("solve day.toml --param tenur=3", "did you mean 'tenure'"),
+        ("solve day.toml --method tabu --param tenur=3", "did you mean 'tenure'"),
         ("solve day.toml --param seed=3", "unknown field 'seed'"),
         ("solve day.toml --param tenure", "KEY=VALUE"),
         ("solve day.toml --time-limit -1", "time_limit"),

@@ -35,7 +35,7 @@ def test_a_case_optimum_lies_between_bound_and_objective(case, method):
 def test_a_start_is_found_whenever_there_is_one_and_the_bound_holds(problem):
     best, result = optimum(problem), reworklab.solve(problem, "gt-edd")
     assert (result.status == "infeasible") == (best == inf)
-    assert best == inf or problem.paper_bound <= result.lower_bound <= best <= result.objective
+    assert best == inf or problem.paper_bound() <= result.lower_bound <= best <= result.objective
 
 
 def test_the_constructions_follow_their_rules():

@@ -1,0 +1,36 @@
+import pytest
+
+import reworklab
+from problems.registry import MODELS
+from tests.heuristics.test_searches import Zeros
+from tests.solved import cases
+
+
+@cases(*MODELS)
+def test_auto_meets_the_case_and_gives_a_bound(case):
+    # A timed run would depend on the machine.
+    result = reworklab.solve(case["instance"], max_evaluations=300_000)
+    if case["status"] == "infeasible":
+        assert result.status == "infeasible"
+    else:
+        assert (
+            result.lower_bound
+            <= result.objective
+            <= case["objective"] + 1e-6 * abs(case["objective"])
+        )
+
+
+def test_auto_keeps_its_default_time(monkeypatch):
+    problem = Zeros()
+    monkeypatch.setattr("problems.budget.perf_counter", lambda: problem.calls / 1024)
+    assert reworklab.solve(problem).evaluations == 2 * 1024
+
+
+@pytest.mark.parametrize(("estimate", "used"), [(0.1, True), (1e3, False)])
+def test_exact_is_tried_only_where_it_is_quick(estimate, used):
+    def exact(problem, params, budget, rng):
+        budget.raise_bound(budget.evaluate((0,) * 30).cost)
+
+    problem = Zeros()
+    problem.methods, problem.exact_seconds = {"exact": reworklab.Method(exact)}, lambda: estimate
+    assert (reworklab.solve(problem, max_evaluations=50).status == "optimal") == used
