@@ -1,0 +1,94 @@
+"""Non-parametric comparisons of methods, as in Demsar (2006). A row is one instance."""
+
+from collections.abc import Sequence
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import stats
+
+ALPHA = 0.05
+RESAMPLES = 2_000
+LARGE_SAMPLE, LARGE_RESAMPLES = 5_000, 500
+DRAWS_AT_ONCE = 1_000_000
+
+
+class Paired(NamedTuple):
+    count: int  # type: ignore[assignment]
+    mean: float
+    low: float
+    high: float
+    """With `low`, the 95% bootstrap interval of the mean difference."""
+    p_value: float
+    """Of Wilcoxon's two-sided signed-rank test, which leaves out the zeros."""
+    effect: float
+    """The rank-biserial correlation: 1 if all differences are positive, -1 if all are negative."""
+
+
+class Friedman(NamedTuple):
+    statistic: float
+    p_value: float
+    mean_ranks: NDArray[np.float64]
+    """By column; rank 1 goes to the least value of a row, and ties share their ranks."""
+
+
+def paired(differences: ArrayLike) -> Paired:
+    """Compare two methods by their finite differences, one an instance."""
+    values = np.asarray(differences, float)
+    mean = float(values.mean()) if len(values) else np.nan
+    return Paired(len(values), mean, *bootstrap_interval(values), *signed_ranks(values))
+
+
+def signed_ranks(differences: ArrayLike) -> tuple[float, float]:
+    """The p-value and the effect size of `Paired`."""
+    values = np.asarray(differences, float)
+    values = values[values != 0]
+    if not len(values):
+        return 1.0, 0.0
+    ranks = stats.rankdata(np.abs(values))
+    signed = np.sign(values) * ranks
+    return float(stats.wilcoxon(signed).pvalue), float(signed.sum() / ranks.sum())
+
+
+def bootstrap_interval(values: ArrayLike) -> tuple[float, float]:
+    """The 95% percentile interval of the mean, the same on every call; NaN below two values."""
+    sample = np.asarray(values, float)
+    if len(sample) < 2:
+        return np.nan, np.nan
+    low, high = stats.bootstrap(
+        (sample,),
+        np.mean,
+        n_resamples=RESAMPLES if len(sample) < LARGE_SAMPLE else LARGE_RESAMPLES,
+        batch=1 + DRAWS_AT_ONCE // len(sample),
+        confidence_level=1 - ALPHA,
+        method="percentile",
+        rng=np.random.default_rng(0),
+    ).confidence_interval
+    return float(low), float(high)
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """The p-values adjusted for being tested together, in the order given."""
+    adjusted, floor = [1.0] * len(p_values), 0.0
+    for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        floor = adjusted[index] = min(1.0, max(floor, (len(p_values) - rank) * p_values[index]))
+    return adjusted
+
+
+def friedman(table: ArrayLike) -> Friedman:
+    """Friedman's test with the correction for ties. SciPy's takes no fewer than three methods."""
+    ranks = stats.rankdata(np.asarray(table, float), axis=1)
+    methods = ranks.shape[1]
+    centred = ranks - (methods + 1) / 2
+    spread = float((centred**2).sum())
+    if spread == 0:
+        return Friedman(0.0, 1.0, ranks.mean(axis=0))
+    statistic = (methods - 1) * float((centred.sum(axis=0) ** 2).sum()) / spread
+    return Friedman(statistic, float(stats.chi2.sf(statistic, methods - 1)), ranks.mean(axis=0))
+
+
+def critical_difference(methods: int, instances: int) -> float:
+    """Nemenyi's: two mean ranks that lie further apart differ significantly."""
+    quantile = float(stats.studentized_range.ppf(1 - ALPHA, methods, np.inf)) / sqrt(2)
+    return quantile * sqrt(methods * (methods + 1) / (6 * instances))
