@@ -16,6 +16,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "generate": studies.generate,
     "run": studies.run,
     "reproduce": papers.reproduce,
+    "export": studies.export,
 }
 
 app = typer.Typer(

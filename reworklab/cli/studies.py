@@ -1,4 +1,4 @@
-"""The commands for a study: `generate` and `run`."""
+"""The commands for a study: `generate`, `run` and `export`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -40,3 +40,18 @@ def run(study: StudyName, out: Out, jobs: Jobs = None) -> None:
     if summary.failed:
         share = f"{summary.failed:,} of {summary.runs:,} runs failed"
         raise RunError(f"{share}; the first is {summary.first_failure}")
+
+
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")],
+    kind: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="csv, xlsx or iohprofiler.")
+    ] = "csv",
+    out: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Where to write; else under DIR/export.")
+    ] = None,
+) -> None:
+    """Write a study's runs for other tools."""
+    import experiments.export
+
+    print(f"Wrote {experiments.export.export(folder, kind, out)}")

@@ -1,0 +1,60 @@
+"""Writing rows for spreadsheets, such that text stays text."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from math import isfinite, isnan
+from typing import Any
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+SHEET_ROWS = 1_048_575
+CELL_CHARACTERS = 32_767
+EXACT_INTEGERS = 10**15
+TOO_LONG = "(too long for a cell; CSV holds it)"
+
+
+def to_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_csv_cell, columns))
+    writer.writerows(map(_csv_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def to_xlsx(title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    """Rows beyond a sheet's limit go on to further sheets."""
+    from openpyxl import Workbook
+
+    book, rest = Workbook(write_only=True), iter(rows)
+    while (page := list(islice(rest, SHEET_ROWS))) or not book.worksheets:
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for row in (columns, *page):
+            sheet.append([xlsx_cell(sheet, value) for value in row])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def xlsx_cell(sheet: Any, value: Any) -> Any:
+    """Numbers that a spreadsheet would round or cannot hold become text."""
+    if value is None or (isinstance(value, float) and isnan(value)):
+        return None
+    if isinstance(value, float) and isfinite(value):
+        return value
+    if isinstance(value, int) and abs(value) < EXACT_INTEGERS:
+        return value
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
+
+    text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value))
+    cell = Cell(sheet, 1, 1, text if len(text) <= CELL_CHARACTERS else TOO_LONG)
+    cell.data_type = "s"
+    return cell
+
+
+def _csv_cell(value: Any) -> Any:
+    """Spreadsheets take a leading apostrophe to mean text."""
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
+    return None if isinstance(value, float) and isnan(value) else value
