@@ -11,7 +11,8 @@ from scipy import stats
 ALPHA = 0.05
 RESAMPLES = 2_000
 LARGE_SAMPLE, LARGE_RESAMPLES = 5_000, 500
-DRAWS_AT_ONCE = 1_000_000
+ENUMERATED = 13
+"""Up to this many differences, a signed-rank test tries every choice of signs."""
 
 
 class Paired(NamedTuple):
@@ -48,23 +49,37 @@ def signed_ranks(differences: ArrayLike) -> tuple[float, float]:
         return 1.0, 0.0
     ranks = stats.rankdata(np.abs(values))
     signed = np.sign(values) * ranks
-    return float(stats.wilcoxon(signed).pvalue), float(signed.sum() / ranks.sum())
+    p_value = _exact_p_value(signed) if len(signed) <= ENUMERATED else stats.wilcoxon(signed).pvalue
+    return float(p_value), float(signed.sum() / ranks.sum())
+
+
+def _exact_p_value(signed: NDArray[np.float64]) -> float:
+    """Over all choices of signs. SciPy's is the same, but slow where ranks are tied."""
+    sums = np.zeros(1)
+    for rank in signed:
+        sums = np.concatenate([sums - rank, sums + rank])
+    return float(np.mean(np.abs(sums) >= abs(signed.sum())))
 
 
 def bootstrap_interval(values: ArrayLike) -> tuple[float, float]:
     """The 95% percentile interval of the mean, the same on every call; NaN below two values."""
+    return percentile_interval(resampled_means(values))
+
+
+def resampled_means(values: ArrayLike) -> NDArray[np.float64]:
+    """Bootstrap means, one row a resample. The columns of a table are resampled together."""
     sample = np.asarray(values, float)
-    if len(sample) < 2:
-        return np.nan, np.nan
-    low, high = stats.bootstrap(
-        (sample,),
-        np.mean,
-        n_resamples=RESAMPLES if len(sample) < LARGE_SAMPLE else LARGE_RESAMPLES,
-        batch=1 + DRAWS_AT_ONCE // len(sample),
-        confidence_level=1 - ALPHA,
-        method="percentile",
-        rng=np.random.default_rng(0),
-    ).confidence_interval
+    size = len(sample)
+    if size < 2:
+        return np.full((1, *sample.shape[1:]), np.nan)
+    rng = np.random.default_rng(0)
+    resamples = RESAMPLES if size < LARGE_SAMPLE else LARGE_RESAMPLES
+    draws = (np.bincount(rng.integers(size, size=size), minlength=size) for _ in range(resamples))
+    return np.array([np.einsum("i,i...", counts / size, sample) for counts in draws])
+
+
+def percentile_interval(means: ArrayLike) -> tuple[float, float]:
+    low, high = np.quantile(np.asarray(means, float), [ALPHA / 2, 1 - ALPHA / 2])
     return float(low), float(high)
 
 

@@ -1,7 +1,5 @@
-"""A small table of results, for the terminal, Markdown and CSV."""
+"""A small table of results, for the terminal, Markdown, CSV and LaTeX."""
 
-import csv
-import io
 import re
 from dataclasses import dataclass
 from math import isnan
@@ -14,13 +12,14 @@ from rich.console import Console
 from rich.segment import Segments
 from rich.text import Text
 
+from experiments import latex, sheets
 from experiments.files import write_atomically
 
 Cell = str | int | float | None
 
+SUFFIXES = (".md", ".csv", ".tex")
 _COLUMN_GAP = 2
 """One blank of padding, and one that stands for the rule between columns."""
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>|&$~#]")
 
 
@@ -38,34 +37,34 @@ class Table:
     """Decimals shown of a float, for the table or by column. CSV keeps them all."""
 
     def to_markdown(self) -> str:
-        header, *body = ([_escape(text) for text in line] for line in self._texts())
-        rule = ["---:" if numeric else ":---" for numeric in self._numeric()]
+        header, *body = ([_escape(text) for text in line] for line in self.texts())
+        rule = ["---:" if numeric else ":---" for numeric in self.numeric()]
         grid = "\n".join(f"| {' | '.join(line)} |" for line in (header, rule, *body))
         blocks = f"### {_escape(self.title)}", grid, _escape(self.note)
         return "\n\n".join(filter(None, blocks)) + "\n"
 
     def to_csv(self) -> str:
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(map(_defuse, self.columns))
-        writer.writerows(map(_defuse, row) for row in self.rows)
-        return text.getvalue()
+        return sheets.to_csv(self.columns, self.rows)
+
+    def to_latex(self) -> str:
+        return latex.table(self.name, self.title, self.texts(), self.numeric(), self.note)
 
     def save(self, folder: Path) -> None:
-        """Write name.md and name.csv."""
+        """Write name.md, name.csv and name.tex."""
         folder.mkdir(parents=True, exist_ok=True)
-        write_atomically(folder / f"{self.name}.md", self.to_markdown().encode())
-        write_atomically(folder / f"{self.name}.csv", self.to_csv().encode())
+        forms = self.to_markdown(), self.to_csv(), self.to_latex()
+        for suffix, text in zip(SUFFIXES, forms, strict=True):
+            write_atomically(folder / f"{self.name}{suffix}", text.encode())
 
     def show(self, console: Console) -> None:
         """Print the table. It overruns a narrow console rather than break a word or a number."""
-        header, *body = texts = self._texts()
+        header, *body = texts = self.texts()
         gaps = _COLUMN_GAP * (len(header) - 1)
         widths = _fit(texts, console.width - gaps)
         grid = rich.table.Table(
             box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1)
         )
-        for name, width, numeric in zip(header, widths, self._numeric(), strict=True):
+        for name, width, numeric in zip(header, widths, self.numeric(), strict=True):
             grid.add_column(Text(name), width=width, justify="right" if numeric else "left")
         for line in body:
             grid.add_row(*map(Text, line))
@@ -76,11 +75,13 @@ class Table:
             console.print(Text(self.note, style="dim"))
         console.print()
 
-    def _texts(self) -> list[list[str]]:
+    def texts(self) -> list[list[str]]:
+        """The header and the rows, as they are shown."""
         digits = self.digits if isinstance(self.digits, list) else [self.digits] * len(self.columns)
         return [self.columns, *(list(map(_format, row, digits)) for row in self.rows)]
 
-    def _numeric(self) -> list[bool]:
+    def numeric(self) -> list[bool]:
+        """Which columns hold numbers."""
         return [
             any(isinstance(row[index], int | float) for row in self.rows)
             for index in range(len(self.columns))
@@ -107,8 +108,3 @@ def _fit(texts: list[list[str]], room: int) -> list[int]:
 
 def _escape(text: str) -> str:
     return _MARKDOWN_SIGNS.sub(r"\\\g<0>", " ".join(text.splitlines()))
-
-
-def _defuse(cell: Cell) -> Cell:
-    """Spreadsheets take a leading apostrophe to mean text."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell

@@ -1,12 +1,15 @@
 """What the reproductions share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments.config import CONFIGS, Study
 from experiments.files import read_document, write_atomically
+from experiments.provenance import provenance
+from experiments.report.page import Report, Section
+from experiments.report.provenance import provenance_section
 from experiments.table import Table
 from problems.errors import InputError, RunError, unknown
 
@@ -40,14 +43,26 @@ class Reproduction:
     notes: list[str]
     tables: list[Table]
     folder: Path
+    is_study: bool = False
+    """The folder holds the runs behind the tables."""
 
     def save(self) -> None:
-        """Write each table as Markdown and CSV, and all of them as one page."""
-        for table in self.tables:
-            table.save(self.folder / "tables")
+        """Write the report with its tables, and the paper's tables as one Markdown page."""
+        self._report().save(self.folder)
         blocks = f"# {self.title}\n", "".join(f"{note}\n" for note in self.notes)
         page = "\n".join([*blocks, *(table.to_markdown() for table in self.tables)])
         write_atomically(self.folder / "reproduction.md", page.encode())
+
+    def _report(self) -> Report:
+        heading = "Our figures beside the paper's"
+        if not self.is_study:
+            sections = [Section(heading, [], self.tables), provenance_section(provenance())]
+            return Report(self.title, self.notes, sections)
+        from experiments.report.study import study_report
+
+        report = study_report(self.folder)
+        paper = Section(heading, self.notes, self.tables)
+        return replace(report, title=self.title, sections=[paper, *report.sections])
 
 
 def finished_runs(

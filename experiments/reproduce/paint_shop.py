@@ -41,7 +41,7 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
             f"branch-and-bound-{options.branch_and_bound:g}s",
         )
         tables.append(compare(config, folder / place, options.jobs, paper["branch_and_bound"]))
-    return Reproduction(TITLE, NOTES[options.design], tables, folder)
+    return Reproduction(TITLE, NOTES[options.design], tables, folder, is_study=True)
 
 
 def run(study: Study, folder: Path, jobs: int | None) -> pd.DataFrame:

@@ -64,3 +64,8 @@ def test_the_bootstrap_interval_of_a_large_normal_sample_is_students():
 @pytest.mark.parametrize("differences", [[], [2.0], [0.0, 0.0]])
 def test_too_little_evidence_is_not_significant(differences):
     assert paired(differences).p_value == 1
+
+
+@pytest.mark.parametrize("differences", [[1], [1, -1], [2, 2, -1, 3, 3, 5], [1, 2, -3, 4, 5, 6, 7]])
+def test_few_differences_get_scipys_exact_p_value(differences):
+    assert paired(differences).p_value == pytest.approx(stats.wilcoxon(differences).pvalue)

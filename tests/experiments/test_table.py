@@ -3,6 +3,7 @@ import io
 import pytest
 from rich.console import Console
 
+from experiments.latex import escape
 from experiments.table import Table
 
 TABLE = Table(
@@ -31,7 +32,25 @@ def test_no_console_cuts_a_number_or_reads_markup(width):
     assert {"[bold]Totals", "[red]method", ":smile:", "1,234,567", "-1,234.568"} <= words
 
 
-def test_saving_writes_markdown_and_csv(tmp_path):
+def test_saving_writes_markdown_csv_and_latex(tmp_path):
     TABLE.save(tmp_path / "new")
     assert (tmp_path / "new/totals.md").read_text() == TABLE.to_markdown()
     assert (tmp_path / "new/totals.csv").read_text() == TABLE.to_csv()
+    assert (tmp_path / "new/totals.tex").read_text() == TABLE.to_latex()
+
+
+def test_latex_escapes_text_and_sets_a_true_minus():
+    assert r"=1+1 a\_b$|$c & 1,234,567 & $-$1,234.568 \\" in TABLE.to_latex().splitlines()
+
+
+@pytest.mark.parametrize(
+    ("text", "source"),
+    [
+        ("a_b & 50%", r"a\_b \& 50\%"),
+        ("[1] a--b", "{[}1{]} a-{}-b"),
+        ("Größe λ", r"Gr\"{o}\ss{}e $\lambda$"),
+        ("\\x\n\n中", r"\textbackslash{}x {[U+4E2D]}"),
+    ],
+)
+def test_latex_is_plain_ascii(text, source):
+    assert escape(text) == source

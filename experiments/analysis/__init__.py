@@ -1,0 +1,23 @@
+"""Functions on a study's results frame. Each also takes the frame's `score`, computed once."""
+
+from experiments.analysis.anytime import convergence, ecdf, quality_profile, time_profile
+from experiments.analysis.comparison import Ranking, outcomes, pairwise, ranking, summary
+from experiments.analysis.factors import by_factor, interactions, main_effects
+from experiments.analysis.scores import Scores, score
+
+__all__ = [
+    "Ranking",
+    "Scores",
+    "by_factor",
+    "convergence",
+    "ecdf",
+    "interactions",
+    "main_effects",
+    "outcomes",
+    "pairwise",
+    "quality_profile",
+    "ranking",
+    "score",
+    "summary",
+    "time_profile",
+]

@@ -1,0 +1,120 @@
+"""Curves over the effort spent: one column a method, on a grid of fixed size."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from experiments.analysis.scores import Floats, Runs, Scores, gap_to_best, require_columns, score
+from experiments.solve import RECHECK_TOLERANCE
+from problems.errors import InputError, unknown
+
+Clock = Literal["evaluations", "seconds"]
+
+POINTS = 200
+TARGETS = np.array([0.0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1])
+"""The gaps to the best known that `ecdf` counts."""
+NEAR_BEST = 0.01
+"""The gap that `time_profile` asks for."""
+
+_FIRST_TICK = {"evaluations": 1.0, "seconds": 1e-6}
+
+
+class _Steps(NamedTuple):
+    """The improvements of all runs, end to end."""
+
+    run: NDArray[np.intp]
+    effort: Floats
+    gap: Floats
+
+
+def convergence(runs: Runs, clock: Clock = "evaluations") -> pd.DataFrame:
+    """The mean gap to the best known. A run is at 1 until it has a solution, and keeps its last."""
+    return (1 - _progress(score(runs), clock, lambda gap: 1 - gap)).clip(0, 1)
+
+
+def ecdf(runs: Runs, clock: Clock = "evaluations") -> pd.DataFrame:
+    """The share of all pairs of a run and one of the `TARGETS` in which the target is met."""
+
+    def met(gap: Floats) -> Floats:
+        return 1 - np.searchsorted(TARGETS + RECHECK_TOLERANCE, gap) / len(TARGETS)
+
+    return _progress(score(runs), clock, met)
+
+
+def quality_profile(runs: Runs) -> pd.DataFrame:
+    """The share of instances on which a method's gap to the best known is at most the index."""
+    scores = score(runs)
+    gap = scores.gap.where(scores.unsolved < 1, np.inf)
+    return _shares(gap, np.linspace(0, _largest(gap) or NEAR_BEST, POINTS), "gap")
+
+
+def time_profile(runs: Runs) -> pd.DataFrame:
+    """Dolan and More's profile of the mean time to come within `NEAR_BEST` in every repeat."""
+    scores = score(runs)
+    steps = _steps(scores, "seconds")
+    near = steps.gap <= NEAR_BEST + RECHECK_TOLERANCE
+    reached = np.full(len(scores.runs), np.inf)
+    np.minimum.at(reached, steps.run[near], steps.effort[near])
+    rows, columns = _cells(scores)
+    times = np.zeros(scores.gap.shape)
+    np.add.at(times, (rows, columns), reached / _repeats(scores, rows, columns))
+    table = pd.DataFrame(times, columns=scores.gap.columns)
+    ratios = table.div(table.min(axis="columns"), axis="index").fillna(np.inf)
+    return _shares(ratios, np.geomspace(1, max(2.0, _largest(ratios)), POINTS), "ratio")
+
+
+def _progress(scores: Scores, clock: Clock, worth: Callable[[Floats], Floats]) -> pd.DataFrame:
+    """The mean `worth` of the runs' gaps, which is 0 before a run's first solution."""
+    steps = _steps(scores, clock)
+    if not len(steps.run):
+        return pd.DataFrame(columns=scores.gap.columns, index=pd.Index([], name=clock), dtype=float)
+    values = worth(steps.gap)
+    gains = np.where(np.diff(steps.run, prepend=-1), values, np.diff(values, prepend=0))
+    rows, columns = _cells(scores)
+    weights = 1 / (_repeats(scores, rows, columns) * len(scores.gap))
+    grid = np.geomspace(steps.effort.min(), 2 * steps.effort.max(), POINTS)
+    curves = np.zeros((POINTS, len(scores.methods)))
+    places = np.searchsorted(grid, steps.effort), columns[steps.run]
+    np.add.at(curves, places, gains * weights[steps.run])
+    return pd.DataFrame(curves.cumsum(axis=0), pd.Index(grid, name=clock), scores.gap.columns)
+
+
+def _steps(scores: Scores, clock: Clock) -> _Steps:
+    if clock not in _FIRST_TICK:
+        raise InputError(unknown("clock", clock, _FIRST_TICK))
+    names = f"trace_{clock}", "trace_objective"
+    require_columns(scores.runs, names)
+    efforts, objectives = (scores.runs[name].to_list() for name in names)
+    run = np.repeat(np.arange(len(efforts)), np.fromiter(map(len, efforts), np.intp))
+    effort, objective = (np.concatenate([np.empty(0), *lists]) for lists in (efforts, objectives))
+    rows, _ = _cells(scores)
+    best, worst = scores.references[["best", "worst"]].to_numpy()[rows[run]].T
+    return _Steps(run, np.maximum(effort, _FIRST_TICK[clock]), gap_to_best(objective, best, worst))
+
+
+def _cells(scores: Scores) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Each run's row and column in the scores."""
+    instances, methods = pd.Index(scores.runs["instance"]), pd.Index(scores.runs["method"])
+    return scores.gap.index.get_indexer(instances), scores.gap.columns.get_indexer(methods)
+
+
+def _repeats(scores: Scores, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> NDArray[np.intp]:
+    """For each run, how many runs its method has on its instance."""
+    cells = rows * len(scores.methods) + columns
+    return np.asarray(np.bincount(cells)[cells])
+
+
+def _largest(table: pd.DataFrame) -> float:
+    values = table.to_numpy(float)
+    return float(values[np.isfinite(values)].max(initial=0))
+
+
+def _shares(table: pd.DataFrame, grid: Floats, name: str) -> pd.DataFrame:
+    shares = {
+        method: np.searchsorted(np.sort(values), grid, side="right") / len(table)
+        for method, values in table.items()
+    }
+    return pd.DataFrame(shares, pd.Index(grid, name=name), table.columns)

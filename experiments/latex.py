@@ -1,0 +1,100 @@
+"""LaTeX that pdflatex compiles whatever the text: plain ASCII, with tables in booktabs style."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from html.entities import html5
+from string import ascii_letters
+
+PAGE_ROWS = 30
+"""A table with more lines than this becomes a longtable, which breaks across pages."""
+WIDE_TEXT = 36
+"""A column with more characters than this wraps."""
+
+_SIGNS = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},  # At the start of a row, `\\` would read these.
+    **{sign: f"${sign}$" for sign in "<>|"},
+    **{sign: rf"\texttt{{\char{ord(sign)}}}" for sign in '"^~'},
+    "\\": r"\textbackslash{}",
+    "`": r"\`{}",
+    "\N{EN DASH}": "--",
+    "\N{EM DASH}": "---",
+    "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+    "\N{MINUS SIGN}": "$-$",
+    "\N{MULTIPLICATION SIGN}": r"$\times$",
+    "\N{MICRO SIGN}": r"$\mu$",
+    "±": r"$\pm$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "∞": r"$\infty$",
+    "…": r"\dots{}",
+}
+_LETTERS = {"ß": "ss", "æ": "ae", "Æ": "AE", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L", "œ": "oe"}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+                    "`'^~=u.\"rHvc", strict=True))  # fmt: skip
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+_SIGNS |= {html5[f"{name};"]: rf"$\{name}$" for name in _GREEK.split()}
+_LIGATURE = re.compile(r"([-',])(?=\1)")
+
+
+def escape(text: str) -> str:
+    """The text as it is; a character that pdflatex has no font for appears as its code point."""
+    line = unicodedata.normalize("NFC", " ".join(text.split()))
+    return "{}".join("".join(map(_character, part)) for part in _between_ligatures(line))
+
+
+def table(
+    name: str, title: str, texts: Sequence[Sequence[str]], numeric: Sequence[bool], note: str
+) -> str:
+    """`texts` holds the header and the rows."""
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    layout = "".join(_column_types(widths, numeric))
+    header, *rows = (" & ".join(map(_cell, line, numeric)) + r" \\" for line in texts)
+    caption = rf"\caption{{{escape(title)}}}\label{{tab:{name}}}"
+    head = [r"\toprule", header, r"\midrule"]
+    notes = [rf"\par\smallskip{{\footnotesize {escape(note)}\par}}"] if note else []
+    if sum(1 + max(map(len, line)) // WIDE_TEXT for line in texts) > PAGE_ROWS:
+        start = [rf"\begin{{longtable}}{{{layout}}}", rf"{caption} \\", *head, r"\endfirsthead"]
+        lines = [*start, *head, r"\endhead", *rows, r"\bottomrule", r"\end{longtable}", *notes]
+    else:
+        grid = [rf"\begin{{tabular}}{{{layout}}}", *head, *rows, r"\bottomrule", r"\end{tabular}"]
+        lines = [r"\begin{table}[htbp]", r"\centering", caption, *grid, *notes, r"\end{table}"]
+    return "\n".join(lines) + "\n"
+
+
+def _column_types(widths: Sequence[int], numeric: Sequence[bool]) -> list[str]:
+    wide = [width > WIDE_TEXT for width in widths]
+    wrapped = rf"p{{{0.4 / max(1, sum(wide)):.2f}\linewidth}}"
+    return [
+        "r" if is_number else wrapped if is_wide else "l"
+        for is_number, is_wide in zip(numeric, wide, strict=True)
+    ]
+
+
+def _cell(text: str, numeric: bool) -> str:
+    if numeric:
+        return escape(re.sub(r"^-(?=\d)", "\N{MINUS SIGN}", text))
+    pieces = re.split(r"(?<=\w[-_/])(?=\w)", text) if len(text) > WIDE_TEXT else [text]
+    return r"\allowbreak{}".join(map(escape, pieces))
+
+
+def _between_ligatures(line: str) -> list[str]:
+    return _LIGATURE.sub("\\1\n", line).split("\n")
+
+
+def _character(character: str) -> str:
+    if character in _SIGNS:
+        return _SIGNS[character]
+    if character in _LETTERS:
+        return rf"\{_LETTERS[character]}{{}}"
+    if character.isascii() and character.isprintable():
+        return character
+    parts = unicodedata.normalize("NFD", character)
+    letter, accent = parts[0], parts[1:]
+    if letter in ascii_letters and accent in _ACCENTS:
+        return rf"\{_ACCENTS[accent]}{{{letter}}}"
+    return f"{{[U+{ord(character):04X}]}}"

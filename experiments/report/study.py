@@ -1,0 +1,97 @@
+"""The report of a study: which sections it has, given what its runs allow."""
+
+from collections.abc import Iterator, Mapping
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from experiments import analysis
+from experiments.analysis import Scores
+from experiments.manifest import read_manifest
+from experiments.report import figures, tables, words
+from experiments.report.page import Report, Section
+from experiments.report.provenance import provenance_section
+from experiments.store import load_results
+
+FILES = (
+    *("methods", "pairs", "by-factor", "main-effects", "interactions", "runs", "failures"),
+    *("critical-difference", "convergence", "ecdf", "performance-profiles"),
+)
+"""The names of all the tables and figures that a study's report may have."""
+
+
+def study_report(folder: Path) -> Report:
+    manifest, runs = read_manifest(folder), load_results(folder, _columns(folder))
+    scores, outcomes = analysis.score(runs), _outcomes(runs, manifest["config"])
+    if len(scores.gap):
+        summary, pairs = analysis.summary(scores), analysis.pairwise(scores)
+        finding = list(words.verdict(scores, summary, pairs))
+        sections = list(_results(scores, summary, pairs))
+    else:
+        finding, sections = ["There is no instance on which to compare the methods."], []
+    sections += [
+        _runs(runs, outcomes),
+        Section("How the runs were scored", facts=words.rules(scores)),
+        provenance_section(manifest["provenance"], manifest),
+    ]
+    finding += words.caveats(scores, outcomes)
+    return Report(f"Study: {folder.resolve().name}", finding, sections, FILES)
+
+
+def _columns(folder: Path) -> list[str] | None:
+    """All but the solutions, which take most of the memory. Faults are for the store to name."""
+    try:
+        names = pq.ParquetDataset(folder / "runs").schema.names
+    except (pa.ArrowInvalid, OSError):
+        return None
+    return [name for name in names if name != "solution"] or None
+
+
+def _results(scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Section]:
+    yield Section("Methods", tables=[tables.methods(summary)])
+    if min(scores.gap.shape) > 1:
+        ranking = analysis.ranking(scores)
+        verdict = words.friedman(ranking, len(scores.gap))
+        diagram = figures.critical_difference(ranking)
+        yield Section("Significance", [verdict], [tables.pairs(pairs)], [diagram])
+    curves = figures.convergence, figures.ecdf, figures.profiles
+    yield Section("Quality against effort", pictures=[draw(scores) for draw in curves])
+    if len(scores.factors.columns):
+        yield _factors(scores)
+
+
+def _factors(scores: Scores) -> Section:
+    response = "gap to the bound" if scores.bounded else "gap to the best known"
+    levels, shares = analysis.by_factor(scores), analysis.interactions(scores)
+    listed = [
+        tables.by_factor(levels),
+        tables.main_effects(analysis.main_effects(scores), response),
+    ]
+    drawn = [figures.main_effects(scores, levels, response)]
+    if len(shares := shares[shares["explained"] > 0]):
+        first, second, method, _ = shares.iloc[0]
+        listed.append(tables.interactions(shares, response))
+        drawn.append(figures.interaction(scores, first, second, method, response))
+    return Section("Factors", tables=listed, pictures=drawn)
+
+
+def _runs(runs: pd.DataFrame, outcomes: pd.DataFrame) -> Section:
+    failed = runs[runs["status"] == "failed"]
+    causes = [tables.failures(failed)] if len(failed) else []
+    return Section("Runs", tables=[tables.runs(outcomes), *causes])
+
+
+def _outcomes(runs: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
+    """Of every method of the study, with the runs that it has yet to make."""
+    counts = analysis.outcomes(runs).reindex(list(config["methods"]), fill_value=0).astype(int)
+    return counts.assign(missing=_instances(config) * config["repeats"] - counts["runs"])
+
+
+def _instances(config: Mapping[str, Any]) -> int:
+    if "design" not in config:
+        return len(config["instances"])
+    return prod(len(v) if isinstance(v, list) else v for v in config["design"].values())

@@ -1,0 +1,114 @@
+"""The tables of a study's report."""
+
+from collections.abc import Mapping
+from textwrap import shorten
+from typing import NamedTuple
+
+import pandas as pd
+
+from experiments.table import Cell, Table
+
+LARGEST = 15
+"""Rows shown of the interactions, and of the causes of failures."""
+MESSAGE_LENGTH = 300
+
+
+class PValue(float):
+    """Shown as a bound where it would round to zero."""
+
+    def __format__(self, spec: str) -> str:
+        return "< 0.001" if self < 0.001 else super().__format__(spec)
+
+
+class Column(NamedTuple):
+    heading: str
+    digits: int = 0
+    percent: bool = False
+
+
+_METHOD = Column("Method")
+_INTERVAL = {"low": Column("95% from", 2, True), "high": Column("to", 2, True)}
+_GAP = Column("Gap to best, %", 2, True)
+_BOUND_GAP = Column("Gap to bound, %", 2, True)
+_COSTS = {"unsolved": Column("Unsolved, %", 1, True), "seconds": Column("Seconds", 4)}
+_EXPLAINED = Column("Variance explained, %", 1, True)
+
+
+def methods(summary: pd.DataFrame) -> Table:
+    columns = {"method": _METHOD, "rank": Column("Rank", 2), "gap": _GAP, **_INTERVAL}
+    columns |= {"bound_gap": _BOUND_GAP, "wins": Column("Wins"), "sole_wins": Column("Alone")}
+    note = (
+        "Means over the instances. A win is an instance on which no method is better; "
+        "Alone counts the wins that no other method shares."
+    )
+    return _table(
+        "methods", "The methods, best first", summary.reset_index(), columns | _COSTS, note
+    )
+
+
+def pairs(pairwise: pd.DataFrame) -> Table:
+    columns = {name: Column(name.capitalize()) for name in pairwise.columns[:5]}
+    columns |= {"difference": Column("Lead", 2, True), **_INTERVAL, "effect": Column("Effect", 2)}
+    columns |= {"p": Column("p", 3), "p_holm": Column("p, Holm", 3)}
+    marked = {
+        name: pd.Series(map(PValue, pairwise[name]), dtype=object) for name in ("p", "p_holm")
+    }
+    note = (
+        "The lead is the second method's mean gap less the first's, in percentage points. The "
+        "effect is the rank-biserial correlation: 1 if the first wins wherever the two differ."
+    )
+    title = "Wilcoxon's signed-rank test of each pair"
+    return _table("pairs", title, pairwise.assign(**marked), columns, note)
+
+
+def by_factor(levels: pd.DataFrame) -> Table:
+    columns = {name: Column(name.capitalize()) for name in levels.columns[:4]}
+    columns |= {"gap": _GAP, "bound_gap": _BOUND_GAP, "wins": Column("Wins"), **_COSTS}
+    return _table("by-factor", "The methods at each level of each factor", levels, columns)
+
+
+def main_effects(effects: pd.DataFrame, response: str) -> Table:
+    columns = {"factor": Column("Factor"), "method": _METHOD, "spread": Column("Spread", 2, True)}
+    columns |= {"explained": _EXPLAINED, "correlation": Column("Correlation", 2)}
+    note = (
+        "The spread is the range of the levels' means, in percentage points. The variance "
+        "explained is net of chance (epsilon squared). The correlation is Spearman's."
+    )
+    return _table("main-effects", f"Main effects on the {response}", effects, columns, note)
+
+
+def interactions(shares: pd.DataFrame, response: str) -> Table:
+    columns = {"first": Column("Factor"), "second": Column("With"), "method": _METHOD}
+    columns |= {"explained": _EXPLAINED}
+    title = f"The largest interactions in the {response}"
+    note = "What two factors explain together, beyond the sum of their main effects."
+    return _table("interactions", title, shares.head(LARGEST), columns, note)
+
+
+def runs(outcomes: pd.DataFrame) -> Table:
+    counts = outcomes.reset_index(names="method")
+    columns = {name: Column(name.capitalize()) for name in counts.columns}
+    note = "Optimal and infeasible are proved. Unknown: no solution was found. Failed: an error."
+    return _table("runs", "All runs by status", counts, columns, note)
+
+
+def failures(failed: pd.DataFrame) -> Table:
+    causes = failed.groupby(["method", "message"], as_index=False, dropna=False).agg(
+        runs=("instance", "size"), instance=("instance", "first")
+    )
+    causes = causes.nlargest(LARGEST, "runs")
+    causes["message"] = [shorten(str(text), MESSAGE_LENGTH) for text in causes["message"]]
+    columns = {"method": _METHOD, "runs": Column("Runs"), "instance": Column("First on")}
+    columns |= {"message": Column("Cause")}
+    return _table("failures", "The commonest causes of failure", causes, columns)
+
+
+def _table(
+    name: str, title: str, frame: pd.DataFrame, columns: Mapping[str, Column], note: str = ""
+) -> Table:
+    """A column without any value is left out."""
+    shown = {key: column for key, column in columns.items() if frame[key].notna().any()}
+    cells = [(100 * frame[key] if c.percent else frame[key]).tolist() for key, c in shown.items()]
+    rows: list[list[Cell]] = [list(row) for row in zip(*cells, strict=True)]
+    headings = [column.heading for column in shown.values()]
+    return Table(name, title, headings, rows, note, [column.digits for column in shown.values()])

@@ -1,0 +1,140 @@
+"""What a study found and how it was analysed, in plain words."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from experiments.analysis import Ranking, Scores
+from experiments.statistics import ALPHA
+
+NAMES_LISTED = 4
+FEWEST_TO_TEST = 6
+"""Below this many instances, no two-sided signed-rank test reaches the 5% level."""
+
+
+def verdict(scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[str]:
+    """The finding on the compared instances, of which there is at least one."""
+    instances, first = count(len(scores.gap), "instance"), scores.methods[0]
+    if len(scores.methods) == 1:
+        yield f"Only {first} has run, so there is no other method to compare it with."
+    elif scores.wins.all(axis=None):
+        yield f"The methods tie on every instance compared ({len(scores.gap):,})."
+    else:
+        yield from _comparison(summary, pairs[pairs["first"] == first], len(scores.gap))
+    if bounds := int(scores.references["bound"].notna().sum()):
+        where = (
+            instances if bounds == len(scores.gap) else f"the {count(bounds, 'instance')} with one"
+        )
+        gap = percent(summary["bound_gap"].iloc[0])
+        yield f"The mean gap of {first} to the lower bound is {gap}, over {where}."
+
+
+def caveats(scores: Scores, outcomes: pd.DataFrame) -> Iterator[str]:
+    """What a reader must know before trusting the verdict. `outcomes` counts missing runs too."""
+    totals = outcomes.sum()
+    if totals["missing"]:
+        planned = totals["runs"] + totals["missing"]
+        yield (
+            f"The study is unfinished: it lacks {totals['missing']:,} of {count(planned, 'run')}. "
+            "The command that began it resumes it."
+        )
+    if totals["runs"] and (absent := list(outcomes.index[outcomes["runs"] == 0])):
+        yield f"There are no runs yet of {listing(absent)}."
+    for status, what in (("failed", "failed"), ("unknown", "found no solution")):
+        if totals[status]:
+            whose = listing(list(outcomes.index[outcomes[status] > 0]))
+            yield f"{count(totals[status], 'run')} of {whose} {what}."
+    if scores.incomplete:
+        yield f"Left out: {count(scores.incomplete, 'instance')} that not every method has run on."
+    if scores.unsolvable:
+        proofs = f"; {count(totals['infeasible'], 'run')} proved an instance infeasible"
+        left_out = f"Left out: {count(scores.unsolvable, 'instance')} with no solution from any run"
+        yield f"{left_out}{proofs if totals['infeasible'] else ''}."
+
+
+def friedman(ranking: Ranking, instances: int) -> str:
+    methods = len(ranking.mean_ranks)
+    outcome = "differ" if ranking.p_value < ALPHA else "do not differ significantly"
+    return (
+        f"By Friedman's test over {count(instances, 'instance')}, the methods' ranks {outcome}: "
+        f"chi-squared is {ranking.statistic:,.1f} with {count(methods - 1, 'degree')} of freedom, "
+        f"{_p(ranking.p_value)}."
+    )
+
+
+def rules(scores: Scores) -> dict[str, str]:
+    references = scores.references
+    at_zero = int(((references["best"] <= 0) & (references["worst"] >= 0)).sum())
+    unbounded = int(references["bound"].isna().sum())
+    return {
+        "Gap": "The objective less a reference, as a share of the larger in size, at most 100%. "
+        "The best known is the least objective of any run on the instance, and the bound the "
+        "greatest lower bound. Ranks, wins and tests use the gap to the best known.",
+        "Repeats": "Averaged first, so that each instance counts once.",
+        "No solution": "A run that fails or finds nothing has a gap of 100%, the greatest there "
+        "is. A failed run has no time, and is left out of the mean seconds.",
+        "Missing runs": "An instance is compared once every method has a run on it, with the "
+        f"repeats that there are. Instances left out: {scores.incomplete:,}.",
+        "Infeasible instances": "An instance on which no run has a solution tells no method from "
+        f"another. Instances left out: {scores.unsolvable:,}.",
+        "Zero objectives": "Where an instance's objectives touch or cross zero, the gap to the "
+        f"best known is a share of their range. Such instances: {at_zero:,}.",
+        "No bound": f"The gap to the bound leaves out the instances without one: {unbounded:,}.",
+        "Ties": "Objectives within rounding tie. Tied methods share their ranks and each count a "
+        "win. Friedman's test corrects for ties, and Wilcoxon's leaves them out.",
+        "Tests": "They need two methods and two instances. They are two-sided at the 5% level, "
+        "with Holm's correction over all pairs. Intervals are 95% bootstrap intervals over the "
+        "instances, and are not corrected.",
+        "Factors": "The design's factors that vary, or else the instances' features and problem. "
+        "A number with many values is cut into ranges; inf is the largest level.",
+    }
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    return "under 0.01%" if 0 < share < 0.0001 else f"{share:.2%}"
+
+
+def listing(names: Sequence[str]) -> str:
+    if len(names) > NAMES_LISTED:
+        names = [*names[: NAMES_LISTED - 1], f"{len(names) - NAMES_LISTED + 1} others"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _comparison(summary: pd.DataFrame, rivals: pd.DataFrame, instances: int) -> Iterator[str]:
+    first, second = summary.index[:2]
+    beats = rivals["significant"] & (rivals["effect"] > 0)
+    leaders = list(summary.index[summary["rank"] == summary["rank"].min()])
+    over = f"Over {count(instances, 'instance')}"
+    if beats.all():
+        others = second if len(rivals) == 1 else "every other method"
+        yield f"{over}, {first} does best, and is significantly better than {others}."
+    elif len(leaders) > 1:
+        yield f"{over}, {listing(leaders)} share the first rank."
+    else:
+        yield f"{over}, {first} ranks first, but is not shown to be the best."
+    gap, wins = summary["gap"], summary["wins"]
+    yield (
+        f"{first} is best or tied for best on {wins[first]:,} of them, with a mean gap to the "
+        f"best known of {percent(gap[first])}. For {second} the figures are {wins[second]:,} and "
+        f"{percent(gap[second])}."
+    )
+    if instances < FEWEST_TO_TEST:
+        yield f"No difference can be significant with fewer than {FEWEST_TO_TEST} instances."
+    elif not beats.all():
+        for relation, chosen in {
+            "is significantly better than": beats,
+            "does not differ significantly from": ~rivals["significant"],
+            "is significantly worse than": rivals["significant"] & ~beats,
+        }.items():
+            if chosen.any():
+                yield f"{first} {relation} {listing(list(rivals['second'][chosen]))}."
+    if gap.min() < gap[first]:
+        yield f"The least mean gap is that of {gap.idxmin()}: {percent(gap.min())}."
+
+
+def _p(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
