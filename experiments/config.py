@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from experiments.design import Design
-from experiments.files import Document, PathLike, read_document
+from experiments.files import Document, read_document
 from experiments.instance_files import InstanceFiles
 from experiments.load import load
 from experiments.solve import Limits, configure
@@ -29,23 +29,32 @@ class MethodConfig(Limits):
     """Parameters that replace the defaults."""
 
 
-class StudyConfig(Limits):
+class Setting(Limits):
+    """What a study and a tuning both state."""
+
     seed: Whole = 0
     """The source of every instance's and every run's seed."""
-    repeats: Count = 1
-    """Runs of each method on each instance."""
     instances: tuple[Name, ...] = ()
     """Files or glob patterns, relative to the study's file."""
     problem: Name | None = None
     """The model of the design, or of instance files that name none."""
     design: dict[str, Any] | None = None
     """`replicates`, and one value or a list of levels for any of the model's factors."""
+
+    @model_validator(mode="after")
+    def _check_instances(self) -> Self:
+        if bool(self.instances) == (self.design is not None):
+            raise ValueError("give either 'instances', or 'problem' and a [design]")
+        return self
+
+
+class StudyConfig(Setting):
+    repeats: Count = 1
+    """Runs of each method on each instance."""
     methods: tuple[MethodConfig, ...] = ()
 
     @model_validator(mode="after")
-    def _check_parts(self) -> Self:
-        if bool(self.instances) == (self.design is not None):
-            raise ValueError("give either 'instances', or 'problem' and a [design]")
+    def _check_labels(self) -> Self:
         require_distinct("label", (method.label or method.name for method in self.methods))
         return self
 
@@ -85,33 +94,38 @@ class Study:
 
 def load_study(study: Document) -> Study:
     """Read and check a study: a file, a dict, or a shipped one such as "paint-shop/calibrated"."""
-    if isinstance(study, Mapping):
-        source, base, data = "study", Path(), dict(study)
-    else:
-        path = _locate(study)
-        source, base, data = str(study), path.parent, read_document(path)
+    source, base, data = read_config(study, "study", registry.MODELS)
     config = validate(StudyConfig, data, source)
-    instances = _instances(config, base, source)
+    instances = find_instances(config, base, source)
     methods = tuple(_entrant(method, config) for method in config.methods)
-    for problem in _samples(instances):
+    for problem in sample_problems(instances):
         _check_methods(methods, problem, source)
     return Study(source, config.seed, config.repeats, instances, methods)
 
 
-def _locate(study: PathLike) -> Path:
-    path = Path(study)
+def read_config(
+    config: Document, kind: str, shelves: Iterable[str]
+) -> tuple[str, Path, dict[str, Any]]:
+    """A config's name, folder and fields. The shipped ones lie in the folders `shelves`."""
+    if isinstance(config, Mapping):
+        return kind, Path(), dict(config)
+    path = _locate(Path(config), kind, shelves)
+    return str(config), path.parent, read_document(path)
+
+
+def _locate(path: Path, kind: str, shelves: Iterable[str]) -> Path:
     if path.is_file() or path.suffix:
         return path
-    files = (file for model in registry.MODELS for file in sorted(CONFIGS.glob(f"{model}/*.toml")))
+    files = (file for shelf in shelves for file in sorted(CONFIGS.glob(f"{shelf}/*.toml")))
     shipped = {f"{file.parent.name}/{file.stem}": file for file in files}
     if path.as_posix() in shipped:
         return shipped[path.as_posix()]
     if path.exists():
         return path
-    raise InputError(f"{path}: no such file, and an {unknown('study', path.as_posix(), shipped)}")
+    raise InputError(f"{path}: no such file, and an {unknown(kind, path.as_posix(), shipped)}")
 
 
-def _instances(config: StudyConfig, base: Path, source: str) -> Design | InstanceFiles:
+def find_instances(config: Setting, base: Path, source: str) -> Design | InstanceFiles:
     if config.design is None:
         return InstanceFiles.find(config.instances, base, config.problem, source)
     if config.problem is None:
@@ -128,7 +142,7 @@ def _entrant(method: MethodConfig, config: StudyConfig) -> Entrant:
     return Entrant(method.label or method.name, method.name, method.params, limits)
 
 
-def _samples(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]:
+def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]:
     """Every file, as each may hold a fault; of a design, the first instance."""
     if isinstance(instances, InstanceFiles):
         return (load(path, instances.problem) for path in instances.paths.values())

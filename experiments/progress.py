@@ -14,16 +14,20 @@ LINE_SECONDS = 10.0
 Advance = Callable[[int], None]
 
 
-def track(done: int, total: int, visible: bool) -> AbstractContextManager[Advance]:
+def track(
+    done: int, total: int, visible: bool, unit: str = "runs"
+) -> AbstractContextManager[Advance]:
     """A context whose value is called with each number of newly finished runs."""
     if not visible or done == total:
         return nullcontext(lambda runs: None)
-    return _bar(done, total) if sys.stderr.isatty() else nullcontext(_Lines(done, total))
+    return (
+        _bar(done, total, unit) if sys.stderr.isatty() else nullcontext(_Lines(done, total, unit))
+    )
 
 
 @contextmanager
-def _bar(done: int, total: int) -> Iterator[Advance]:
-    columns = BarColumn(), "{task.completed:,} of {task.total:,} runs", TimeRemainingColumn()
+def _bar(done: int, total: int, unit: str) -> Iterator[Advance]:
+    columns = BarColumn(), "{task.completed:,} of {task.total:,} " + unit, TimeRemainingColumn()
     console = Console(stderr=True)
     with Progress(*columns, "left", console=console, refresh_per_second=4) as bar:
         task = bar.add_task("", total=total, completed=done)
@@ -33,8 +37,8 @@ def _bar(done: int, total: int) -> Iterator[Advance]:
 class _Lines:
     """Plain lines for a log. They grow rarer as the study grows older."""
 
-    def __init__(self, done: int, total: int) -> None:
-        self._done, self._total = done, total
+    def __init__(self, done: int, total: int, unit: str) -> None:
+        self._done, self._total, self._unit = done, total, unit
         self._started = monotonic()
         self._next_line = LINE_SECONDS
         self._first_report: tuple[float, int] | None = None
@@ -57,4 +61,5 @@ class _Lines:
             self._say(f"{timedelta(seconds=round(left))} left")
 
     def _say(self, remark: str) -> None:
-        print(f"{self._done:,} of {self._total:,} runs, {remark}", file=sys.stderr, flush=True)
+        line = f"{self._done:,} of {self._total:,} {self._unit}, {remark}"
+        print(line, file=sys.stderr, flush=True)

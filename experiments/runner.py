@@ -6,13 +6,14 @@ from pathlib import Path
 from experiments.config import Study
 from experiments.dispatch import dispatch
 from experiments.files import PathLike
+from experiments.manifest import STUDY
 from experiments.pool import Pool
 from experiments.progress import track
 from experiments.seeds import derive_seed
 from experiments.store import Store, open_store
 from experiments.summary import Summary
 from experiments.tasks import Run
-from problems.errors import InputError, RunError
+from problems.errors import InputError
 
 
 def run_study(
@@ -22,16 +23,13 @@ def run_study(
     if not study.methods:
         raise InputError(f"{study.source}: there is nothing to run; add a [[methods]] table")
     folder = Path(out)
-    with Pool(jobs) as pool, open_store(folder, study) as store:
+    settings, factors = study.describe(), study.instances.factors
+    with Pool(jobs) as pool, open_store(folder, STUDY, settings, factors) as store:
         ledger = _Ledger(study, store)
-        try:
-            with track(ledger.done, study.runs, progress) as advance:
-                for rows in dispatch(pool, ledger.missing()):
-                    store.add(rows)
-                    advance(len(rows))
-        except (KeyboardInterrupt, RunError, OSError) as stop:
-            stop.add_note(f"Finished runs are kept in {folder}; the same command resumes.")
-            raise
+        with track(ledger.done, study.runs, progress) as advance:
+            for rows in dispatch(pool, ledger.missing()):
+                store.add(rows)
+                advance(len(rows))
         store.flush()
         return Summary.of(study, store, folder, ledger.done)
 

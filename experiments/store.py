@@ -10,11 +10,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from experiments.config import Study
 from experiments.files import PathLike, write_atomically
-from experiments.manifest import MANIFEST, read_manifest, record_study
+from experiments.manifest import Kind, read_manifest, record
 from experiments.tasks import Row
-from problems.errors import InputError, unknown
+from problems.errors import InputError, RunError, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,20 +86,25 @@ class Store:
 
 
 @contextmanager
-def open_store(folder: Path, study: Study) -> Iterator[Store]:
-    """Claim `folder` for `study`. However the block ends, the rows added in it are written."""
-    _require_own(folder)
+def open_store(
+    folder: Path, kind: Kind, settings: dict[str, Any], factors: list[str]
+) -> Iterator[Store]:
+    """Claim `folder` for these settings. However the block ends, its rows are written."""
+    _require_own(folder, kind)
     folder.mkdir(parents=True, exist_ok=True)
     try:
         claim = FileLock(folder / ".lock").acquire(timeout=0)
     except Timeout:
-        raise InputError(f"{folder}: another process is running a study here") from None
+        raise InputError(f"{folder}: another process is running a {kind.name} here") from None
     with claim:
-        record_study(folder, study)
+        record(folder, kind, settings, factors)
         (folder / "runs").mkdir(exist_ok=True)
         store = Store(folder)
         try:
             yield store
+        except (KeyboardInterrupt, RunError, OSError) as stop:
+            stop.add_note(f"Finished runs are kept in {folder}; the same command resumes.")
+            raise
         finally:
             store.flush()
 
@@ -127,13 +131,13 @@ def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.Dat
     return frame
 
 
-def _require_own(folder: Path) -> None:
-    if (folder / MANIFEST).exists():
-        read_manifest(folder)
+def _require_own(folder: Path, kind: Kind) -> None:
+    if (folder / kind.manifest).exists():
+        read_manifest(folder, kind)
     elif folder.is_file():
         raise InputError(f"{folder}: is a file, not a folder")
     elif any(folder.glob("[!.]*")):
-        raise InputError(f"{folder}: is not empty and holds no study; choose a new folder")
+        raise InputError(f"{folder}: is not empty and holds no {kind.name}; choose a new folder")
 
 
 def _parts(folder: Path) -> list[Path]:

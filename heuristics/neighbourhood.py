@@ -12,10 +12,11 @@ from problems.method import Params, Tune
 
 KICK_TRIES = 5
 """Moves that a kick may draw for each feasible one that it needs."""
+LISTED = "listed", "neighbours"
 
 
 class NeighbourhoodParams(Params):
-    neighbourhood: Annotated[Literal["wide", "listed"], Tune()] = "wide"
+    neighbourhood: Annotated[Literal["wide", "listed"], Tune(needs=LISTED)] = "wide"
     """A sample of all the problem's moves, or each move it lists (paint-shop: the paper's)."""
     sample_size: Annotated[Count, Tune(5, 300, log=True, when=("neighbourhood", "wide"))] = 40
     """Random neighbours to look at in each step."""

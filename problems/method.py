@@ -16,13 +16,15 @@ class Tune:
     """Annotates a parameter with the range that a tuner should try.
 
     Booleans and literals need no range. `when=("scheme", "generational")` makes the parameter
-    count only while an earlier one has that value.
+    count only while an earlier one has that value. `needs=("listed", "neighbours")` keeps that
+    choice for problems that define that optional method.
     """
 
     low: float | None = None
     high: float | None = None
     log: bool = False
     when: tuple[str, object] | None = None
+    needs: tuple[object, str] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """Metaheuristic experiments on batch production with rework."""
 
+from importlib import import_module
 from importlib.metadata import version
+from types import ModuleType
 
 from experiments.load import load
 from experiments.solve import Result
@@ -9,7 +11,7 @@ from problems.budget import Budget
 from problems.errors import InputError, RunError
 from problems.evaluation import Evaluation
 from problems.method import Method, Params, Tune
-from reworklab.api import evaluate, load_results, run_study, solve
+from reworklab.api import evaluate, export, load_results, report, run_study, solve, tune
 
 __version__ = version("reworklab")
 
@@ -25,8 +27,18 @@ __all__ = [
     "Tune",
     "__version__",
     "evaluate",
+    "export",
     "load",
     "load_results",
+    "report",
     "run_study",
     "solve",
+    "tune",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`reworklab.analysis` loads pandas and SciPy, so it waits for its first use."""
+    if name != "analysis":
+        raise AttributeError(f"module 'reworklab' has no attribute {name!r}")
+    return import_module("reworklab.analysis")

@@ -1,6 +1,7 @@
 """The functions of the public API. Each imports its heavy dependencies when it is called."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import experiments.solve
@@ -13,6 +14,8 @@ from problems.evaluation import Evaluation
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from experiments.tuning.outcome import Tuned
 
 DEFAULT_METHOD = "auto"
 
@@ -72,6 +75,30 @@ def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.Dat
     from experiments import store
 
     return store.load_results(out, columns)
+
+
+def report(out: PathLike) -> Path:
+    """Write the report of the study in `out`, and return the path of its page."""
+    from experiments.report import write_report
+
+    return write_report(out)
+
+
+def export(out: PathLike, format: str = "csv", to: PathLike | None = None) -> Path:
+    """Write the runs of the study in `out` as "csv", "xlsx" or "iohprofiler"; return the path."""
+    from experiments.export import export
+
+    return export(out, format, to)
+
+
+def tune(
+    config: Document, out: PathLike, jobs: int | None = None, progress: bool = True
+) -> "Tuned":
+    """Run or resume a tuning in the folder `out`."""
+    from experiments.tuning import tuner
+    from experiments.tuning.config import load_tuning
+
+    return tuner.tune(load_tuning(config), out, jobs, progress)
 
 
 def _as_problem(problem: Problem[Any] | Document) -> Problem[Any]:

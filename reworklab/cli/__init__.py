@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from reworklab import __version__
-from reworklab.cli import catalogue, instances, papers, studies
+from reworklab.cli import catalogue, instances, papers, reports, studies, tuning
 from reworklab.cli.exits import guarded
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -15,6 +15,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "evaluate": instances.evaluate,
     "generate": studies.generate,
     "run": studies.run,
+    "report": reports.report,
+    "tune": tuning.tune,
     "reproduce": papers.reproduce,
     "export": studies.export,
 }

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import tomllib
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -10,6 +11,7 @@ from problems.errors import InputError
 Jobs = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="Worker processes; one a core by default.")
 ]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ProblemName = Annotated[
     str | None, typer.Option(metavar="NAME", help="The model, if the file names none.")

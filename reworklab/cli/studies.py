@@ -9,14 +9,13 @@ from experiments.config import load_study
 from experiments.design import Design
 from experiments.files import to_json
 from problems.errors import InputError, RunError
-from reworklab.cli.options import Jobs
+from reworklab.cli.options import Jobs, Out
 from reworklab.cli.output import console
 
 StudyName = Annotated[
     str,
     typer.Argument(metavar="STUDY", help="A file, or a shipped study: paint-shop/calibrated."),
 ]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 
 
 def generate(study: StudyName, out: Out) -> None:

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from experiments.config import load_study
+from experiments.manifest import STUDY
 from experiments.store import load_results, open_store
 from experiments.tasks import Row
 from problems.errors import InputError
@@ -15,8 +16,13 @@ def row(instance, **facts):
     return Row("paint-shop", instance, "feas", 1, 0, "unknown", facts)
 
 
+def opened(folder, config):
+    study = load_study(config)
+    return open_store(folder, STUDY, study.describe(), study.instances.factors)
+
+
 def save(folder, config, *rows):
-    with open_store(folder, load_study(config)) as store:
+    with opened(folder, config) as store:
         store.add(rows)
 
 
@@ -41,7 +47,7 @@ def test_a_study_without_runs_gives_an_empty_frame(tmp_path, config):
 
 def test_rows_are_kept_on_an_interrupt(tmp_path, config):
     def interrupted():
-        with open_store(tmp_path, load_study(config)) as store:
+        with opened(tmp_path, config) as store:
             store.add([row("a")])
             raise KeyboardInterrupt
 
@@ -51,7 +57,7 @@ def test_rows_are_kept_on_an_interrupt(tmp_path, config):
 
 
 def test_a_folder_in_use_is_refused(tmp_path, config):
-    with open_store(tmp_path, load_study(config)), pytest.raises(InputError, match="another"):
+    with opened(tmp_path, config), pytest.raises(InputError, match="another"):
         save(tmp_path, config)
 
 

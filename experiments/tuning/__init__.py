@@ -1,0 +1,1 @@
+"""Tuning a method's parameters: Optuna proposes, a race judges, unseen instances decide."""

@@ -1,0 +1,84 @@
+"""Where settings are run on cases. A run is made once, and then read from the folder."""
+
+from collections.abc import Iterable
+from math import hypot
+from statistics import median
+
+from experiments.config import Entrant
+from experiments.dispatch import dispatch
+from experiments.pool import Pool
+from experiments.store import Store
+from experiments.tasks import Run
+from experiments.tuning.config import Case
+
+NO_SOLUTION = 1.0
+
+_Key = tuple[str, str, int]
+
+
+class Arena:
+    def __init__(self, pool: Pool, store: Store, defaults: Entrant) -> None:
+        self._pool, self._store, self.defaults = pool, store, defaults
+        self._objectives: dict[_Key, float | None] = {}
+        self._references: dict[int, float] = {}
+        """By a case's seed, the first objective that was scored on it."""
+        self._typical = 1.0
+        self.failures: list[str] = []
+        for row in store.scan("method", "instance", "repeat", "status", "objective", "message"):
+            self._note(*row)
+
+    @property
+    def runs(self) -> int:
+        return len(self._objectives)
+
+    def run(self, pairs: Iterable[tuple[Entrant, Case]]) -> None:
+        missing = {
+            key: Run(case.instance, entrant, case.repeat, case.seed)
+            for entrant, case in pairs
+            if (key := _key(entrant, case)) not in self._objectives
+        }
+        for rows in dispatch(self._pool, missing.values()):
+            self._store.add(rows)
+            for row in rows:
+                self._note(
+                    row.method, row.instance, row.repeat, row.status, row.objective, row.message
+                )
+
+    def run_defaults(self, cases: list[Case]) -> None:
+        """Run what all scores on `cases` are measured against."""
+        self.run((self.defaults, case) for case in cases)
+        objectives = (self.objective(self.defaults, case) for case in cases)
+        self._typical = median([abs(objective) for objective in objectives if objective] or [1.0])
+
+    def objective(self, entrant: Entrant, case: Case) -> float | None:
+        return self._objectives[_key(entrant, case)]
+
+    def score(self, entrant: Entrant, case: Case) -> float:
+        """The change from the defaults' objective as a share of its size; lower is better."""
+        baseline = self._standing(self.defaults, case)
+        return self._standing(entrant, case) - baseline
+
+    def _standing(self, entrant: Entrant, case: Case) -> float:
+        """Large changes are damped to stay inside (-1, 1), so any solution beats none."""
+        objective = self.objective(entrant, case)
+        if objective is None:
+            return NO_SOLUTION
+        reference = self._references.setdefault(case.seed, objective)
+        return (objective - reference) / hypot(objective - reference, reference or self._typical)
+
+    def _note(
+        self,
+        label: str,
+        instance: str,
+        repeat: int,
+        status: str,
+        objective: float | None,
+        message: str | None,
+    ) -> None:
+        self._objectives[label, instance, repeat] = objective
+        if status == "failed":
+            self.failures.append(f"{label} on {instance}: {message}")
+
+
+def _key(entrant: Entrant, case: Case) -> _Key:
+    return entrant.label, case.instance.name, case.repeat

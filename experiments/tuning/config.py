@@ -1,0 +1,154 @@
+"""A tuning: its schema, and its instances for training and for the test."""
+
+from dataclasses import dataclass
+from math import ceil
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field
+
+from experiments.config import Entrant, Setting, find_instances, read_config, sample_problems
+from experiments.design import Design
+from experiments.files import Document
+from experiments.instance_files import InstanceFiles
+from experiments.seeds import derive_seed
+from experiments.solve import Limits, configure
+from experiments.tasks import Instance
+from experiments.tuning.space import Space
+from problems.budget import DEFAULT_EVALUATIONS
+from problems.errors import InputError, validate
+from problems.fields import Count, Name, Record
+
+ENOUGH_CASES = 30
+"""With fewer instances, each is run with several seeds."""
+MAX_CASES = 1_000_000
+TEST_PREFIX = "test/"
+
+
+class Holdout(Record):
+    instances: tuple[Name, ...] = ()
+    """Files or glob patterns that the tuner never sees."""
+    design: dict[str, Any] = Field(default_factory=dict)
+    """Replicates and levels that replace those of the training design."""
+    repeats: Count | None = None
+
+
+class TuningConfig(Setting):
+    method: Name
+    params: dict[str, Any] = Field(default_factory=dict)
+    """Parameters that are held at these values."""
+    space: dict[str, Any] = Field(default_factory=dict)
+    """For any parameter, a list of values or a table of `low`, `high` and `log`."""
+    trials: Annotated[Count, Field(le=100_000)] = 100
+    """Settings to try in all, the defaults included."""
+    batch: Count = 4
+    """Trials that race at the same time."""
+    racing: bool = True
+    repeats: Count | None = None
+    """Seeds for each training instance."""
+    test: Holdout = Holdout()
+
+
+class Case(NamedTuple):
+    """An instance with a seed, which all trials share."""
+
+    instance: Instance
+    repeat: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Tuning:
+    config: TuningConfig
+    defaults: Entrant
+    space: Space
+    training: list[Case]
+    test: list[Case]
+    unseen: bool
+    """False if there is a single instance, so that only the test's seeds are new."""
+    settings: dict[str, Any]
+    """All that decides the results, as plain data."""
+    factors: list[str]
+
+
+def load_tuning(tuning: Document) -> Tuning:
+    """Read and check a tuning: a file, a dict, or a shipped one such as "tuning/paint-shop"."""
+    source, base, data = read_config(tuning, "tuning", ["tuning"])
+    config = validate(TuningConfig, data, source)
+    pool = find_instances(config, base, source)
+    holdout = _holdout(config, pool, base, source)
+    space = _space(config, [pool, holdout or pool], source)
+    seen: list[Instance] = [*pool]
+    unseen: list[Instance] = [*holdout] if holdout else []
+    if not holdout:
+        seen, unseen = _split(seen, config.seed)
+    tested = [each._replace(name=TEST_PREFIX + each.name) for each in unseen or seen]
+    limits = Limits(
+        max_evaluations=config.max_evaluations
+        or (None if config.time_limit else DEFAULT_EVALUATIONS),
+        time_limit=config.time_limit,
+        bound=config.bound,
+    )
+    settings = {
+        **config.model_dump(exclude={"instances", "design"}),
+        **pool.describe(),
+        "space": space.describe(),
+        "test": {"repeats": config.test.repeats, **(holdout.describe() if holdout else {})},
+    }
+    return Tuning(
+        config,
+        Entrant("default", config.method, config.params, limits),
+        space,
+        _cases(seen, config.repeats, config.seed, source),
+        _cases(tested, config.test.repeats, config.seed, source),
+        bool(unseen),
+        settings,
+        pool.factors,
+    )
+
+
+def _holdout(
+    config: TuningConfig, pool: Design | InstanceFiles, base: Path, source: str
+) -> Design | InstanceFiles | None:
+    source = f"{source}: test"
+    if config.test.instances:
+        files = InstanceFiles.find(config.test.instances, base, config.problem, source)
+        trained_on = set(pool.digests.values()) if isinstance(pool, InstanceFiles) else set()
+        for name, digest in files.digests.items():
+            if digest in trained_on:
+                raise InputError(f"{source}: {files.paths[name]} is also a training instance")
+        return files
+    if isinstance(pool, Design):
+        table = (config.design or {}) | config.test.design
+        return Design.from_table(pool.problem, table, derive_seed(config.seed, "test"), source)
+    if config.test.design:
+        raise InputError(f"{source}: design: needs a training [design] to build on")
+    return None
+
+
+def _space(config: TuningConfig, sets: list[Design | InstanceFiles], source: str) -> Space:
+    """The space on the first instance, once the method is known to suit them all."""
+    problems = [problem for instances in sets for problem in sample_problems(instances)]
+    try:
+        solvers = [configure(problem, config.method, config.params) for problem in problems]
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    return Space.of(solvers[0].params, config.params, config.space, problems[0], source)
+
+
+def _split(instances: list[Instance], seed: int) -> tuple[list[Instance], list[Instance]]:
+    """Two thirds for training and a third for the test."""
+    instances = sorted(instances, key=lambda each: derive_seed(seed, "split", each.name))
+    held = round(len(instances) / 3)
+    return instances[held:], instances[:held]
+
+
+def _cases(instances: list[Instance], repeats: int | None, seed: int, source: str) -> list[Case]:
+    repeats = repeats or ceil(ENOUGH_CASES / len(instances))
+    if (count := repeats * len(instances)) > MAX_CASES:
+        raise InputError(f"{source}: a trial would take {count:,} runs; the limit is {MAX_CASES:,}")
+    return [
+        Case(instance, repeat, derive_seed(seed, instance.name, repeat))
+        for instance in sorted(instances, key=lambda each: each.name)
+        for repeat in range(1, repeats + 1)
+    ]

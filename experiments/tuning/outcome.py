@@ -1,0 +1,111 @@
+"""What a tuning found, as data, as tables and as a block for a study."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import wrap
+from typing import Any
+
+import tomli_w
+
+from experiments.files import write_atomically
+from experiments.table import Cell, Table
+from experiments.tuning.config import Tuning
+from experiments.tuning.search import Trial
+from experiments.tuning.verdict import Verdict
+
+
+@dataclass(frozen=True, repr=False)
+class Tuned:
+    """The outcome of a tuning."""
+
+    folder: Path
+    tuning: Tuning
+    trials: list[Trial]
+    best: Trial
+    verdict: Verdict
+    importances: dict[str, float]
+    """By PED-ANOVA; they sum to 1, and are missing where the trials cannot tell."""
+    runs: int
+    failures: list[str]
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The best parameters, the fixed ones included, as `solve` and studies take them."""
+        return self.best.entrant.params
+
+    def __repr__(self) -> str:
+        return f"Tuned({self.params}: {self.verdict})"
+
+    def best_toml(self) -> str:
+        method = self.best.entrant.name
+        limits = {name: limit for name, limit in self.best.entrant.limits if limit is not None}
+        budget = ", ".join(f"{name} = {limit}" for name, limit in limits.items())
+        remarks = [f"Tuned at {budget}.", *wrap(str(self.verdict), 98)]
+        params = {name: value for name, value in self.params.items() if value is not None}
+        return "".join(
+            [
+                *(f"# {remark}\n" for remark in remarks),
+                f"[[methods]]\n{tomli_w.dumps({'name': method, 'label': f'{method}-tuned'})}",
+                f"\n[methods.params]\n{tomli_w.dumps(params)}",
+            ]
+        )
+
+    def parameter_table(self) -> Table:
+        space, tuned = self.tuning.space, self.best.point
+        rows: list[list[Cell]] = [
+            [
+                name,
+                _brief(space.defaults[name]),
+                _brief(tuned.get(name)),
+                self.importances.get(name),
+            ]
+            for name in (dimension.name for dimension in space.dimensions)
+        ]
+        title = f"{self.best.entrant.name} after {len(self.trials):,} trials and {self.runs:,} runs"
+        note = "A parameter without a tuned value does not count in the best setting."
+        columns = ["parameter", "default", "tuned", "importance"]
+        return Table("parameters", title, columns, rows, note * (len(tuned) < len(rows)), 2)
+
+    def test_table(self) -> Table:
+        verdict, test = self.verdict, self.verdict.test
+        better = sum(change < 0 for change in verdict.changes)
+        worse = sum(change > 0 for change in verdict.changes)
+        default, tuned = verdict.mean_objectives or (None, None)
+        figures: dict[str, Cell] = {
+            "mean objective, default": default,
+            "mean objective, tuned": tuned,
+            "tuned is better": better,
+            "equal": test.count - better - worse,
+            "tuned is worse": worse,
+            "mean change, %": 100 * test.mean,
+            "95% interval from, %": 100 * test.low,
+            "95% interval to, %": 100 * test.high,
+            "rank-biserial effect": test.effect,
+            "Wilcoxon p": test.p_value,
+        }
+        title = f"Tuned against default on {test.count:,} {verdict.blocks}"
+        return Table("test", title, ["figure", "value"], [*map(list, figures.items())], digits=4)
+
+    def trial_table(self) -> Table:
+        names = [dimension.name for dimension in self.tuning.space.dimensions]
+        rows: list[list[Cell]] = [
+            [number, entrant.label, 100 * score, runs, *(_cell(point.get(name)) for name in names)]
+            for number, entrant, point, score, runs in self.trials
+        ]
+        columns = ["trial", "label", "change, %", "runs", *names]
+        return Table("trials", "The trials on the training instances", columns, rows, digits=4)
+
+    def save(self) -> None:
+        write_atomically(self.folder / "best.toml", self.best_toml().encode())
+        for table in self.parameter_table(), self.test_table(), self.trial_table():
+            table.save(self.folder / "tables")
+
+
+def _cell(value: Any) -> Cell:
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def _brief(value: Any) -> str:
+    if value is None:
+        return ""
+    return f"{value:.4g}" if isinstance(value, float) else str(_cell(value))

@@ -1,0 +1,72 @@
+"""The tuned setting against the defaults, on cases that the tuner never saw."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Self
+
+from experiments.config import Entrant
+from experiments.statistics import ALPHA, Paired, paired
+from experiments.tuning.arena import Arena
+from experiments.tuning.config import Tuning
+from problems.budget import TOLERANCE
+
+FEWEST_BLOCKS = 6
+"""With fewer, no outcome of Wilcoxon's test is significant."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    changes: list[float]
+    """The tuned setting's score on each block: an instance, or a seed if there is one instance."""
+    blocks: str
+    test: Paired
+    mean_objectives: tuple[float, float] | None
+    """Of the defaults and the tuned setting, over the cases that both solve."""
+    defaults_won: bool
+
+    @classmethod
+    def of(cls, tuning: Tuning, arena: Arena, tuned: Entrant) -> Self:
+        cases = tuning.test
+        arena.run_defaults(cases)
+        arena.run((tuned, case) for case in cases)
+        single = len({case.instance.name for case in cases}) == 1
+        scores = defaultdict(list)
+        for case in cases:
+            scores[case.repeat if single else case.instance.name].append(arena.score(tuned, case))
+        changes = [
+            mean if abs(mean := fmean(each)) > TOLERANCE else 0.0 for each in scores.values()
+        ]
+        pairs = ((arena.objective(arena.defaults, c), arena.objective(tuned, c)) for c in cases)
+        solved = [(old, new) for old, new in pairs if old is not None and new is not None]
+        means = (
+            (fmean(old for old, _ in solved), fmean(new for _, new in solved)) if solved else None
+        )
+        where = "one unseen instance" if tuning.unseen else "the training instance"
+        blocks = f"new seeds on {where}" if single else "unseen instances"
+        return cls(changes, blocks, paired(changes), means, tuned == arena.defaults)
+
+    @property
+    def significant(self) -> bool:
+        """The tuned setting is better, by the test and by the interval of the mean."""
+        return self.test.p_value < ALPHA and self.test.effect < 0 and self.test.high < 0
+
+    def __str__(self) -> str:
+        if self.defaults_won:
+            return "No trial beat the defaults in training, so there is no significant gain."
+        test = self.test
+        figures = f"{100 * test.mean:+.3g}% on average"
+        if test.count > 1:
+            interval = f"{100 * test.low:+.3g}% to {100 * test.high:+.3g}%"
+            figures += f" (95% interval {interval}; Wilcoxon p = {test.p_value:.2g})"
+        change = f"On {test.count:,} {self.blocks}, tuning changes the objective by {figures}."
+        return f"{change} {self._judgement()}"
+
+    def _judgement(self) -> str:
+        if self.significant:
+            return "The tuned setting is significantly better than the defaults."
+        if self.test.p_value < ALPHA and self.test.low > 0:
+            return "The tuned setting is significantly worse: keep the defaults."
+        if self.test.count < FEWEST_BLOCKS:
+            return f"The gain is not significant: the test needs at least {FEWEST_BLOCKS} of them."
+        return "The gain is not significant."

@@ -1,0 +1,67 @@
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from experiments.config import Entrant
+from experiments.statistics import paired
+from experiments.tuning.arena import Arena
+from experiments.tuning.config import Case
+from experiments.tuning.race import FIRST_STAGE, race
+from experiments.tuning.verdict import Verdict
+
+OBJECTIVES = st.integers(-1000, 1000)
+
+
+def entrant(label):
+    return Entrant(label, "tabu", {}, None)
+
+
+def arena_of(**objectives):
+    """An arena that holds these runs already, and their cases."""
+    cases = [Case(SimpleNamespace(name=n), 1, n) for n in range(len(objectives["default"]))]
+    rows = [
+        (label, n, 1, "feasible", objective, None)
+        for label, column in objectives.items()
+        for n, objective in enumerate(column)
+    ]
+    store = SimpleNamespace(scan=lambda *columns: rows)
+    arena = Arena(SimpleNamespace(workers=1), store, entrant("default"))
+    arena.run_defaults(cases)
+    return arena, cases
+
+
+@given(st.none() | OBJECTIVES, OBJECTIVES, st.integers(1, 1000))
+def test_scores_keep_the_order_of_any_objectives(default, low, step):
+    arena, [case] = arena_of(default=[default], low=[low], high=[low + step], none=[None])
+    scores = [arena.score(entrant(label), case) for label in ("low", "high", "none")]
+    assert scores[0] < scores[1] < scores[2]
+    assert arena.score(entrant("default"), case) == 0
+
+
+def test_a_small_change_scores_its_share_at_any_scale():
+    arena, cases = arena_of(default=[100, 1e9, -100], other=[99, 0.99e9, -101])
+    assert [arena.score(entrant("other"), c) for c in cases] == pytest.approx([-0.01] * 3, 1e-3)
+
+
+@pytest.mark.parametrize(("dropping", "runs"), [(True, FIRST_STAGE), (False, 40)])
+def test_only_a_loser_is_dropped(dropping, runs):
+    arena, cases = arena_of(default=[10] * 40, worse=[11] * 40, better=[9] * 40)
+    racers = race(arena, [entrant("worse"), entrant("better")], arena.defaults, cases, dropping)
+    assert [len(racer.lags) for racer in racers] == [runs, 40]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ([-0.01, -0.02] * 5, "significantly better"),
+        ([0.01, 0.02] * 5, "significantly worse"),
+        ([-0.02, 0.01, 0.0] * 3, "not significant."),
+        ([-0.01], "not significant: the test needs"),
+    ],
+)
+def test_the_verdict_claims_no_more_than_the_test(changes, words):
+    verdict = Verdict(changes, "unseen instances", paired(changes), None, False)
+    assert words in str(verdict)
+    assert verdict.significant == (words == "significantly better")
