@@ -10,6 +10,7 @@ PAGE_ROWS = 30
 """A table with more lines than this becomes a longtable, which breaks across pages."""
 WIDE_TEXT = 36
 """A column with more characters than this wraps."""
+LONG_HEADING = 10
 
 _SIGNS = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -51,13 +52,14 @@ def table(
     name: str, title: str, texts: Sequence[Sequence[str]], numeric: Sequence[bool], note: str
 ) -> str:
     """`texts` holds the header and the rows."""
-    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*texts, strict=True)]
     layout = "".join(_column_types(widths, numeric))
-    header, *rows = (" & ".join(map(_cell, line, numeric)) + r" \\" for line in texts)
+    header = " & ".join(map(_heading, texts[0], numeric)) + r" \\"
+    rows = [" & ".join(map(_cell, line, numeric)) + r" \\" for line in texts[1:]]
     caption = rf"\caption{{{escape(title)}}}\label{{tab:{name}}}"
     head = [r"\toprule", header, r"\midrule"]
     notes = [rf"\par\smallskip{{\footnotesize {escape(note)}\par}}"] if note else []
-    if sum(1 + max(map(len, line)) // WIDE_TEXT for line in texts) > PAGE_ROWS:
+    if sum(1 + max(map(_width, line)) // WIDE_TEXT for line in texts) > PAGE_ROWS:
         start = [rf"\begin{{longtable}}{{{layout}}}", rf"{caption} \\", *head, r"\endfirsthead"]
         lines = [*start, *head, r"\endhead", *rows, r"\bottomrule", r"\end{longtable}", *notes]
     else:
@@ -75,10 +77,25 @@ def _column_types(widths: Sequence[int], numeric: Sequence[bool]) -> list[str]:
     ]
 
 
+def _width(text: str) -> int:
+    """In characters, a code point counting in full."""
+    return len(text) + len("U+0000]") * escape(text).count("[U+")
+
+
+def _heading(text: str, numeric: bool) -> str:
+    """A long heading over numbers takes two lines."""
+    words = [escape(word) for word in text.split()]
+    half = len(words) // 2
+    if not numeric or not half or len(text) < LONG_HEADING:
+        return _cell(text, numeric=False)
+    upper, lower = " ".join(words[:half]), " ".join(words[half:])
+    return rf"\begin{{tabular}}[b]{{@{{}}r@{{}}}}{upper}\\{lower}\end{{tabular}}"
+
+
 def _cell(text: str, numeric: bool) -> str:
     if numeric:
         return escape(re.sub(r"^-(?=\d)", "\N{MINUS SIGN}", text))
-    pieces = re.split(r"(?<=\w[-_/])(?=\w)", text) if len(text) > WIDE_TEXT else [text]
+    pieces = re.split(r"(?<=\w[-_/]|\w[^ -~])(?=\w)", text) if _width(text) > WIDE_TEXT else [text]
     return r"\allowbreak{}".join(map(escape, pieces))
 
 

@@ -33,7 +33,7 @@ def critical_difference(ranking: Ranking) -> Picture:
         axes = drawn.subplots()
         for row, rank in enumerate(ranks):
             axes.plot(rank, row, "o", color=style(row)["color"], zorder=3)
-            axes.annotate(f"{rank:.2f}", (rank, row), (6, 3), textcoords="offset points", size=8)
+        axes.secondary_yaxis("right").set_yticks(range(len(ranks)), ranks.map("{:.2f}".format))
         for first, last in groups:
             span = ranks.iloc[first], ranks.iloc[last]
             axes.fill_between(span, first - 0.3, last + 0.3, fc="#0072B218", ec="#4d5861", lw=0.8)

@@ -30,7 +30,7 @@ _METHOD = Column("Method")
 _INTERVAL = {"low": Column("95% from", 2, True), "high": Column("to", 2, True)}
 _GAP = Column("Gap to best, %", 2, True)
 _BOUND_GAP = Column("Gap to bound, %", 2, True)
-_COSTS = {"unsolved": Column("Unsolved, %", 1, True), "seconds": Column("Seconds", 4)}
+_COSTS = {"unsolved": Column("Unsolved, %", 1, True), "seconds": Column("Seconds", 5)}
 _EXPLAINED = Column("Variance explained, %", 1, True)
 
 
