@@ -1,5 +1,6 @@
 """What the reproductions share."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
@@ -54,15 +55,20 @@ class Reproduction:
         write_atomically(self.folder / "reproduction.md", page.encode())
 
     def _report(self) -> Report:
-        heading = "Our figures beside the paper's"
+        heading, notes = "Our figures beside the paper's", " ".join(self.notes)
         if not self.is_study:
             sections = [Section(heading, [], self.tables), provenance_section(provenance())]
-            return Report(self.title, self.notes, sections)
+            return Report(self.title, [self._agreement(), notes], sections)
         from experiments.report.study import study_report
 
         report = study_report(self.folder)
-        paper = Section(heading, self.notes, self.tables)
+        paper = Section(heading, [notes], self.tables)
         return replace(report, title=self.title, sections=[paper, *report.sections])
+
+    def _agreement(self) -> str:
+        """Counts the rows that end in a verdict."""
+        ends = Counter(row[-1] for table in self.tables for row in table.rows)
+        return f"We confirm the paper in {ends['yes']} of {ends['yes'] + ends['no']} checks."
 
 
 def finished_runs(

@@ -127,6 +127,8 @@ def test_infeasible_instances_are_stated_beside_a_papers_tables(tmp_path):
 
 def test_a_reproduction_without_a_study_gets_a_page_too(tmp_path):
     [paper] = reproduce("common-cycle", tmp_path, Options())
+    checks = len(paper.tables[0].rows)
+    assert f"in {checks} of {checks} checks" in finding(tmp_path / "report.html")
     assert paper.notes[0] in finding(tmp_path / "report.html")
     assert (tmp_path / "tables/closed-form.tex").is_file()
 
