@@ -14,7 +14,7 @@ from experiments.table import Table
 
 MODELS = {"paint-shop": 3000, "deterioration": 3000}
 """With the evaluations of a run."""
-TRIALS = 60
+TRIALS = 80
 
 
 def measure(model: str, seed: int, racing: bool) -> tuple[int, float]:

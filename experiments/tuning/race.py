@@ -11,8 +11,8 @@ from experiments.tuning.arena import Arena
 from experiments.tuning.config import Case
 
 FIRST_STAGE = 6
-STAGE_GROWTH = 1.4
-DROP_BELOW = 0.4
+STAGE_GROWTH = 1.3
+DROP_BELOW = 0.5
 """Wilcoxon's two-sided p-value. Dropping a good setting costs little, as its like come again."""
 
 
