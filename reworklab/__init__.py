@@ -4,6 +4,7 @@ from importlib import import_module
 from importlib.metadata import version
 from types import ModuleType
 
+from experiments.check import check_problem
 from experiments.load import load
 from experiments.solve import Result
 from problems.base import Problem
@@ -11,6 +12,7 @@ from problems.budget import Budget
 from problems.errors import InputError, RunError
 from problems.evaluation import Evaluation
 from problems.method import Method, Params, Tune
+from reworklab import moves
 from reworklab.api import evaluate, export, load_results, report, run_study, solve, tune
 
 __version__ = version("reworklab")
@@ -26,10 +28,12 @@ __all__ = [
     "RunError",
     "Tune",
     "__version__",
+    "check_problem",
     "evaluate",
     "export",
     "load",
     "load_results",
+    "moves",
     "report",
     "run_study",
     "solve",

@@ -1,0 +1,41 @@
+"""Find the usual mistakes in a user's problem."""
+
+from os import PathLike
+from random import Random
+from typing import Any
+
+from experiments.check.inspection import Inspection
+from experiments.check.watch import globals_restored
+from experiments.files import Document
+from experiments.load import load
+from experiments.solve import Limits
+from problems.base import Problem
+from problems.errors import InputError, RunError, validate
+
+
+class CheckError(RunError, AssertionError):
+    """A problem breaks the interface's rules. Each finding is a line of the message."""
+
+
+def check_problem(
+    problem: Problem[Any] | Document,
+    seed: int = 0,
+    *,
+    max_evaluations: int = 10_000,
+    time_limit: float = 10.0,
+) -> None:
+    """Try a problem's methods, and raise one error that lists each mistake with its fix.
+
+    Watched calls come first, then short searches that share `max_evaluations`. On a slow problem,
+    `time_limit` cuts both short.
+    """
+    if isinstance(problem, str | PathLike | dict):
+        problem = load(problem)
+    if not isinstance(problem, Problem):
+        raise InputError(f"check_problem takes an instance of a Problem subclass, not {problem!r}")
+    limits = {"max_evaluations": max_evaluations, "time_limit": time_limit}
+    validate(Limits, limits, "check_problem")
+    with globals_restored():
+        findings = Inspection(problem, Random(seed)).run(max_evaluations, time_limit)
+    if findings:
+        raise CheckError("\n- ".join([f"{type(problem).__name__} fails its check:", *findings]))

@@ -1,0 +1,147 @@
+"""The course of a check: watched walks, short searches, and then the problem's claims."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import cycle, islice
+from math import inf, isnan
+from numbers import Real
+from random import Random
+from reprlib import repr as brief
+from time import perf_counter
+from traceback import walk_tb
+from typing import Any
+
+from experiments.check.samples import Sampler, agree
+from experiments.check.watch import UnusableError, Watch
+from heuristics import SEARCHES
+from problems.base import Problem
+from problems.budget import Budget, Scored
+
+WALKS, STEPS, LISTED = 12, 6, 8
+IDLE_MOVES = 2_000
+"""Moves that must all change nothing before that counts as a mistake."""
+SHORT_SEARCHES = "annealing", "tabu", "evolution"
+SOURCES = "random_solution", "start", "random_neighbour", "crossover", "cost", "to_data", "key"
+"""The methods that a search calls, each before any whose default calls it."""
+
+
+class Inspection:
+    def __init__(self, problem: Problem[Any], rng: Random) -> None:
+        self.problem, self.rng = problem, rng
+        self.watch = Watch(problem)
+        self.sampler = Sampler(self.watch, rng)
+
+    def run(self, evaluations: int, seconds: float) -> list[str]:
+        """The findings, each with its method and its fix."""
+        reason = self._ask("infeasibility")
+        self._ask("warm_up")
+        self._check_features()
+        unconditional = list(self.watch.findings.values())
+        bound = self._bound()
+        self._explore(evaluations, seconds)
+        lowest = self.sampler.lowest
+        if reason and lowest == inf:
+            return unconditional  # No search runs on an instance that is proved infeasible.
+        if reason:
+            fault = f"says {reason!r}, but a solution costs {lowest}"
+            self.watch.note("infeasibility", "claim", fault, "return None unless you have a proof")
+        if bound > lowest and not agree(bound, lowest):
+            fix = "return a value that no cost can be below"
+            self.watch.note("lower_bound", "claim", f"is {bound}, above the cost {lowest}", fix)
+        return list(self.watch.findings.values())
+
+    def _ask(self, method: str) -> Any:
+        """The answer of a method without arguments; the interface's own if it fails."""
+        try:
+            return self.watch.call(method)
+        except UnusableError:
+            return getattr(Problem, method)(self.problem)
+
+    def _bound(self) -> float:
+        bound = self._ask("lower_bound")
+        if isinstance(bound, Real) and not isnan(bound):
+            return float(bound)
+        fix = "return a number, or -math.inf if there is no bound"
+        self.watch.note("lower_bound", "number", f"returns {brief(bound)}", fix)
+        return -inf
+
+    def _check_features(self) -> None:
+        features = self._ask("features")
+        if not isinstance(features, Mapping) or not all(
+            isinstance(name, str) and isinstance(value, Real) for name, value in features.items()
+        ):
+            fix = "return a dict from names to numbers"
+            self.watch.note("features", "number", f"returns {features!r}", fix)
+
+    def _explore(self, evaluations: int, seconds: float) -> None:
+        deadline = perf_counter() + seconds / 2
+        for number in range(WALKS):
+            with suppress(UnusableError):
+                self._walk("start" if number % 4 == 1 else "random_solution", deadline)
+            if perf_counter() > deadline:
+                break
+        with suppress(UnusableError):
+            self._check_movement(deadline)
+        share = 1 / len(SHORT_SEARCHES)
+        for name in SHORT_SEARCHES:
+            with suppress(UnusableError):
+                self._search(name, max(1, int(share * evaluations)), share * seconds / 2)
+
+    def _walk(self, method: str, deadline: float) -> None:
+        """Try each way of making a solution, starting from one that `method` gives."""
+        make, defines = self.sampler.make, self.watch.defines
+        solution = make(method if defines(method) else "random_solution").solution
+        with suppress(UnusableError):
+            if defines("crossover"):
+                make("crossover", solution, make("random_solution").solution)
+        with suppress(UnusableError):
+            if defines("neighbours"):
+                list(islice(self.sampler.listed(solution), LISTED))
+        for _ in range(STEPS):
+            solution = make("random_neighbour", solution).solution
+            if perf_counter() > deadline:
+                break
+
+    def _check_movement(self, deadline: float) -> None:
+        """Where random solutions differ, some neighbour must differ from its parent."""
+        if self.watch.blames(*SOURCES):
+            return
+        differ, draw = self.sampler.differ, self.sampler.draw
+        parents = [draw("random_solution") for _ in range(WALKS)]
+        if not any(differ(parents[0], other) for other in parents):
+            return
+        for parent in islice(cycle(parents), IDLE_MOVES):
+            if differ(parent, draw("random_neighbour", parent)) or perf_counter() > deadline:
+                return
+        fault = "always returns a solution that equals its parent, by `key` or `to_data`"
+        self.watch.note("random_neighbour", "still", fault, "return the changed copy")
+
+    def _search(self, name: str, evaluations: int, seconds: float) -> None:
+        """Search without the lower bound, at which a run would stop before it could refute it."""
+        method = SEARCHES[name]
+        budget = Budget(self._cost, evaluations, seconds)
+        try:
+            method.run(self.problem, method.params(), budget, self.rng)
+        except UnusableError:
+            raise
+        except Exception as error:
+            self._blame(name, error)
+        if budget.best is not None:
+            self._check_best(budget.best, name)
+
+    def _cost(self, solution: Any) -> float:
+        return self.sampler.number(self.problem.cost(solution))
+
+    def _blame(self, search: str, error: Exception) -> None:
+        """An error that follows from an earlier finding is no finding of its own."""
+        if not self.watch.blames(*SOURCES):
+            codes = [frame.f_code for frame, _ in walk_tb(error.__traceback__)]
+            called = (name for name in SOURCES if self.watch.code_of(name) in codes)
+            self.watch.note_error(next(called, search), error)
+
+    def _check_best(self, best: Scored[Any], search: str) -> None:
+        cost = self.sampler.inspect(best.solution, search).cost
+        if not agree(cost, best.cost) and not self.watch.blames(*SOURCES):
+            fault = f"gives {best.cost} during `{search}`, and later {cost} for that solution"
+            fix = "keep no state between calls, and let no method change a solution"
+            self.watch.note("cost", "draw", fault, fix)
