@@ -27,7 +27,8 @@ lock: $(BIN)/uv
 # uv is the faster installer; pip takes over where only pip is set up to reach the packages.
 INSTALL := --quiet --requirement requirements.lock --editable .
 $(READY): pyproject.toml requirements.lock | $(BIN)/uv
-	$(BIN)/uv pip install --python $(BIN)/python $(INSTALL) || $(BIN)/python -m pip install $(INSTALL)
+	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(INSTALL) \
+		|| $(BIN)/python -m pip install $(INSTALL)
 	@touch $@
 
 $(BIN)/uv:

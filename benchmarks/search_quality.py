@@ -46,7 +46,7 @@ def on_cases(model: str) -> list:
 
 
 def on_larger(name: str) -> list:
-    model, gaps = registry.model(name, "benchmark"), []
+    model, gaps = registry.model(name), []
     for seed in range(INSTANCES):
         data = model.generate(model.factor_schema(**LARGER[name]), Random(seed))
         found = [objective({"problem": name, **data}, method, seed) for method in SEARCHES]

@@ -3,21 +3,25 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from experiments.design import Design
 from experiments.files import Document, read_document
 from experiments.instance_files import InstanceFiles
-from experiments.load import load
+from experiments.load import build
+from experiments.plugins import Reference
 from experiments.solve import Limits, configure
+from experiments.user_code import Code
 from problems import registry
 from problems.base import Problem
 from problems.errors import InputError, unknown, validate
 from problems.fields import Count, Name, Whole, require_distinct
 
 CONFIGS = Path(__file__).parent.parent / "configs"
+MAX_RUNS = 100_000_000
+MAX_REPEATS = 100_000
 
 
 class MethodConfig(Limits):
@@ -43,13 +47,15 @@ class Setting(Limits):
 
     @model_validator(mode="after")
     def _check_instances(self) -> Self:
-        if bool(self.instances) == (self.design is not None):
+        designed = self.design is not None
+        alone = self.problem is not None and self.problem not in registry.MODELS
+        if designed if self.instances else not (designed or alone):
             raise ValueError("give either 'instances', or 'problem' and a [design]")
         return self
 
 
 class StudyConfig(Setting):
-    repeats: Count = 1
+    repeats: Annotated[Count, Field(le=MAX_REPEATS)] = 1
     """Runs of each method on each instance."""
     methods: tuple[MethodConfig, ...] = ()
 
@@ -66,6 +72,7 @@ class Entrant(NamedTuple):
     name: str
     params: dict[str, Any]
     limits: Limits
+    code: Code | None = None
 
 
 @dataclass(frozen=True)
@@ -89,7 +96,13 @@ class Study:
             for method in self.methods
         }
         settings = {"seed": self.seed, "repeats": self.repeats}
-        return {**settings, **self.instances.describe(), "methods": methods}
+        code = code_digests(self.instances.problems, self.methods)
+        return {**settings, **self.instances.describe(), "methods": methods, "code": code}
+
+
+def code_digests(problems: Iterable[Reference], methods: Iterable[Entrant]) -> dict[str, str]:
+    named: list[Reference | Entrant] = [*problems, *methods]
+    return {each.name: each.code.digest for each in named if each.code}
 
 
 def load_study(study: Document) -> Study:
@@ -97,7 +110,9 @@ def load_study(study: Document) -> Study:
     source, base, data = read_config(study, "study", registry.MODELS)
     config = validate(StudyConfig, data, source)
     instances = find_instances(config, base, source)
-    methods = tuple(_entrant(method, config) for method in config.methods)
+    methods = tuple(_entrant(method, config, base, source) for method in config.methods)
+    if (runs := len(instances) * len(methods) * config.repeats) > MAX_RUNS:
+        raise InputError(f"{source}: has {runs:,} runs; the limit is {MAX_RUNS:,}")
     for problem in sample_problems(instances):
         _check_methods(methods, problem, source)
     return Study(source, config.seed, config.repeats, instances, methods)
@@ -126,33 +141,35 @@ def _locate(path: Path, kind: str, shelves: Iterable[str]) -> Path:
 
 
 def find_instances(config: Setting, base: Path, source: str) -> Design | InstanceFiles:
-    if config.design is None:
-        return InstanceFiles.find(config.instances, base, config.problem, source)
-    if config.problem is None:
+    problem = Reference.of(config.problem, base, source) if config.problem else None
+    if config.instances:
+        return InstanceFiles.find(config.instances, base, problem, source)
+    if problem is None:
         raise InputError(f"{source}: a [design] needs the field 'problem'")
-    return Design.from_table(config.problem, config.design, config.seed, source)
+    return Design.from_table(problem, config.design or {}, config.seed, source)
 
 
-def _entrant(method: MethodConfig, config: StudyConfig) -> Entrant:
+def _entrant(method: MethodConfig, config: StudyConfig, base: Path, source: str) -> Entrant:
     limits = Limits(
         max_evaluations=method.max_evaluations or config.max_evaluations,
         time_limit=method.time_limit or config.time_limit,
         bound=method.bound or config.bound,
     )
-    return Entrant(method.label or method.name, method.name, method.params, limits)
+    code = Reference.of(method.name, base, source).code
+    return Entrant(method.label or method.name, method.name, method.params, limits, code)
 
 
 def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]:
     """Every file, as each may hold a fault; of a design, the first instance."""
     if isinstance(instances, InstanceFiles):
-        return (load(path, instances.problem) for path in instances.paths.values())
+        return (build(f.problem, f.content, str(instances.paths[f.name])) for f in instances)
     first = next(iter(instances))
-    return [registry.build(first.data(), first.name)]
+    return [build(first.problem, first.data(), first.name)]
 
 
 def _check_methods(methods: Iterable[Entrant], problem: Problem[Any], source: str) -> None:
     for method in methods:
         try:
-            configure(problem, method.name, method.params)
+            configure(problem, method.name, method.params, method.code)
         except InputError as error:
             raise InputError(f"{source}: methods[{method.label!r}]: {error}") from None

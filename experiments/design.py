@@ -1,7 +1,7 @@
 """Full factorial designs over a model's generator."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -9,29 +9,34 @@ from random import Random
 from typing import Any, NamedTuple, Self
 from urllib.parse import quote
 
+from experiments.plugins import Reference, family
+from experiments.rows import column_of
 from experiments.seeds import derive_seed
-from problems import registry
 from problems.errors import InputError, unknown, validate
+from problems.family import Family
 from problems.fields import Count, Record
+
+MAX_COMBINATIONS = 1_000_000
+MAX_INSTANCES = 100_000_000
 
 
 class GeneratedInstance(NamedTuple):
     """The recipe of an instance, which whoever needs it follows."""
 
     name: str
-    problem: str
+    problem: Reference
     factors: dict[str, Any]
     replicate: int
     seed: int
 
     @property
     def columns(self) -> dict[str, Any]:
-        return {**self.factors, "replicate": self.replicate}
+        levels = {column_of(name): level for name, level in self.factors.items()}
+        return levels | {"replicate": self.replicate}
 
     def data(self) -> dict[str, Any]:
-        model = registry.model(self.problem, self.name)
-        factors = validate(model.factor_schema, self.factors, self.name)
-        return {"problem": self.problem, **model.generate(factors, Random(self.seed))}
+        drawn = family(self.problem, self.name).generate(self.factors, Random(self.seed), self.name)
+        return {"problem": self.problem.name, **drawn}
 
 
 class _Replication(Record):
@@ -43,51 +48,85 @@ class _Replication(Record):
 class Design:
     """Every combination of the levels, `replicates` times."""
 
-    problem: str
+    problem: Reference
     levels: dict[str, list[Any]]
-    """Of every factor of the model, in the model's order, defaults included."""
+    """In the problem's order; of a published model, those left to their defaults too."""
     replicates: int
     seed: int
 
     @classmethod
-    def from_table(cls, problem: str, table: Mapping[str, Any], seed: int, source: str) -> Self:
+    def from_table(
+        cls, problem: Reference, table: Mapping[str, Any], seed: int, source: str
+    ) -> Self:
         """Check the `[design]` table of the study `source`."""
-        schema = registry.model(problem, source).factor_schema
+        kind = family(problem, source)
         source = f"{source}: design"
-        known = [*schema.model_fields, "replicates"]
+        known = [*kind.factor_schema.model_fields, "replicates"]
         for name in table:
             if name not in known:
                 raise InputError(f"{source}: {unknown('factor', name, known)}")
         given = dict(table)
         replication = validate(_Replication, {"replicates": given.pop("replicates", 1)}, source)
-        return cls(problem, _checked_levels(schema, given, source), replication.replicates, seed)
+        levels = _checked_levels(kind, given, source)
+        _require_within(
+            prod(map(len, levels.values())) * replication.replicates,
+            MAX_INSTANCES,
+            "instances",
+            source,
+        )
+        if replication.replicates > 1 and not kind.draws(levels):
+            advice = "it needs an argument 'seed' that has no default and no levels"
+            raise InputError(f"{source}: replicates: {problem.attribute} draws nothing; {advice}")
+        return cls(problem, levels, replication.replicates, seed)
 
     def __len__(self) -> int:
         return prod(map(len, self.levels.values())) * self.replicates
 
     def __iter__(self) -> Iterator[GeneratedInstance]:
         for factors in _combinations(self.levels):
-            cell = "_".join(map(_spell, factors.values()))
-            for replicate in range(1, self.replicates + 1):
-                name = f"{cell}_r{replicate}"
-                seed = derive_seed(self.seed, name)
-                yield GeneratedInstance(name, self.problem, factors, replicate, seed)
+            yield from self._instances(factors, range(1, self.replicates + 1))
+
+    def sample(self, count: int, rng: Random) -> Iterator[GeneratedInstance]:
+        if len(self) <= count:
+            yield from rng.sample(list(self), len(self))
+            return
+        for _ in range(count):
+            factors = {name: rng.choice(levels) for name, levels in self.levels.items()}
+            yield from self._instances(factors, [rng.randint(1, self.replicates)])
+
+    @property
+    def problems(self) -> list[Reference]:
+        return [self.problem]
 
     @property
     def factors(self) -> list[str]:
-        return list(self.levels)
+        return list(map(column_of, self.levels))
 
     def describe(self) -> dict[str, Any]:
-        return {"problem": self.problem, "design": {"replicates": self.replicates, **self.levels}}
+        design = {"replicates": self.replicates, **self.levels}
+        return {"problem": self.problem.name, "design": design}
+
+    def _instances(
+        self, factors: dict[str, Any], replicates: Iterable[int]
+    ) -> Iterator[GeneratedInstance]:
+        cell = "".join(f"{_spell(level)}_" for level in factors.values())
+        for replicate in replicates:
+            name = f"{cell}r{replicate}"
+            yield GeneratedInstance(
+                name, self.problem, factors, replicate, derive_seed(self.seed, name)
+            )
+
+
+def _require_within(count: int, limit: int, things: str, source: str) -> None:
+    if count > limit:
+        raise InputError(f"{source}: has {count:,} {things}; the limit is {limit:,}")
 
 
 def _combinations(levels: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
     return (dict(zip(levels, values, strict=True)) for values in product(*levels.values()))
 
 
-def _checked_levels(
-    schema: type[Record], table: Mapping[str, Any], source: str
-) -> dict[str, list[Any]]:
+def _checked_levels(kind: Family, table: Mapping[str, Any], source: str) -> dict[str, list[Any]]:
     """Check each combination, as a rule may span factors, and give the levels their types."""
     given = {
         name: list(value) if isinstance(value, list | tuple | range) else [value]
@@ -96,11 +135,16 @@ def _checked_levels(
     for name, levels in given.items():
         if not levels:
             raise InputError(f"{source}: {name}: should hold at least one level")
-    seen: dict[str, dict[Any, None]] = {name: {} for name in schema.model_fields}
+    _require_within(prod(map(len, given.values())), MAX_COMBINATIONS, "combinations", source)
+    seen: dict[str, dict[Any, None]] = {}
     for combination in _combinations(given):
-        for name, level in validate(schema, combination, source):
-            seen[name][level] = None
+        for name, level in kind.levels(combination, source).items():
+            if not isinstance(level, int | float | str | None):
+                raise InputError(f"{source}: {name}: a level should be a number or a text")
+            seen.setdefault(name, {})[level] = None
     for name, levels in given.items():
+        if len({(isinstance(level, str), isinstance(level, bool)) for level in seen[name]}) > 1:
+            raise InputError(f"{source}: {name}: the levels should be of one type, not {levels}")
         if len(seen[name]) < len(levels):
             raise InputError(f"{source}: {name}: a level is listed twice in {levels}")
     return {name: list(levels) for name, levels in seen.items()}

@@ -2,11 +2,11 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future
 from itertools import islice
+from typing import Any
 
 from experiments.pool import Pool
-from experiments.tasks import Outcome, Row, Run, run_chunk
+from experiments.tasks import Outcome, Run
 
 CHUNK_SECONDS = 0.3
 MAX_CHUNK_RUNS = 5_000
@@ -16,25 +16,25 @@ CHUNKS_PER_WORKER = 2
 HEARTBEAT_SECONDS = 0.5
 
 
-def dispatch(pool: Pool, runs: Iterable[Run]) -> Iterator[list[Row]]:
-    """Rows as they arrive, in any order; an empty list now and then while none do.
+def dispatch(pool: Pool, runs: Iterable[Run]) -> Iterator[Outcome]:
+    """Outcomes as they arrive, in any order; an empty one now and then while none do.
 
     `runs` is read no further ahead than the workers need.
     """
     backlog = _Backlog(runs)
-    in_flight: dict[Future[Outcome], list[Run]] = {}
+    in_flight: dict[Any, list[Run]] = {}
     while True:
         while len(in_flight) < CHUNKS_PER_WORKER * pool.workers and (chunk := backlog.take()):
-            in_flight[pool.submit(run_chunk, chunk)] = chunk
+            in_flight[pool.submit(chunk)] = chunk
         if not in_flight:
             return
         finished = pool.finished(in_flight, HEARTBEAT_SECONDS)
-        for future in finished:
-            outcome = pool.result(future)
-            backlog.settle(in_flight.pop(future), outcome)
-            yield outcome.rows
+        for ticket in finished:
+            outcome = pool.outcome(ticket)
+            backlog.settle(in_flight.pop(ticket), outcome)
+            yield outcome
         if not finished:
-            yield []
+            yield Outcome([], 0.0)
 
 
 class _Backlog:

@@ -15,16 +15,24 @@ PathLike = str | os.PathLike[str]
 Document = PathLike | Mapping[str, Any]
 """A TOML or JSON file, or its content."""
 
+MAX_FILE_BYTES = 100_000_000
+
 
 def read_document(path: PathLike) -> dict[str, Any]:
     """The table of fields in a TOML or JSON file."""
+    data = read_data(path)
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: should hold a table of fields, as in {{...}}")
+    return data
+
+
+def read_data(path: PathLike) -> Any:
     path = Path(path)
     text = _read_text(path)
     try:
         if _is_json(path, text):
-            data = json.loads(text, object_pairs_hook=_without_duplicates)
-        else:
-            data = tomllib.loads(text)
+            return json.loads(text, object_pairs_hook=_without_duplicates)
+        return tomllib.loads(text)
     except json.JSONDecodeError as error:
         place = f"at line {error.lineno}, column {error.colno}"
         raise InputError(f"{path}: broken JSON: {error.msg} ({place})") from None
@@ -35,14 +43,11 @@ def read_document(path: PathLike) -> dict[str, Any]:
         raise InputError(f"{path}: is nested too deeply") from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-    if not isinstance(data, dict):
-        raise InputError(f"{path}: should hold a table of fields, as in {{...}}")
-    return data
 
 
 def to_json(data: Any) -> str:
     """Strict JSON. It has no infinity, which becomes the text "inf"."""
-    return json.dumps(_finite(data), indent=2, allow_nan=False)
+    return json.dumps(_finite(data), indent=2, allow_nan=False, default=as_plain)
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -60,18 +65,36 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _read_text(path: Path) -> str:
+def read_bytes(path: Path) -> bytes:
+    """A user's file, if it is within the limit."""
     if path.is_dir():
-        raise InputError(f"{path}: is a folder, not a TOML or JSON file")
+        raise InputError(f"{path}: is a folder, not a file")
     try:
-        content = path.read_bytes()
-        return content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            content = b"" if size > MAX_FILE_BYTES else file.read(size or MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+    if max(size, len(content)) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: is too large; the limit is {MAX_FILE_BYTES // 10**6} MB")
+    return content
+
+
+def as_plain(value: Any) -> Any:
+    """For JSON encoders: numpy's arrays and numbers as Python's."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise TypeError(f"a {type(value).__name__} cannot be written as JSON")
+
+
+def _read_text(path: Path) -> str:
+    content = read_bytes(path)
+    try:
+        return content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
     except UnicodeDecodeError:
         raise InputError(f"{path}: is not UTF-8 text") from None
 

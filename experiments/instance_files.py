@@ -8,9 +8,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
+from random import Random
 from typing import Any, NamedTuple, Self
 
 from experiments.files import read_document
+from experiments.load import problem_of
+from experiments.plugins import Reference
 from problems.errors import InputError
 
 
@@ -18,7 +21,7 @@ class FileInstance(NamedTuple):
     """An instance that travels with its content, so that workers need no shared file system."""
 
     name: str
-    problem: str
+    problem: Reference
     content: dict[str, Any]
 
     @property
@@ -35,11 +38,15 @@ class InstanceFiles:
 
     paths: dict[str, Path]
     digests: dict[str, str]
-    problem: str | None
-    """The model of files that name none."""
+    owners: dict[str, Reference]
+    """Each file's problem."""
+    problem: Reference | None
+    """The problem of files that name none."""
 
     @classmethod
-    def find(cls, patterns: Iterable[str], base: Path, problem: str | None, source: str) -> Self:
+    def find(
+        cls, patterns: Iterable[str], base: Path, problem: Reference | None, source: str
+    ) -> Self:
         """An instance takes its file's stem as its name, or its path where stems are shared."""
         files = {path.resolve(): path for each in patterns for path in _match(each, base, source)}
         uses = Counter(path.stem for path in files.values())
@@ -49,26 +56,39 @@ class InstanceFiles:
             else Path(os.path.relpath(path, base)).as_posix(): path
             for path in files.values()
         }
-        digests = {name: _digest(read_document(path)) for name, path in paths.items()}
-        return cls(paths, digests, problem)
+        digests, owners = {}, {}
+        distinct: dict[Reference, Reference] = {}
+        for name, path in paths.items():
+            content = read_document(path)
+            owner = problem_of(content, problem, path.parent, str(path))
+            digests[name], owners[name] = _digest(content), distinct.setdefault(owner, owner)
+        return cls(paths, digests, owners, problem)
 
     def __len__(self) -> int:
         return len(self.paths)
 
     def __iter__(self) -> Iterator[FileInstance]:
-        for name, path in self.paths.items():
-            content = read_document(path)
-            if _digest(content) != self.digests[name]:
-                raise InputError(f"{path}: was edited while the study ran")
-            content.setdefault("problem", self.problem)
-            yield FileInstance(name, content["problem"], content)
+        return map(self._read, self.paths)
+
+    def sample(self, count: int, rng: Random) -> Iterator[FileInstance]:
+        return map(self._read, rng.sample(list(self.paths), min(count, len(self))))
+
+    @property
+    def problems(self) -> list[Reference]:
+        return list(dict.fromkeys(self.owners.values()))
 
     @property
     def factors(self) -> list[str]:
         return []
 
     def describe(self) -> dict[str, Any]:
-        return {"problem": self.problem, "instances": self.digests}
+        return {"problem": self.problem and self.problem.name, "instances": self.digests}
+
+    def _read(self, name: str) -> FileInstance:
+        content = read_document(self.paths[name])
+        if _digest(content) != self.digests[name]:
+            raise InputError(f"{self.paths[name]}: was edited while the study ran")
+        return FileInstance(name, self.owners[name], content)
 
 
 def _match(pattern: str, base: Path, source: str) -> list[Path]:

@@ -1,29 +1,57 @@
 """From an instance file, or its content, to a problem."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from experiments.files import Document, read_document
-from problems import registry
+from experiments.plugins import Reference, family
+from experiments.user_code import explain, users_line
+from problems.base import Problem
 from problems.errors import InputError
-from problems.model import Model
+from problems.registry import MODELS
 
 
 def load(
     source: Document, problem: str | None = None, overrides: Mapping[str, Any] | None = None
-) -> Model[Any, Any]:
+) -> Problem[Any]:
     """Read and check an instance: a TOML or JSON file, or a dict.
 
     Its `problem` key names the model; `problem` does so where the key is missing. `overrides`
     replace top-level fields.
     """
     if isinstance(source, Mapping):
-        name, data = "instance", source
+        name, base, data = "instance", Path(), source
     else:
-        name, data = str(source), read_document(source)
-    if problem is not None:
-        registry.model(problem, name)
-        data = {"problem": problem, **data}
-        if data["problem"] != problem:
-            raise InputError(f"{name}: its problem is {data['problem']!r}, not {problem!r}")
-    return registry.build({**data, **(overrides or {})}, name)
+        name, base, data = str(source), Path(source).parent, read_document(source)
+    stated = None if problem is None else Reference.of(problem, Path(), name)
+    data = {**data, **(overrides or {})}
+    return build(problem_of(data, stated, base, name), data, name)
+
+
+def problem_of(
+    data: Mapping[str, Any], stated: Reference | None, base: Path, source: str
+) -> Reference:
+    """The problem that `data` names, or else the `stated` one. If both do, they must agree."""
+    if stated:
+        family(stated, source)
+    if "problem" not in data:
+        if stated is None:
+            raise InputError(f"{source}: the field 'problem' is missing; use {', '.join(MODELS)}")
+        return stated
+    if stated and data["problem"] == stated.name:
+        return stated
+    named = Reference.of(data["problem"], base, source)
+    if stated and not stated.means(named):
+        raise InputError(f"{source}: its problem is {named.name!r}, not {stated.name!r}")
+    return named
+
+
+def build(problem: Reference, data: Mapping[str, Any], source: str) -> Problem[Any]:
+    fields = {name: value for name, value in data.items() if name != "problem"}
+    try:
+        return family(problem, source).build(fields, source)
+    except Exception as error:
+        if isinstance(error, InputError) and not users_line(error):
+            raise
+        raise InputError(f"{source}: {problem.attribute} raised {explain(error)}") from error

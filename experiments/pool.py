@@ -1,69 +1,87 @@
-"""Worker processes behind a futures-style interface."""
+"""Where chunks of runs are sent: to workers on this machine, or on a dask cluster."""
 
-import os
-import signal
-import threading
-import time
-from collections.abc import Callable, Collection
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from typing import Any, Self, TypeVar
+from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
+from queue import LifoQueue
+from typing import Any, NamedTuple, Protocol
 
 from joblib import cpu_count
-from joblib.externals.loky import ProcessPoolExecutor
 
-from problems.errors import InputError, RunError
+from experiments.tasks import Outcome, Run
+from experiments.worker import Worker
+from problems.errors import InputError
 
-T = TypeVar("T")
-
-_PARENT_CHECK_SECONDS = 0.5
-_ONE_THREAD = {
-    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")
-} | {"VECLIB_MAXIMUM_THREADS": "1"}
-_WORKER_DIED = "a worker process died, perhaps for lack of memory"
+MAX_JOBS = 4_096
 
 
-class Pool:
-    """Local workers of one thread each. They start with the first call and end with the `with`."""
+class Pool(Protocol):
+    """A ticket is whatever `submit` returns."""
 
-    def __init__(self, jobs: int | None = None) -> None:
-        if jobs is not None and jobs < 1:
-            raise InputError(f"jobs: should be at least 1, not {jobs}")
-        self.workers: int = jobs or cpu_count()
-        self._executor = ProcessPoolExecutor(
-            self.workers, initializer=_prepare_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
+    @property
+    def workers(self) -> int: ...
 
-    def __enter__(self) -> Self:
-        return self
+    def submit(self, chunk: Sequence[Run]) -> Any: ...
 
-    def __exit__(self, *_: object) -> None:
-        self._executor.shutdown(kill_workers=True)
-
-    def submit(self, function: Callable[..., T], *arguments: Any) -> Future[T]:
-        try:
-            future: Future[T] = self._executor.submit(function, *arguments)
-        except BrokenExecutor as error:
-            raise RunError(_WORKER_DIED) from error
-        return future
-
-    def finished(self, futures: Collection[Future[T]], timeout: float) -> set[Future[T]]:
+    def finished(self, tickets: Collection[Any], timeout: float) -> Collection[Any]:
         """Those that are done, after waiting up to `timeout` seconds for the first."""
-        return wait(futures, timeout, FIRST_COMPLETED).done
 
-    def result(self, future: Future[T]) -> T:
+    def outcome(self, ticket: Any) -> Outcome: ...
+
+    def close(self) -> None: ...
+
+
+class Machines(NamedTuple):
+    jobs: int | None = None
+    """Workers to use; else one a core, or all that the cluster has."""
+    scheduler: str | None = None
+
+
+@contextmanager
+def open_pool(machines: Machines) -> Iterator[Pool]:
+    jobs, scheduler = machines
+    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
+        raise InputError(f"jobs: should be from 1 to {MAX_JOBS:,}, not {jobs!r}")
+    pool: Pool
+    if scheduler is None:
+        pool = LocalPool(jobs or cpu_count())
+    else:
+        from experiments.cluster import ClusterPool
+
+        pool = ClusterPool(scheduler, jobs)
+    with closing(pool):
+        yield pool
+
+
+class LocalPool:
+    """A thread for each worker waits on its process, which starts with its first chunk."""
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self._all = [Worker() for _ in range(workers)]
+        self._idle: LifoQueue[Worker] = LifoQueue()
+        for worker in self._all:
+            self._idle.put(worker)
+        self._threads = ThreadPoolExecutor(workers)
+
+    def submit(self, chunk: Sequence[Run]) -> Any:
+        return self._threads.submit(self._run, chunk)
+
+    def finished(self, tickets: Collection[Any], timeout: float) -> Collection[Any]:
+        return wait(tickets, timeout, FIRST_COMPLETED).done
+
+    def outcome(self, ticket: Any) -> Outcome:
+        outcome: Outcome = ticket.result()
+        return outcome
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for worker in self._all:
+            worker.close()
+
+    def _run(self, chunk: Sequence[Run]) -> Outcome:
+        worker = self._idle.get()
         try:
-            return future.result()
-        except BrokenExecutor as error:
-            raise RunError(_WORKER_DIED) from error
-
-
-def _prepare_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-
-
-def _exit_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(_PARENT_CHECK_SECONDS)
-    os._exit(1)
+            return worker.run(chunk)
+        finally:
+            self._idle.put(worker)

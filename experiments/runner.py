@@ -1,53 +1,74 @@
 """Running a study: the runs that its folder lacks go to a pool, and their rows to the folder."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from experiments import parts
 from experiments.config import Study
 from experiments.dispatch import dispatch
 from experiments.files import PathLike
-from experiments.manifest import STUDY
-from experiments.pool import Pool
+from experiments.manifest import STUDY, Manifest
+from experiments.pool import Machines, open_pool
 from experiments.progress import track
 from experiments.seeds import derive_seed
-from experiments.store import Store, open_store
+from experiments.store import open_store
 from experiments.summary import Summary
-from experiments.tasks import Run
+from experiments.tasks import Instance, Run
 from problems.errors import InputError
 
 
 def run_study(
-    study: Study, out: PathLike, jobs: int | None = None, progress: bool = True
+    study: Study,
+    out: PathLike,
+    jobs: int | None = None,
+    progress: bool = True,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
 ) -> Summary:
-    """Run or resume `study` in the folder `out`, on `jobs` workers or else on every core."""
-    if not study.methods:
-        raise InputError(f"{study.source}: there is nothing to run; add a [[methods]] table")
-    folder = Path(out)
-    settings, factors = study.describe(), study.instances.factors
-    with Pool(jobs) as pool, open_store(folder, STUDY, settings, factors) as store:
-        ledger = _Ledger(study, store)
+    """Run or resume `study` in the folder `out`."""
+    folder, manifest = Path(out), manifest_of(study, retry_failed)
+    with open_pool(Machines(jobs, scheduler)) as pool, open_store(folder, manifest) as store:
+        if retry_failed:
+            store.drop_failed()
+        ledger = Ledger(study, folder, retry_failed)
         with track(ledger.done, study.runs, progress) as advance:
-            for rows in dispatch(pool, ledger.missing()):
+            for rows, _ in dispatch(pool, ledger.missing(study.instances)):
                 store.add(rows)
                 advance(len(rows))
         store.flush()
         return Summary.of(study, store, folder, ledger.done)
 
 
-class _Ledger:
+def manifest_of(study: Study, retry_failed: bool) -> Manifest:
+    if not study.methods:
+        raise InputError(f"{study.source}: there is nothing to run; add a [[methods]] table")
+    waived = ("code",) if retry_failed else ()  # To mend the code is the usual reason to retry.
+    return Manifest(STUDY, study.describe(), study.instances.factors, waived)
+
+
+class Ledger:
     """Which runs a folder holds: for each instance, one bit a method and repeat."""
 
-    def __init__(self, study: Study, store: Store) -> None:
+    def __init__(self, study: Study, folder: Path | None, retry_failed: bool) -> None:
         self._study = study
         self._places = {method.label: place for place, method in enumerate(study.methods)}
         self._stored: dict[str, int] = {}
-        for instance, label, repeat in store.scan("instance", "method", "repeat"):
-            self._stored[instance] = self._stored.get(instance, 0) | 1 << self._bit(label, repeat)
+        rows = parts.scan(folder, ["instance", "method", "repeat", "status"]) if folder else ()
+        for instance, label, repeat, status in rows:
+            if label not in self._places:
+                raise InputError(f"{folder}: holds runs of {label!r}, which is not in the study")
+            if not (retry_failed and status == "failed"):
+                bits = self._stored.get(instance, 0)
+                self._stored[instance] = bits | 1 << self._bit(label, repeat)
         self.done = sum(bits.bit_count() for bits in self._stored.values())
 
-    def missing(self) -> Iterator[Run]:
+    def done_by(self, label: str) -> int:
+        mask = sum(1 << self._bit(label, repeat + 1) for repeat in range(self._study.repeats))
+        return sum((bits & mask).bit_count() for bits in self._stored.values())
+
+    def missing(self, instances: Iterable[Instance]) -> Iterator[Run]:
         study = self._study
-        for instance in study.instances:
+        for instance in instances:
             stored = self._stored.get(instance.name, 0)
             for repeat in range(1, study.repeats + 1):
                 for method in study.methods:

@@ -1,15 +1,17 @@
 """One run of one method on one problem: the single path behind the API, commands and studies."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import inf, isclose, isfinite
 from random import Random
 from typing import Any, Literal, NamedTuple
 
+from experiments.plugins import Reference, users_method
+from experiments.user_code import Code
 from heuristics import SEARCHES
 from problems.base import Problem
 from problems.budget import Budget, Improvement, slack
-from problems.errors import InputError, RunError, unknown, validate
+from problems.errors import RunError, validate
 from problems.fields import Count, Positive, Record
 from problems.method import Method, Params
 
@@ -71,22 +73,27 @@ class Result:
         }
 
 
-def methods_of(problem: Problem[Any] | type[Problem[Any]]) -> dict[str, Method]:
-    return {**SEARCHES, **problem.methods}
-
-
-def configure(problem: Problem[Any], name: str, params: Mapping[str, Any]) -> Solver:
+def configure(
+    problem: Problem[Any], name: str, params: Mapping[str, Any], code: Code | None = None
+) -> Solver:
     """Find the method, and lay the user's parameters over the problem's and the method's own."""
-    methods = methods_of(problem)
-    if name not in methods:
-        raise InputError(unknown("method", name, methods))
+    methods = {**SEARCHES, **problem.methods}
+    method = methods.get(name) or users_method(Reference(name, code), methods)
     chosen = {**problem.defaults(name, params), **params}
-    return Solver(methods[name], validate(methods[name].params, chosen, f"parameters of {name}"))
+    return Solver(method, validate(method.params, chosen, f"parameters of {name}"))
 
 
-def solve(problem: Problem[Any], solver: Solver, seed: int, limits: Limits) -> Result:
+def solve(
+    problem: Problem[Any],
+    solver: Solver,
+    seed: int,
+    limits: Limits,
+    watch: Callable[[Budget[Any]], None] | None = None,
+) -> Result:
     problem.warm_up()
     budget = Budget(problem.cost, limits.max_evaluations, limits.time_limit)
+    if watch:
+        watch(budget)
     if reason := problem.infeasibility():
         budget.prove_infeasible(reason)
     else:

@@ -1,18 +1,22 @@
-"""A study's folder: Parquet parts under runs/, which one process at a time adds to."""
+"""A folder of runs, which one process at a time adds to."""
 
+import signal
+import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from experiments.files import PathLike, write_atomically
-from experiments.manifest import Kind, read_manifest, record
-from experiments.tasks import Row
+from experiments import parts
+from experiments.files import PathLike
+from experiments.manifest import Manifest, read_manifest
+from experiments.rows import Row
 from problems.errors import InputError, RunError, unknown
 
 if TYPE_CHECKING:
@@ -22,25 +26,6 @@ FLUSH_SECONDS = 2.0
 FLUSH_ROWS = 20_000
 
 _ORDER = ["instance", "method", "repeat"]
-_RUN_SCHEMA = pa.schema(
-    {
-        "problem": pa.string(),
-        "instance": pa.string(),
-        "method": pa.string(),
-        "repeat": pa.int64(),
-        "seed": pa.int64(),
-        "status": pa.string(),
-        "objective": pa.float64(),
-        "lower_bound": pa.float64(),
-        "evaluations": pa.int64(),
-        "seconds": pa.float64(),
-        "solution": pa.string(),
-        "message": pa.string(),
-        "trace_evaluations": pa.list_(pa.field("element", pa.int64())),
-        "trace_seconds": pa.list_(pa.field("element", pa.float64())),
-        "trace_objective": pa.list_(pa.field("element", pa.float64())),
-    }
-)
 
 
 class Store:
@@ -50,9 +35,8 @@ class Store:
         self._folder = folder
         self._rows: list[Row] = []
         self._flushed = monotonic()
-        parts = _parts(folder)
-        self._number = 1 + max((int(part.stem.removeprefix("part-")) for part in parts), default=0)
-        self._adopt(_common_schema(parts))
+        self._number = parts.after_last(folder)
+        self._adopt(parts.common_schema(*self._sound_schemas()))
 
     def add(self, rows: Sequence[Row]) -> None:
         self._rows += rows
@@ -62,51 +46,84 @@ class Store:
     def flush(self) -> None:
         if not self._rows:
             return
-        table = _tabulate(self._rows)
-        schema = pa.unify_schemas([self._schema, table.schema], promote_options="permissive")
-        if schema != self._schema:
+        table = parts.tabulate(self._rows)
+        if (schema := parts.common_schema(self._schema, table.schema)) != self._schema:
             self._adopt(schema)
-        _write(self._folder / "runs" / f"part-{self._number:06}.parquet", _conform(table, schema))
+        parts.write(parts.path_of(self._folder, self._number), parts.conform(table, schema))
         # In this order, a flush that Ctrl-C cuts short can be repeated without doubling a row.
         self._rows = []
         self._number += 1
         self._flushed = monotonic()
 
     def scan(self, *columns: str) -> Iterator[tuple[Any, ...]]:
-        """These columns of each written row, with one part in memory at a time."""
-        for part in _parts(self._folder):
-            yield from zip(*_read(part, columns).to_pydict().values(), strict=True)
+        return parts.scan(self._folder, columns)
+
+    def drop_failed(self) -> None:
+        for part in parts.find(self._folder):
+            keep = [status != "failed" for status in parts.read(part, ["status"])[0].to_pylist()]
+            if not any(keep):
+                part.unlink()
+            elif not all(keep):
+                parts.write(part, parts.read(part).filter(keep))
+
+    def _sound_schemas(self) -> Iterator[pa.Schema]:
+        """Read every part whole, and set the damaged ones aside."""
+        for part in parts.find(self._folder):
+            try:
+                yield parts.read(part).schema
+            except parts.DamagedError:
+                names = (f"{part.name}.{number}" if number else part.name for number in count())
+                places = (self._folder / "damaged" / name for name in names)
+                aside = next(place for place in places if not place.exists())
+                aside.parent.mkdir(exist_ok=True)
+                part.rename(aside)
+                print(f"{part}: is damaged; moved to {aside}, and run again", file=sys.stderr)
 
     def _adopt(self, schema: pa.Schema) -> None:
         """Give every part `schema`, as readers take the first part's columns for those of all."""
-        for part in _parts(self._folder):
-            if _schema_of(part) != schema:
-                _write(part, _conform(_read(part), schema))
+        for part in parts.find(self._folder):
+            if parts.schema_of(part) != schema:
+                parts.write(part, parts.conform(parts.read(part), schema))
         self._schema = schema
 
 
 @contextmanager
-def open_store(
-    folder: Path, kind: Kind, settings: dict[str, Any], factors: list[str]
-) -> Iterator[Store]:
-    """Claim `folder` for these settings. However the block ends, its rows are written."""
-    _require_own(folder, kind)
+def open_store(folder: Path, manifest: Manifest) -> Iterator[Store]:
+    """Claim `folder` for `manifest`. However the block ends, the rows added in it are written."""
+    manifest.require_own(folder)
     folder.mkdir(parents=True, exist_ok=True)
     try:
         claim = FileLock(folder / ".lock").acquire(timeout=0)
     except Timeout:
-        raise InputError(f"{folder}: another process is running a {kind.name} here") from None
-    with claim:
-        record(folder, kind, settings, factors)
+        raise InputError(f"{folder}: another process is running a study here") from None
+    with claim, _resumable(folder):
+        manifest.record(folder)
         (folder / "runs").mkdir(exist_ok=True)
         store = Store(folder)
         try:
             yield store
-        except (KeyboardInterrupt, RunError, OSError) as stop:
-            stop.add_note(f"Finished runs are kept in {folder}; the same command resumes.")
-            raise
         finally:
             store.flush()
+
+
+@contextmanager
+def _resumable(folder: Path) -> Iterator[None]:
+    """Take SIGTERM for Ctrl-C, and say on any stop how to go on."""
+    ours = threading.current_thread() is threading.main_thread()
+    if ours := ours and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    except (KeyboardInterrupt, RunError, OSError) as stop:
+        stop.add_note(f"Finished runs are kept in {folder}; the same command resumes.")
+        raise
+    finally:
+        if ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def stored_columns(out: PathLike) -> list[str]:
+    return list(parts.common_schema(*map(parts.schema_of, parts.find(Path(out)))).names)
 
 
 def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.DataFrame":
@@ -115,74 +132,17 @@ def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.Dat
     `columns` picks some of the columns, and `frame.attrs["factors"]` names the design's factors.
     """
     factors = read_manifest(Path(out))["factors"]
-    parts = _parts(Path(out))
-    schema = _common_schema(parts)
+    files = parts.find(Path(out))
+    schema = parts.common_schema(*map(parts.schema_of, files))
     wanted = list(schema.names if columns is None else columns)
     for name in wanted:
         if name not in schema.names:
             raise InputError(f"{out}: {unknown('column', name, schema.names)}")
     needed = pa.schema(schema.field(name) for name in dict.fromkeys(_ORDER + wanted))
-    tables = [_conform(_read(part, needed.names), needed) for part in parts]
+    tables = [parts.conform(parts.read(part, needed.names), needed) for part in files]
     table = pa.concat_tables(tables or [needed.empty_table()])
     del tables  # Sorting copies the data, and the unsorted copy should not linger.
     table = table.sort_by([(name, "ascending") for name in _ORDER])
     frame: pd.DataFrame = table.select(wanted).to_pandas()
     frame.attrs["factors"] = factors
     return frame
-
-
-def _require_own(folder: Path, kind: Kind) -> None:
-    if (folder / kind.manifest).exists():
-        read_manifest(folder, kind)
-    elif folder.is_file():
-        raise InputError(f"{folder}: is a file, not a folder")
-    elif any(folder.glob("[!.]*")):
-        raise InputError(f"{folder}: is not empty and holds no {kind.name}; choose a new folder")
-
-
-def _parts(folder: Path) -> list[Path]:
-    return sorted(part for part in folder.glob("runs/part-*.parquet") if part.stem[5:].isdecimal())
-
-
-def _tabulate(rows: Sequence[Row]) -> pa.Table:
-    fields = dict(zip(Row._fields, zip(*rows, strict=True), strict=True))
-    columns = {field.name: pa.array(fields[field.name], field.type) for field in _RUN_SCHEMA}
-    facts = pa.array(fields["facts"])
-    for field, values in zip(facts.type, facts.flatten(), strict=True):
-        columns.setdefault(field.name, values)
-    return pa.table(columns)
-
-
-def _common_schema(parts: Sequence[Path]) -> pa.Schema:
-    return pa.unify_schemas([_RUN_SCHEMA, *map(_schema_of, parts)], promote_options="permissive")
-
-
-def _conform(table: pa.Table, schema: pa.Schema) -> pa.Table:
-    present = set(table.column_names)
-    columns = [table[name] if name in present else pa.nulls(len(table)) for name in schema.names]
-    return pa.table(columns, schema=schema)
-
-
-@contextmanager
-def _opened(part: Path) -> Iterator[pq.ParquetFile]:
-    try:
-        with pq.ParquetFile(part) as file:
-            yield file
-    except pa.ArrowInvalid:
-        raise InputError(f"{part}: is damaged; delete it, and run the study again") from None
-
-
-def _schema_of(part: Path) -> pa.Schema:
-    with _opened(part) as file:
-        return file.schema_arrow
-
-
-def _read(part: Path, columns: Sequence[str] | None = None) -> pa.Table:
-    with _opened(part) as file:
-        return file.read(columns)
-
-
-def _write(part: Path, table: pa.Table) -> None:
-    sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd")
-    write_atomically(part, sink.getvalue().to_pybytes())

@@ -1,7 +1,9 @@
 """What a worker does: it turns a chunk of runs into rows. It needs neither pandas nor pyarrow."""
 
+import errno
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import groupby
 from operator import attrgetter
 from time import perf_counter
@@ -9,17 +11,22 @@ from typing import Any, NamedTuple
 
 from experiments.config import Entrant
 from experiments.design import GeneratedInstance
+from experiments.files import as_plain
 from experiments.instance_files import FileInstance
+from experiments.load import build
+from experiments.rows import Row, column_of
 from experiments.solve import Solver, configure, solve
-from problems import registry
+from experiments.user_code import explain
+from experiments.watchdog import WATCHDOG
 from problems.base import Problem
 
 MAX_CHUNK_SECONDS = 1.0
 """A chunk that has taken this long hands back the rest of its runs, for all workers to share."""
+MAX_MESSAGE = 2_000
 
 Instance = GeneratedInstance | FileInstance
 
-_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
+_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=as_plain).encode
 
 
 class Run(NamedTuple):
@@ -29,31 +36,9 @@ class Run(NamedTuple):
     seed: int
 
 
-class Row(NamedTuple):
-    """The record of one run."""
-
-    problem: str
-    instance: str
-    method: str
-    repeat: int
-    seed: int
-    status: str
-    facts: dict[str, Any]
-    """The instance's factors and features; its rows share one dict."""
-    objective: float | None = None
-    lower_bound: float | None = None
-    evaluations: int | None = None
-    seconds: float | None = None
-    solution: str | None = None
-    message: str | None = None
-    trace_evaluations: Sequence[int] = ()
-    trace_seconds: Sequence[float] = ()
-    trace_objective: Sequence[float] = ()
-
-
 class Outcome(NamedTuple):
     rows: list[Row]
-    """Of the chunk's first runs, in order: at least one, and as a rule all."""
+    """Of the chunk's first runs, in order: as a rule all."""
     seconds: float
 
 
@@ -66,21 +51,35 @@ class _Solvers:
     def get(self, problem: Problem[Any], method: Entrant) -> Solver:
         key = type(problem), method.label, repr(problem.defaults(method.name, method.params))
         if key not in self._known:
-            self._known[key] = configure(problem, method.name, method.params)
+            self._known[key] = configure(problem, method.name, method.params, method.code)
         return self._known[key]
+
+
+def prepare(instance: Instance) -> None:
+    """Load and compile what runs on `instance` need. A fault is left for them to record."""
+    with suppress(BaseException):
+        build(instance.problem, instance.data(), instance.name).warm_up()
 
 
 def run_chunk(runs: Sequence[Run]) -> Outcome:
     started, rows = perf_counter(), []
-    for row in _rows(runs):
-        rows.append(row)
-        if perf_counter() - started > MAX_CHUNK_SECONDS:
-            break
+    with WATCHDOG:
+        for row in _rows(runs):
+            rows.append(row)
+            if perf_counter() - started > MAX_CHUNK_SECONDS:
+                break
     return Outcome(rows, perf_counter() - started)
 
 
-def _failed_row(run: Run, facts: dict[str, Any], error: BaseException) -> Row:
-    return Row(*_identity(run), "failed", facts, message=f"{type(error).__name__}: {error}")
+def failed_row(run: Run, cause: str, facts: dict[str, Any] | None = None) -> Row:
+    return Row(*_identity(run), "failed", facts or run.instance.columns, message=_storable(cause))
+
+
+def _cause(error: BaseException) -> str:
+    """A full disk is no fault of the run, so it stops the study."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        raise error
+    return explain(error)
 
 
 def _rows(runs: Sequence[Run]) -> Iterator[Row]:
@@ -91,26 +90,29 @@ def _rows(runs: Sequence[Run]) -> Iterator[Row]:
 
 def _rows_of(instance: Instance, runs: Iterable[Run], solvers: _Solvers) -> Iterable[Row]:
     try:
-        problem = registry.build(instance.data(), instance.name)
+        problem = build(instance.problem, instance.data(), instance.name)
         facts = _facts(instance, problem)
-    except Exception as error:
-        return [_failed_row(run, instance.columns, error) for run in runs]
+    except BaseException as error:
+        return [failed_row(run, _cause(error)) for run in runs]
     return (_row(run, problem, facts, solvers) for run in runs)
 
 
 def _facts(instance: Instance, problem: Problem[Any]) -> dict[str, Any]:
     facts = instance.columns
     for name, value in problem.features().items():
-        facts.setdefault(name, float(value))
+        facts.setdefault(column_of(str(name)), float(value))
     return facts
 
 
 def _row(run: Run, problem: Problem[Any], facts: dict[str, Any], solvers: _Solvers) -> Row:
     try:
-        result = solve(problem, solvers.get(problem, run.method), run.seed, run.method.limits)
+        solver = solvers.get(problem, run.method)
+        result = solve(problem, solver, run.seed, run.method.limits, WATCHDOG.watch)
         solution = None if result.solution is None else _encode(result.solution)
-    except Exception as error:
-        return _failed_row(run, facts, error)
+    except BaseException as error:  # Workers ignore Ctrl-C, so even an exit comes from the run.
+        return failed_row(run, _cause(error), facts)
+    finally:
+        WATCHDOG.release()
     return Row(
         *_identity(run),
         result.status,
@@ -120,10 +122,14 @@ def _row(run: Run, problem: Problem[Any], facts: dict[str, Any], solvers: _Solve
         result.evaluations,
         result.seconds,
         solution,
-        result.message,
+        result.message and _storable(result.message),
         *zip(*result.trace, strict=True),
     )
 
 
+def _storable(message: object) -> str:
+    return str(message)[:MAX_MESSAGE].encode(errors="replace").decode()
+
+
 def _identity(run: Run) -> tuple[str, str, str, int, int]:
-    return run.instance.problem, run.instance.name, run.method.label, run.repeat, run.seed
+    return run.instance.problem.name, run.instance.name, run.method.label, run.repeat, run.seed

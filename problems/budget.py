@@ -46,6 +46,7 @@ class Budget(Generic[S]):
     ) -> None:
         self._cost = cost
         self._started = perf_counter()
+        self.pausing = False
         self.target = -inf
         """The cost that meets the bound, rounding allowed for."""
         self.max_evaluations: float = inf if max_evaluations is None else max_evaluations
@@ -120,9 +121,12 @@ class Budget(Generic[S]):
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Stop the clock, for one-off work such as compiling."""
-        now = perf_counter()
-        yield
-        self._started += perf_counter() - now
+        now, self.pausing = perf_counter(), True
+        try:
+            yield
+        finally:
+            self._started += perf_counter() - now
+            self.pausing = False
 
     @contextmanager
     def share(self, fraction: float, evaluations: float = inf) -> Iterator[None]:

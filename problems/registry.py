@@ -1,10 +1,8 @@
 """The models by name. Each is imported on first use, as its kernels are slow to load."""
 
-from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
-from problems.errors import InputError, unknown, validate
 from problems.model import Model
 
 MODELS = {
@@ -16,18 +14,7 @@ MODELS = {
 }
 
 
-def model(name: object, source: str) -> type[Model[Any, Any]]:
-    if not isinstance(name, str) or name not in MODELS:
-        raise InputError(f"{source}: {unknown('problem', name, MODELS)}")
+def model(name: str) -> type[Model[Any, Any]]:
     module, _, attribute = MODELS[name].partition(":")
     found: type[Model[Any, Any]] = getattr(import_module(module), attribute)
     return found
-
-
-def build(data: Mapping[str, Any], source: str) -> Model[Any, Any]:
-    """The problem that `data` describes; its `problem` key names the model."""
-    fields = dict(data)
-    if "problem" not in fields:
-        raise InputError(f"{source}: the field 'problem' is missing; use {', '.join(MODELS)}")
-    chosen = model(fields.pop("problem"), source)
-    return chosen(validate(chosen.instance_schema, fields, source))

@@ -1,16 +1,18 @@
 """The functions of the public API. Each imports its heavy dependencies when it is called."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import experiments.solve
 from experiments.files import Document, PathLike
 from experiments.load import load
-from experiments.solve import Limits, Result, configure
+from experiments.plugins import Reference, as_method
+from experiments.solve import Limits, Result, Solver, configure
 from problems.base import Problem
 from problems.errors import validate
 from problems.evaluation import Evaluation
+from problems.method import Method
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from experiments.tuning.outcome import Tuned
 
 DEFAULT_METHOD = "auto"
+AnyMethod = str | Method | Callable[..., None]
 
 
 class _Settings(Limits):
@@ -26,7 +29,7 @@ class _Settings(Limits):
 
 def solve(
     problem: Problem[Any] | Document,
-    method: str = DEFAULT_METHOD,
+    method: AnyMethod = DEFAULT_METHOD,
     seed: int = 0,
     time_limit: float | None = None,
     max_evaluations: int | None = None,
@@ -38,7 +41,7 @@ def solve(
 
 def solve_with(
     problem: Problem[Any],
-    method: str,
+    method: AnyMethod,
     params: Mapping[str, Any],
     seed: int,
     time_limit: float | None,
@@ -47,7 +50,11 @@ def solve_with(
     """As `solve`, for parameters whose names may clash with its arguments."""
     given = {"seed": seed, "time_limit": time_limit, "max_evaluations": max_evaluations}
     settings = validate(_Settings, given, "solve")
-    solver = configure(problem, method, params)
+    if isinstance(method, str):
+        solver = configure(problem, method, params, Reference.of(method, Path(), "method").code)
+    else:
+        own = method if isinstance(method, Method) else as_method(method, "method")
+        solver = Solver(own, validate(own.params, dict(params), "parameters"))
     return experiments.solve.solve(problem, solver, settings.seed, settings)
 
 
@@ -57,13 +64,18 @@ def evaluate(problem: Problem[Any] | Document, solution: Any) -> Evaluation:
 
 
 def run_study(
-    config: Document, out: PathLike, jobs: int | None = None, progress: bool = True
+    config: Document,
+    out: PathLike,
+    jobs: int | None = None,
+    progress: bool = True,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
 ) -> "pd.DataFrame":
     """Run or resume a study in the folder `out`, and return all its runs."""
     from experiments import runner
     from experiments.config import load_study
 
-    runner.run_study(load_study(config), out, jobs, progress)
+    runner.run_study(load_study(config), out, jobs, progress, scheduler, retry_failed)
     return load_results(out)
 
 
@@ -92,13 +104,18 @@ def export(out: PathLike, format: str = "csv", to: PathLike | None = None) -> Pa
 
 
 def tune(
-    config: Document, out: PathLike, jobs: int | None = None, progress: bool = True
+    config: Document,
+    out: PathLike,
+    jobs: int | None = None,
+    progress: bool = True,
+    scheduler: str | None = None,
 ) -> "Tuned":
     """Run or resume a tuning in the folder `out`."""
+    from experiments.pool import Machines
     from experiments.tuning import tuner
     from experiments.tuning.config import load_tuning
 
-    return tuner.tune(load_tuning(config), out, jobs, progress)
+    return tuner.tune(load_tuning(config), out, Machines(jobs, scheduler), progress)
 
 
 def _as_problem(problem: Problem[Any] | Document) -> Problem[Any]:

@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from experiments import analysis
 from experiments.analysis import Scores
@@ -15,7 +13,7 @@ from experiments.manifest import read_manifest
 from experiments.report import figures, tables, words
 from experiments.report.page import Report, Section
 from experiments.report.provenance import provenance_section
-from experiments.store import load_results
+from experiments.store import load_results, stored_columns
 
 FILES = (
     *("methods", "pairs", "by-factor", "main-effects", "interactions", "runs", "failures"),
@@ -25,7 +23,8 @@ FILES = (
 
 
 def study_report(folder: Path) -> Report:
-    manifest, runs = read_manifest(folder), load_results(folder, _columns(folder))
+    manifest = read_manifest(folder)
+    runs = load_results(folder, [name for name in stored_columns(folder) if name != "solution"])
     scores, outcomes = analysis.score(runs), _outcomes(runs, manifest["config"])
     if len(scores.gap):
         summary, pairs = analysis.summary(scores), analysis.pairwise(scores)
@@ -40,15 +39,6 @@ def study_report(folder: Path) -> Report:
     ]
     finding += words.caveats(scores, outcomes)
     return Report(f"Study: {folder.resolve().name}", finding, sections, FILES)
-
-
-def _columns(folder: Path) -> list[str] | None:
-    """All but the solutions, which take most of the memory. Faults are for the store to name."""
-    try:
-        names = pq.ParquetDataset(folder / "runs").schema.names
-    except (pa.ArrowInvalid, OSError):
-        return None
-    return [name for name in names if name != "solution"] or None
 
 
 def _results(scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Section]:

@@ -37,7 +37,7 @@ class Arena:
             for entrant, case in pairs
             if (key := _key(entrant, case)) not in self._objectives
         }
-        for rows in dispatch(self._pool, missing.values()):
+        for rows, _ in dispatch(self._pool, missing.values()):
             self._store.add(rows)
             for row in rows:
                 self._note(

@@ -7,10 +7,19 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
-from experiments.config import Entrant, Setting, find_instances, read_config, sample_problems
+from experiments.config import (
+    Entrant,
+    Setting,
+    code_digests,
+    find_instances,
+    read_config,
+    sample_problems,
+)
 from experiments.design import Design
 from experiments.files import Document
 from experiments.instance_files import InstanceFiles
+from experiments.manifest import TUNING, Manifest
+from experiments.plugins import Reference, family
 from experiments.seeds import derive_seed
 from experiments.solve import Limits, configure
 from experiments.tasks import Instance
@@ -66,9 +75,7 @@ class Tuning:
     test: list[Case]
     unseen: bool
     """False if there is a single instance, so that only the test's seeds are new."""
-    settings: dict[str, Any]
-    """All that decides the results, as plain data."""
-    factors: list[str]
+    manifest: Manifest
 
 
 def load_tuning(tuning: Document) -> Tuning:
@@ -77,34 +84,38 @@ def load_tuning(tuning: Document) -> Tuning:
     config = validate(TuningConfig, data, source)
     pool = find_instances(config, base, source)
     holdout = _holdout(config, pool, base, source)
-    space = _space(config, [pool, holdout or pool], source)
+    if (count := max(len(pool), len(holdout or ()))) > MAX_CASES:
+        raise InputError(f"{source}: has {count:,} instances; the limit is {MAX_CASES:,}")
+    defaults = _defaults(config, base, source)
+    space = _space(config, defaults, [pool, holdout] if holdout else [pool], source)
     seen: list[Instance] = [*pool]
     unseen: list[Instance] = [*holdout] if holdout else []
     if not holdout:
         seen, unseen = _split(seen, config.seed)
     tested = [each._replace(name=TEST_PREFIX + each.name) for each in unseen or seen]
-    limits = Limits(
-        max_evaluations=config.max_evaluations
-        or (None if config.time_limit else DEFAULT_EVALUATIONS),
-        time_limit=config.time_limit,
-        bound=config.bound,
-    )
     settings = {
         **config.model_dump(exclude={"instances", "design"}),
         **pool.describe(),
         "space": space.describe(),
+        "code": code_digests(pool.problems, [defaults]),
         "test": {"repeats": config.test.repeats, **(holdout.describe() if holdout else {})},
     }
     return Tuning(
         config,
-        Entrant("default", config.method, config.params, limits),
+        defaults,
         space,
         _cases(seen, config.repeats, config.seed, source),
         _cases(tested, config.test.repeats, config.seed, source),
         bool(unseen),
-        settings,
-        pool.factors,
+        Manifest(TUNING, settings, pool.factors),
     )
+
+
+def _defaults(config: TuningConfig, base: Path, source: str) -> Entrant:
+    evaluations = config.max_evaluations or (None if config.time_limit else DEFAULT_EVALUATIONS)
+    limits = Limits(max_evaluations=evaluations, time_limit=config.time_limit, bound=config.bound)
+    code = Reference.of(config.method, base, source).code
+    return Entrant("default", config.method, config.params, limits, code)
 
 
 def _holdout(
@@ -112,13 +123,15 @@ def _holdout(
 ) -> Design | InstanceFiles | None:
     source = f"{source}: test"
     if config.test.instances:
-        files = InstanceFiles.find(config.test.instances, base, config.problem, source)
+        files = InstanceFiles.find(config.test.instances, base, pool.problem, source)
         trained_on = set(pool.digests.values()) if isinstance(pool, InstanceFiles) else set()
         for name, digest in files.digests.items():
             if digest in trained_on:
                 raise InputError(f"{source}: {files.paths[name]} is also a training instance")
         return files
-    if isinstance(pool, Design):
+    if isinstance(pool, Design) and (
+        config.test.design or family(pool.problem, source).draws(pool.levels)
+    ):
         table = (config.design or {}) | config.test.design
         return Design.from_table(pool.problem, table, derive_seed(config.seed, "test"), source)
     if config.test.design:
@@ -126,14 +139,16 @@ def _holdout(
     return None
 
 
-def _space(config: TuningConfig, sets: list[Design | InstanceFiles], source: str) -> Space:
-    """The space on the first instance, once the method is known to suit them all."""
-    problems = [problem for instances in sets for problem in sample_problems(instances)]
-    try:
-        solvers = [configure(problem, config.method, config.params) for problem in problems]
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    return Space.of(solvers[0].params, config.params, config.space, problems[0], source)
+def _space(
+    config: TuningConfig, defaults: Entrant, sets: list[Design | InstanceFiles], source: str
+) -> Space:
+    """The space on the last instance, once the method is known to suit them all."""
+    for problem in (problem for instances in sets for problem in sample_problems(instances)):
+        try:
+            solver = configure(problem, defaults.name, defaults.params, defaults.code)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+    return Space.of(solver.params, config.params, config.space, problem, source)
 
 
 def _split(instances: list[Instance], seed: int) -> tuple[list[Instance], list[Instance]]:

@@ -38,14 +38,17 @@ class Tuned:
 
     def best_toml(self) -> str:
         method = self.best.entrant.name
+        label = f"{method.rpartition(':')[2]}-tuned"
         limits = {name: limit for name, limit in self.best.entrant.limits if limit is not None}
         budget = ", ".join(f"{name} = {limit}" for name, limit in limits.items())
         remarks = [f"Tuned at {budget}.", *wrap(str(self.verdict), 98)]
+        if self.best.entrant.code:
+            remarks.append("The method's path is relative to the file that this block stands in.")
         params = {name: value for name, value in self.params.items() if value is not None}
         return "".join(
             [
                 *(f"# {remark}\n" for remark in remarks),
-                f"[[methods]]\n{tomli_w.dumps({'name': method, 'label': f'{method}-tuned'})}",
+                f"[[methods]]\n{tomli_w.dumps({'name': method, 'label': label})}",
                 f"\n[methods.params]\n{tomli_w.dumps(params)}",
             ]
         )

@@ -9,8 +9,7 @@ import optuna
 from optuna.importance import PedAnovaImportanceEvaluator, get_param_importances
 
 from experiments.files import PathLike
-from experiments.manifest import TUNING
-from experiments.pool import Pool
+from experiments.pool import Machines, open_pool
 from experiments.progress import track
 from experiments.store import open_store
 from experiments.tuning.arena import Arena
@@ -23,13 +22,13 @@ from experiments.tuning.verdict import Verdict
 from problems.errors import RunError
 
 
-def tune(tuning: Tuning, out: PathLike, jobs: int | None = None, progress: bool = True) -> Tuned:
+def tune(tuning: Tuning, out: PathLike, machines: Machines, progress: bool) -> Tuned:
     """Run or resume `tuning` in the folder `out`."""
     folder = Path(out)
     with (
         _quiet_optuna(),
-        Pool(jobs) as pool,
-        open_store(folder, TUNING, tuning.settings, tuning.factors) as store,
+        open_pool(machines) as pool,
+        open_store(folder, tuning.manifest) as store,
     ):
         journal, arena = open_journal(folder), Arena(pool, store, tuning.defaults)
         known = [trial.params for trial in journal.trials]

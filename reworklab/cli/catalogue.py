@@ -5,6 +5,7 @@ from random import Random
 from types import NoneType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
+from experiments.plugins import METHODS, PROBLEMS, installed
 from experiments.solve import configure
 from experiments.table import Cell, Table
 from heuristics import SEARCHES
@@ -26,6 +27,8 @@ def list_all() -> None:
         offers += [(name, own, owner, {owner: problem}) for name, own in problem.methods.items()]
     models: list[list[Cell]] = [[name, _headline(problem)] for name, problem in problems.items()]
     methods: list[list[Cell]] = [[name, scope, method.summary] for name, method, scope, _ in offers]
+    models += [[name, f"From {entry.value}"] for name, entry in installed(PROBLEMS).items()]
+    methods += [[name, "all", f"From {entry.value}"] for name, entry in installed(METHODS).items()]
     tables = [
         Table("problems", "Problems", ["problem", "description"], models),
         Table("methods", "Methods", ["method", "problems", "description"], methods),
@@ -39,9 +42,9 @@ def list_all() -> None:
 
 def _typical(name: str) -> Model[Any, Any]:
     """An instance to ask for the model's defaults."""
-    model = registry.model(name, name)
+    model = registry.model(name)
     data = model.generate(model.factor_schema(), Random(0))
-    return registry.build({"problem": name, **data}, name)
+    return model(model.instance_schema.model_validate(data))
 
 
 def _headline(problem: Model[Any, Any]) -> str:

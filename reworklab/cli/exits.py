@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 import typer
 
+from experiments.user_code import explain
 from problems.errors import InputError, RunError
 
 FAILED = 1
@@ -19,7 +20,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         try:
             command(**arguments)
-        except BrokenPipeError:
+        except (typer.Exit, BrokenPipeError):
             raise  # Typer ends quietly when the reader, such as `head`, has had enough.
         except InputError as error:
             _stop(f"Error: {error}", error, BAD_INPUT)
@@ -30,6 +31,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             _stop(f"Error: {error}", error, FAILED)
         except KeyboardInterrupt as interrupt:
             _stop("Interrupted.", interrupt, INTERRUPTED)
+        except Exception as error:  # Most often from a user's own problem or method.
+            _stop(f"Error: {explain(error)}", error, FAILED)
 
     return run
 

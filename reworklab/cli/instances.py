@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from experiments.files import read_document, to_json
+from experiments.files import read_data, to_json
 from experiments.load import load
 from experiments.solve import Result
 from problems.errors import InputError
@@ -87,8 +87,8 @@ def _readable(result: Result) -> dict[str, Any]:
 
 
 def _read_solution(path: Path) -> Any:
-    document = read_document(path)
-    solution = document.get("solution", document)
+    document = read_data(path)
+    solution = document.get("solution", document) if isinstance(document, dict) else document
     if solution is None:
         raise InputError(f"{path}: holds a result without a solution")
     return solution

@@ -12,6 +12,9 @@ Jobs = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="Worker processes; one a core by default.")
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A dask scheduler, whose workers do the runs.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ProblemName = Annotated[
     str | None, typer.Option(metavar="NAME", help="The model, if the file names none.")

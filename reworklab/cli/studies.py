@@ -1,5 +1,6 @@
 """The commands for a study: `generate`, `run` and `export`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +10,10 @@ from experiments.config import load_study
 from experiments.design import Design
 from experiments.files import to_json
 from problems.errors import InputError, RunError
-from reworklab.cli.options import Jobs, Out
+from reworklab.cli.options import Jobs, Out, Scheduler
 from reworklab.cli.output import console
+
+RETRY = "The column `message` has each cause; --retry-failed runs them again."
 
 StudyName = Annotated[
     str,
@@ -24,21 +27,43 @@ def generate(study: StudyName, out: Out) -> None:
     if not isinstance(design, Design):
         raise InputError(f"{study}: has no [design] to generate instances from")
     out.mkdir(parents=True, exist_ok=True)
+    problem = design.problem.name
+    if code := design.problem.code:
+        file = Path(os.path.relpath(code.path, out.resolve()))
+        problem = f"{file.as_posix()}:{design.problem.attribute}"
     for instance in design:
-        text = to_json(instance.data())
+        text = to_json(instance.data() | {"problem": problem})
         (out / f"{instance.name}.json").write_text(f"{text}\n", encoding="utf-8")
     print(f"Wrote {len(design):,} instances to {out}")
 
 
-def run(study: StudyName, out: Out, jobs: Jobs = None) -> None:
+def run(
+    study: StudyName,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write to.")] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Run the failed runs again.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only count the runs and estimate their time.")
+    ] = False,
+) -> None:
     """Run a study. The same command resumes it."""
+    from experiments.forecast import forecast
+    from experiments.pool import Machines
     from experiments.runner import run_study
 
-    summary = run_study(load_study(study), out, jobs)
+    if dry_run:
+        forecast(load_study(study), out, Machines(jobs, scheduler), retry_failed).show(console())
+        return
+    if out is None:
+        raise InputError("--out DIR is missing: the folder for the results")
+    summary = run_study(load_study(study), out, jobs, True, scheduler, retry_failed)
     summary.table().show(console())
     if summary.failed:
         share = f"{summary.failed:,} of {summary.runs:,} runs failed"
-        raise RunError(f"{share}; the first is {summary.first_failure}")
+        raise RunError(f"{share}; the first is {summary.first_failure}\n{RETRY}")
 
 
 def export(

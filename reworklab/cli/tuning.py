@@ -6,7 +6,7 @@ import typer
 
 from problems.errors import RunError
 from reworklab import api
-from reworklab.cli.options import Jobs, Out
+from reworklab.cli.options import Jobs, Out, Scheduler
 from reworklab.cli.output import console
 
 
@@ -16,9 +16,10 @@ def tune(
     ],
     out: Out,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Tune a method's parameters. The same command resumes."""
-    tuned, screen = api.tune(config, out, jobs), console()
+    tuned, screen = api.tune(config, out, jobs, scheduler=scheduler), console()
     tuned.parameter_table().show(screen)
     tuned.test_table().show(screen)
     screen.print(str(tuned.verdict))

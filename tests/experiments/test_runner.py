@@ -1,5 +1,5 @@
 import json
-import os
+from contextlib import closing
 from dataclasses import replace
 
 import pandas as pd
@@ -9,15 +9,11 @@ from experiments import tasks
 from experiments.config import load_study
 from experiments.dispatch import _Backlog
 from experiments.load import load
-from experiments.pool import Pool
 from experiments.runner import run_study
 from experiments.store import load_results
-from problems.errors import InputError, RunError
-
-
-def assert_same_results(*folders):
-    frames = (load_results(folder).drop(columns=["seconds", "trace_seconds"]) for folder in folders)
-    pd.testing.assert_frame_equal(*frames)
+from experiments.worker import Worker
+from problems.errors import InputError
+from tests.studies import assert_same_results
 
 
 def runs_of(study):
@@ -89,10 +85,5 @@ def test_workers_load_neither_pandas_nor_pyarrow(config):
         run_chunk(runs)
         return {"pandas", "pyarrow"} & sys.modules.keys()
 
-    with Pool(1) as pool:
-        assert pool.result(pool.submit(heavy_modules_after, runs_of(load_study(config)))) == set()
-
-
-def test_a_dead_worker_is_reported():
-    with Pool(1) as pool, pytest.raises(RunError, match="worker process died"):
-        pool.result(pool.submit(os._exit, 1))
+    with closing(Worker()) as worker:
+        assert worker._call(heavy_modules_after, runs_of(load_study(config))) == set()

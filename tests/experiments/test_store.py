@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from experiments.config import load_study
-from experiments.manifest import STUDY
+from experiments.manifest import STUDY, Manifest
+from experiments.rows import Row
 from experiments.store import load_results, open_store
-from experiments.tasks import Row
 from problems.errors import InputError
 
 
@@ -18,7 +18,7 @@ def row(instance, **facts):
 
 def opened(folder, config):
     study = load_study(config)
-    return open_store(folder, STUDY, study.describe(), study.instances.factors)
+    return open_store(folder, Manifest(STUDY, study.describe(), study.instances.factors))
 
 
 def save(folder, config, *rows):

@@ -1,5 +1,8 @@
 import json
+import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +10,7 @@ from typer.testing import CliRunner
 
 import reworklab
 from reworklab.cli import app
+from tests.studies import write_own_code, write_study
 
 
 def call(command):
@@ -113,3 +117,43 @@ def test_an_interrupt_says_how_to_resume(monkeypatch):
     result = call("run study.toml --out out")
     assert result.exit_code == 130
     assert "the same command resumes" in result.stderr
+
+
+def test_a_dry_run_counts_what_is_left_and_writes_nothing():
+    assert "2 runs, 2 of them to do" in call("run study.toml --out out --dry-run").stdout
+    assert not Path("out").exists()
+    call("run study.toml --out out --jobs 1")
+    edit("study.toml", "[2, 3]", "[2, 3, 4]")
+    result = call("run study.toml --out out --dry-run --jobs 1")
+    assert "3 runs, 1 of them to do" in result.stdout
+    assert "about 0:00:0" in result.stdout
+
+
+def test_an_error_in_a_users_code_is_one_line_with_its_place():
+    write_own_code(Path())
+    Path("own.toml").write_text("target = 13")
+    own = "--problem own.py:Guess --method own.py:faulty --param fault=raises"
+    result = call(f"solve own.toml {own}")
+    assert result.exit_code == 1
+    assert re.fullmatch(r"Error: ZeroDivisionError: .* \(own\.py, line \d+\)\n", result.stderr)
+
+
+def test_generated_instances_of_a_users_problem_can_be_solved():
+    study = write_study(Path(), problem="own.py:Drawn", design={"replicates": 2})
+    call(f"generate {study} --out files")
+    assert call("solve files/r2.json --max-evaluations 9").exit_code == 0
+
+
+def test_a_huge_file_is_refused():
+    with Path("huge.json").open("wb") as file:
+        file.truncate(10**9)
+    result = call("solve huge.json")
+    assert (result.exit_code, "the limit is 100 MB" in result.stderr) == (2, True)
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "reworklab", "--help"]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    loaded = {line.rpartition("|")[2].strip() for line in lines}
+    assert "typer" in loaded
+    assert not loaded & {"numba", "numpy", "pandas", "scipy", "optuna", "matplotlib", "pyarrow"}

@@ -13,7 +13,7 @@ def names(cases):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_each_model_ships_a_tuning(model):
-    assert load_tuning(f"tuning/{model}").training[0].instance.problem == model
+    assert load_tuning(f"tuning/{model}").training[0].instance.problem.name == model
 
 
 def test_the_test_draws_other_instances_and_seeds(tuning):
