@@ -4,6 +4,7 @@ Each thread of a dask worker runs its chunks in a process of its own, as a local
 threads work in parallel, and a run that crashes or hangs does not take the dask worker with it.
 """
 
+import logging
 import multiprocessing
 import pickle
 import sys
@@ -90,7 +91,9 @@ class ClusterPool:
         if self._client.status == "running":
             with suppress(OSError, CancelledError):
                 self._client.run(_dismiss, self._token, on_error="ignore")
+        logging.disable(logging.ERROR)  # Dask logs a traceback if it was trying to reconnect.
         self._client.close()
+        logging.disable(logging.NOTSET)
 
     def _require_connection(self) -> None:
         if self._client.status != "running":

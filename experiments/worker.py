@@ -2,9 +2,11 @@
 
 import os
 import re
+import signal
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
+from multiprocessing import resource_tracker
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -112,6 +114,11 @@ class Worker:
 
 
 def _new_executor() -> Any:
-    return ProcessPoolExecutor(
+    executor = ProcessPoolExecutor(
         1, timeout=IDLE_SECONDS, initializer=guard_process, initargs=(os.getpid(),), env=_ONE_THREAD
     )
+    if os.name == "posix" and threading.current_thread() is not threading.main_thread():
+        # The process inherits this thread's mask, and so is deaf to Ctrl-C while it starts.
+        resource_tracker.ensure_running()  # Its own start would clear the mask.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    return executor

@@ -155,13 +155,14 @@ class PaintShop(CompiledModel[Instance]):
         keys, target = np.array(taboo.keys, np.int64), budget.target
         best, count = None, len(solution)
         stride = 1 + SCAN_EFFORT // (4 * count * self._demand + 1)
-        for start in range(0, count, stride):
-            if budget.exhausted:
-                break
+        most = 1 + 4 * SCAN_EFFORT // self._demand
+        start = skipped = 0
+        while start < count and not budget.exhausted:
             stop = min(start + stride, count)
-            request = Request(start, stop, budget.allow(2**40), float(below), target, keys)
+            request = Request(start, stop, skipped, budget.allow(most), float(below), target, keys)
             found, cost, seen = scan(self.shop, self.state, solution, request)
             budget.evaluations += seen
+            start, skipped = (stop, 0) if seen < most else (start, skipped + seen)
             if len(found):
                 best, below = budget.record(found, cost, 0), cost
         return best

@@ -20,8 +20,9 @@ class Request(NamedTuple):
     start: int
     stop: int
     """Look at neighbours whose first changed batch is from `start` to `stop` - 1."""
+    skipped: int
     allowed: int
-    """Look at this many at most."""
+    """Pass over the first `skipped` of them, and look at `allowed` at most."""
     below: float
     target: float
     """End at a neighbour that costs no more than this."""
@@ -58,8 +59,10 @@ def _scan(
     shop: Shop, batches: Array, survey: Survey, request: Request, desk: Desk
 ) -> tuple[int, float, int]:
     length, below, seen, feasible = 0, request.below, 0, True
+    skipped = request.skipped
     for first in range(request.stop):
-        for index in range(list_moves(batches, first, desk.moves) if first >= request.start else 0):
+        listed = list_moves(batches, first, desk.moves) if first >= request.start else 0
+        for index in range(skipped, listed):
             if seen == request.allowed or below <= request.target:
                 return length, below, seen
             seen += 1
@@ -74,6 +77,7 @@ def _scan(
                 cost = simulate(shop, desk.state, neighbour)
                 if cost < below:
                     length, below = apply_move(batches, move, 0, desk.best), cost
+        skipped = max(0, skipped - listed)
         desk.neighbour[first] = batches[first]
         feasible = feasible and sketch_batch(shop, desk.common, batches[first])
     return length, below, seen

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 
 import reworklab
+from experiments.config import CONFIGS
 from problems.paint_shop.generate import Factors, generate
 from tests.problems.paint_shop.oracle import optimum, shops
 from tests.solved import CASES, cases
@@ -77,3 +78,12 @@ def test_runs_of_good_operations_are_monotone_in_a_staircase(seed, pattern, dire
         runs = [after - before for before, after in zip(edges, edges[1:], strict=False)]  # noqa: RUF007
         assert runs[::direction] == sorted(runs)
         assert min(runs) >= 1
+
+
+def test_a_scan_in_many_short_calls_is_the_scan_in_one(monkeypatch):
+    problem = reworklab.load(CONFIGS.parent / "examples" / "paint-shop.toml")
+    whole = reworklab.solve(problem, "tabu")
+    monkeypatch.setattr("problems.paint_shop.problem.SCAN_EFFORT", 10)
+    split = reworklab.solve(problem, "tabu")
+    assert (split.solution, split.evaluations) == (whole.solution, whole.evaluations)
+    assert split.evaluations > 100
