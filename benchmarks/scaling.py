@@ -49,12 +49,13 @@ def calibrated(replicates: int) -> dict:
 
 
 def workers() -> None:
-    """Beside the most that the machine gives: one process of the same runs against two."""
+    """Runs of a fixed time show the runner's loss, and those of fixed work the machine's too."""
     design = {"jobs": 20, "machines": 5, "replicates": 150}
     problem = f"{EXAMPLES / 'flow_shop.py'}:FlowShop"
     config = {"problem": problem, "design": design, "methods": [{"name": "random"}]}
-    one, two = (run(config, jobs).seconds for jobs in (1, 2))
-    print(f"One worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times as fast")
+    for limit in {"time_limit": 0.3}, {"max_evaluations": 20_000}:
+        one, two = (run(config | limit, jobs).seconds for jobs in (1, 2))
+        print(f"{limit}: one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times as fast")
     print(f"Two independent processes: {2 * independent(1) / independent(2):.2f} times as fast")
 
 
