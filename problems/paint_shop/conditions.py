@@ -1,0 +1,136 @@
+"""Theorem 3's six conditions, under which one batch a product, in due-date order, is optimal."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple
+
+from problems.paint_shop.instance import Instance, Product
+
+
+class Condition(NamedTuple):
+    number: str
+    statement: str
+    product: str | None
+    """The first product, in due-date order, that fails it."""
+    cause: str | None
+
+    @property
+    def holds(self) -> bool:
+        return self.product is None
+
+
+class _Batch:
+    """A product's one batch in the GT-EDD schedule."""
+
+    def __init__(self, instance: Instance, product: Product, previous: str | None) -> None:
+        self.instance, self.product, self.previous = instance, product, previous
+        self.size = product.demand
+        """Its operations (o)."""
+        self.defects: list[int] = []
+        """The defective positions among them, from a to c."""
+        for position in sorted(set(product.defects_following(previous))):
+            if position <= self.size:
+                self.size += 1
+                self.defects.append(position)
+
+    def patterns(self) -> dict[str | None, list[int]]:
+        """The defective positions up to U, after each product that makes a difference."""
+        product = self.product
+        names = (other.name for other in self.instance.products)
+        ordinary = next((name for name in names if name not in product.defects_after), None)
+        largest = product.max_batch or inf
+        return {
+            previous: sorted({p for p in product.defects_following(previous) if p <= largest})
+            for previous in (self.previous, None, ordinary, *product.defects_after)
+        }
+
+
+def conditions(instance: Instance) -> list[Condition]:
+    """Products with one due date keep the order of the file, as they do in `gt-edd`."""
+    order = sorted(instance.products, key=lambda product: product.due_date)
+    predecessors = [None, *(product.name for product in order[:-1])]
+    batches = [_Batch(instance, *pair) for pair in zip(order, predecessors, strict=True)]
+    found = []
+    for number, (statement, fault) in _CONDITIONS.items():
+        failures = ((batch.product.name, cause) for batch in batches if (cause := fault(batch)))
+        found.append(Condition(number, statement, *next(failures, (None, None))))
+    return found
+
+
+def verdict(checked: Sequence[Condition]) -> str:
+    if all(condition.holds for condition in checked):
+        return "All six hold, so one batch a product in due-date order (gt-edd) is optimal."
+    return "Not all hold, so one batch a product in due-date order (gt-edd) may not be optimal."
+
+
+def _better_predecessor(batch: _Batch) -> str | None:
+    patterns = batch.patterns()
+    for previous, other in patterns.items():
+        for count, position in enumerate(patterns[batch.previous]):
+            if count == len(other) or other[count] > position:
+                return (
+                    f"by position {position} it has more defects {_place(batch.previous)} "
+                    f"than {_place(previous)}"
+                )
+    return None
+
+
+def _denser_defects(batch: _Batch) -> str | None:
+    for previous, positions in batch.patterns().items():
+        stairs = pairwise([1, *positions])
+        for (start, middle), (_, end) in pairwise(stairs):
+            if end - middle < middle - start:
+                return f"{_place(previous)}, defects come closer together at {middle} and {end}"
+    return None
+
+
+def _full_buffer(batch: _Batch) -> str | None:
+    """Delta(b - 2) <= B, as under the paper's Figure 6, which the theorem's own (iii) lets pass."""
+    capacity = batch.instance.buffer_capacity
+    if len(batch.defects) <= capacity:
+        return None
+    first, blocking = batch.defects[0], batch.defects[capacity]
+    if _dries(batch, blocking - first):
+        return None
+    return f"the defect at position {blocking} finds the buffer full and its first item wet"
+
+
+def _wet_at_the_end(batch: _Batch) -> str | None:
+    if not batch.defects or _dries(batch, between := batch.size - batch.defects[-1] - 1):
+        return None
+    time, needed = between * batch.product.processing_time, batch.instance.drying_time
+    return f"its last defect has {time:g} to dry before the batch's last operation, not {needed:g}"
+
+
+def _avoidable_defect(batch: _Batch) -> str | None:
+    if not batch.defects or batch.product.min_batch >= batch.defects[0]:
+        return None
+    return f"a batch may end before its first defect, at position {batch.defects[0]}"
+
+
+def _unfit_size(batch: _Batch) -> str | None:
+    product = batch.product
+    if batch.size < product.min_batch:
+        return f"its batch has {batch.size} operations, and min_batch is {product.min_batch}"
+    if product.max_batch is not None and batch.size > product.max_batch:
+        return f"its batch has {batch.size} operations, and max_batch is {product.max_batch}"
+    return None
+
+
+def _dries(batch: _Batch, operations: int) -> bool:
+    return operations * batch.product.processing_time * (1 + 1e-12) >= batch.instance.drying_time
+
+
+def _place(previous: str | None) -> str:
+    return "at the line's start" if previous is None else f"after {previous!r}"
+
+
+_CONDITIONS: dict[str, tuple[str, Callable[[_Batch], str | None]]] = {
+    "i": ("The due-date order gives each product its fewest defects", _better_predecessor),
+    "ii": ("Defects grow no more frequent as a batch goes on", _denser_defects),
+    "iii": ("The buffer has room until its first item is dry", _full_buffer),
+    "iv": ("A batch's last defect is dry before its last operation", _wet_at_the_end),
+    "v": ("The smallest batch reaches the first defect", _avoidable_defect),
+    "vi": ("One batch a product is within the batch bounds", _unfit_size),
+}
