@@ -1,4 +1,8 @@
-"""Theorem 3's six conditions, under which one batch a product, in due-date order, is optimal."""
+"""Theorem 3's six conditions for one batch a product, in due-date order, to be optimal.
+
+Its proof takes it that splitting a batch cannot save a defect. That follows from them only for a
+batch that begins with a defect or has at most one; docs/paint-shop.md has a counterexample.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -14,6 +18,8 @@ class Condition(NamedTuple):
     product: str | None
     """The first product, in due-date order, that fails it."""
     cause: str | None
+    doubt: str | None = None
+    """A product for which the condition holds, and yet is not enough for the proof."""
 
     @property
     def holds(self) -> bool:
@@ -54,14 +60,23 @@ def conditions(instance: Instance) -> list[Condition]:
     found = []
     for number, (statement, fault) in _CONDITIONS.items():
         failures = ((batch.product.name, cause) for batch in batches if (cause := fault(batch)))
-        found.append(Condition(number, statement, *next(failures, (None, None))))
+        product, cause = next(failures, (None, None))
+        doubt = _splittable(batches) if fault is _avoidable_defect and not product else None
+        found.append(Condition(number, statement, product, cause, doubt))
     return found
 
 
 def verdict(checked: Sequence[Condition]) -> str:
-    if all(condition.holds for condition in checked):
-        return "All six hold, so one batch a product in due-date order (gt-edd) is optimal."
-    return "Not all hold, so one batch a product in due-date order (gt-edd) may not be optimal."
+    plan = "one batch a product in due-date order (gt-edd)"
+    if not all(condition.holds for condition in checked):
+        return f"Not all hold, so {plan} may not be optimal."
+    if doubt := next(filter(None, (condition.doubt for condition in checked)), None):
+        return f"All six hold, yet {plan} may not be optimal: splitting {doubt!r} may save defects."
+    return f"All six hold, so {plan} is optimal."
+
+
+def _splittable(batches: Sequence[_Batch]) -> str | None:
+    return next((b.product.name for b in batches if len(b.defects) > 1 and b.defects[0] > 1), None)
 
 
 def _better_predecessor(batch: _Batch) -> str | None:
