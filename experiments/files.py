@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tomllib
 from collections import Counter
 from collections.abc import Mapping
@@ -9,6 +10,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
+from experiments.decoding import decode, is_encoding
 from problems.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -16,19 +18,20 @@ Document = PathLike | Mapping[str, Any]
 """A TOML or JSON file, or its content."""
 
 MAX_FILE_BYTES = 100_000_000
+_STATED_ENCODING = re.compile(rb"""(?m)(?:^\s?encoding *=|"encoding" *:) *["']([\w-]+)["']""")
 
 
-def read_document(path: PathLike) -> dict[str, Any]:
+def read_document(path: PathLike, encoding: object = None) -> dict[str, Any]:
     """The table of fields in a TOML or JSON file."""
-    data = read_data(path)
+    data = read_data(path, encoding)
     if not isinstance(data, dict):
         raise InputError(f"{path}: should hold a table of fields, as in {{...}}")
     return data
 
 
-def read_data(path: PathLike) -> Any:
+def read_data(path: PathLike, encoding: object = None) -> Any:
     path = Path(path)
-    text = _read_text(path)
+    text = _read_text(path, encoding)
     try:
         if _is_json(path, text):
             return json.loads(text, object_pairs_hook=_without_duplicates)
@@ -89,14 +92,13 @@ def as_plain(value: Any) -> Any:
     raise TypeError(f"a {type(value).__name__} cannot be written as JSON")
 
 
-def _read_text(path: Path) -> str:
+def _read_text(path: Path, encoding: object) -> str:
+    """A user's own problem may mean something else by `encoding`, so only a codec counts."""
     content = read_bytes(path)
-    try:
-        return content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: is not UTF-8 text") from None
+    stated = _STATED_ENCODING.search(content)
+    names = (encoding, stated and stated[1].decode())
+    text = decode(content, str(path), next((str(n) for n in names if is_encoding(n)), None))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _is_json(path: Path, text: str) -> bool:

@@ -1,6 +1,9 @@
-"""The two errors that users see, and the wording of validation messages."""
+"""The errors and warnings that users see, and the wording of validation messages."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
@@ -9,7 +12,12 @@ from pydantic_core import ErrorDetails
 
 M = TypeVar("M", bound=BaseModel)
 
+Places = Mapping[tuple[int | str, ...], str]
+"""Where values came from, such as a file's row and column, by their location in the data."""
+
 MAX_FAULTS_SHOWN = 5
+
+_muted = ContextVar("muted", default=False)
 
 
 class InputError(ValueError):
@@ -18,6 +26,25 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A problem or method misbehaved: a NaN cost, say, or a solution that fails its re-check."""
+
+
+class InputWarning(UserWarning):
+    """Part of the user's input was left out, or read in a way that they should check."""
+
+
+def warn(message: str) -> None:
+    if not _muted.get():
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """For reading a file again. Unlike a warnings filter, it leaves other threads alone."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
@@ -33,16 +60,25 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     return f"unknown {kind} {name!r}; choose from {', '.join(choices[:20])}{more}"
 
 
-def validate(schema: type[M], data: object, source: str) -> M:
+def validate(schema: type[M], data: object, source: str, places: Places | None = None) -> M:
     """Check `data` against `schema`; a fault raises an InputError that begins with `source`."""
     try:
         return schema.model_validate(data)
     except ValidationError as error:
         faults = _without_echoes(schema, error.errors())
-        lines = [f"{source}: {_describe(schema, data, f)}" for f in faults[:MAX_FAULTS_SHOWN]]
+        lines = [
+            f"{_place(fault['loc'], places or {}) or source}: {_describe(schema, data, fault)}"
+            for fault in faults[:MAX_FAULTS_SHOWN]
+        ]
         if len(faults) > MAX_FAULTS_SHOWN:
             lines.append(f"... and {len(faults) - MAX_FAULTS_SHOWN} more")
         raise InputError("\n".join(lines)) from None
+
+
+def _place(location: tuple[int | str, ...], places: Places) -> str | None:
+    """The place of the value, or else of the nearest that holds it."""
+    around = (location[:length] for length in range(len(location), 0, -1))
+    return next(filter(None, map(places.get, around)), None)
 
 
 def _without_echoes(schema: type[BaseModel], faults: list[ErrorDetails]) -> list[ErrorDetails]:

@@ -1,14 +1,16 @@
 """How a command ends: its exit status, and a short message in place of a traceback."""
 
 import sys
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, NoReturn
 
 import typer
 
 from experiments.user_code import explain
-from problems.errors import InputError, RunError
+from problems.errors import InputError, InputWarning, RunError
 
 FAILED = 1
 BAD_INPUT = 2
@@ -19,7 +21,8 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**arguments: Any) -> None:
         try:
-            command(**arguments)
+            with _plain_warnings():
+                command(**arguments)
         except (typer.Exit, BrokenPipeError):
             raise  # Typer ends quietly when the reader, such as `head`, has had enough.
         except InputError as error:
@@ -35,6 +38,23 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             _stop(f"Error: {explain(error)}", error, FAILED)
 
     return run
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Print each warning about the input once, as one line."""
+    shown, show_other = set(), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *place, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print(f"Warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def _stop(message: str, cause: BaseException, status: int) -> NoReturn:

@@ -1,0 +1,113 @@
+"""Numbers and lists of numbers, as people write them. A fault raises ValueError with its cause."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple, Self
+
+from experiments.tabular.grid import Cell
+
+NO_ITEMS = ("none", "-", "[]")
+SET_DECIMAL = 'set decimal = "." or decimal = ","'
+
+_SIGNS = str.maketrans("\u2212\u2013\u2019\xa0\u202f\u2009\uff05", "--'   %")
+
+
+def _pattern(point: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{thousands} '])(?:\d{{2,3}}(?P=gap))*\d{{3}}"
+    return re.compile(
+        rf"(?P<sign>[+-]?)(?=[{point}]?\d)(?P<whole>{grouped}|\d*)"
+        rf"(?:[{point}](?P<part>\d*))?(?P<power>[eE][+-]?\d{{1,3}})?"
+    )
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+@lru_cache(maxsize=4096)
+def readings(text: str) -> dict[str, Decimal]:
+    """The number under each decimal mark that can explain the text."""
+    values = {}
+    for mark, pattern in _PATTERNS.items():
+        if found := pattern.fullmatch(text.translate(_SIGNS).removesuffix("%").strip()):
+            sign, whole, part, power = (found[n] or "" for n in ("sign", "whole", "part", "power"))
+            digits = re.sub(r"\D", "", whole)
+            values[mark] = Decimal(f"{sign}0{digits}.{part}{power}")
+    return values
+
+
+class Notation(NamedTuple):
+    """What is known of a file's decimal mark."""
+
+    mark: str | None
+    stated: bool = False
+    comma_delimited: bool = False
+
+    @classmethod
+    def shown_by(cls, numbers: Iterable[tuple[str, bool]], comma_delimited: bool) -> Self:
+        """From the file's numbers, each with whether it must be whole."""
+        possible = (_possible(text, whole) for text, whole in numbers)
+        marks = {mark for values in possible if len(values) == 1 for mark in values}
+        return cls(marks.pop() if len(marks) == 1 else None, False, comma_delimited and not marks)
+
+    def number(self, text: str, whole: bool = False) -> Decimal:
+        values = readings(text)
+        if not values:
+            raise ValueError(f"should be a number, not {text[:40]!r}")
+        if self.mark in values:
+            return values[self.mark]
+        if self.stated:
+            raise ValueError(f'{text!r} is not a number under decimal = "{self.mark}"')
+        if self.comma_delimited and "," not in text and "." in values:
+            return values["."]
+        first, *others = sorted(set(_possible(text, whole).values()))
+        if others:
+            either = f"{first.normalize():f} or {others[0].normalize():f}"
+            raise ValueError(f"{text!r} may be {either}; {SET_DECIMAL}")
+        return first
+
+    def numbers(self, cell: Cell, whole: bool) -> list[Decimal]:
+        if isinstance(cell, str):
+            return [self.number(item, whole) for item in self._items(cell, whole)]
+        if whole and isinstance(cell, float) and cell % 1:
+            raise ValueError(
+                f"holds the number {cell}; if a list was typed there, separate it with spaces"
+            )
+        return [Decimal(str(cell))]
+
+    def _items(self, cell: str, whole: bool) -> list[str]:
+        """Semicolons separate items, or else a comma and a space do, or spaces, or commas."""
+        text = cell.translate(_SIGNS)
+        if text.lower() in NO_ITEMS:
+            return []
+        if "%" in text:
+            raise ValueError(f"should be a list of numbers, not {cell[:40]!r}")
+        bracketed = text[0] + text[-1] in ("[]", "()", "{}")
+        text = (text[1:-1] if bracketed else text).strip()
+        if whole and not re.search(r"\d[,.]\d{3}", text):
+            return re.findall(r"[^\s,;|]+", text)
+        items = re.split(r"\s*[;|]\s*|\s*,\s+|\s+", text) if text else []
+        if any(re.fullmatch(r"0\d\d([.,]\d*)?", item) for item in items):
+            raise ValueError(f"write {cell[:40]!r} without spaces or zeros before its digits")
+        if len(items) == 1 and "," in text:
+            items = self._split_at_commas(text, bracketed)
+        return items if items[-1:] != [""] else items[:-1]
+
+    def _split_at_commas(self, text: str, bracketed: bool) -> list[str]:
+        """As in `8,12`, which may also be one number."""
+        values = readings(text)
+        if bracketed or not values or (self.mark == "." and "." not in values):
+            return text.split(",")
+        if self.stated and self.mark == ",":
+            return [text]
+        raise ValueError(
+            f"{text!r} may be one number or a list; separate a list with spaces, "
+            "and end a single number with a semicolon"
+        )
+
+
+def _possible(text: str, whole: bool) -> dict[str, Decimal]:
+    values = readings(text)
+    fitting = {mark: value for mark, value in values.items() if value == value.to_integral_value()}
+    return fitting if whole and fitting else values

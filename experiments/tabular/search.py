@@ -1,0 +1,146 @@
+"""Finding the table in a file: its format, delimiter, sheet and header row."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from experiments.decoding import decode
+from experiments.files import PathLike, read_bytes
+from experiments.tabular import header as checks
+from experiments.tabular.body import first_cell, is_comment, rows_below
+from experiments.tabular.columns import Column, Heading, heading_of, headings_in, letters
+from experiments.tabular.delimited import text_grids
+from experiments.tabular.grid import Grid, Reading, Row, Unreadable
+from experiments.tabular.sheet import Sheet
+from experiments.tabular.workbook import COMPOUND_FILE, SAVE_AS, ZIP, workbook_grids
+from problems.errors import InputError, warn
+
+
+class Layout(NamedTuple):
+    """Where a grid has the expected names."""
+
+    grid: Grid
+    header: Row | None
+    headings: list[Heading]
+    settings: list[tuple[Row, Heading]]
+
+    @property
+    def names(self) -> set[str]:
+        return {h.column.name for h in [*self.headings, *(h for _, h in self.settings)]}
+
+
+def read_sheet(
+    path: PathLike,
+    columns: Sequence[Column],
+    reading: Reading | None = None,
+    warn_of_extras: bool = True,
+) -> Sheet:
+    """The table in a CSV or xlsx file whose header names `columns`."""
+    reading = reading or Reading()
+    layout = best_layout(read_grids(Path(path), reading), columns)
+    return to_sheet(layout, columns, reading, warn_of_extras)
+
+
+def read_grids(path: Path, reading: Reading) -> list[Grid]:
+    """The content decides, not the suffix."""
+    content = read_bytes(path)
+    if content.startswith((ZIP, COMPOUND_FILE)):
+        grids = workbook_grids(content, str(path), reading.sheet)
+    else:
+        text = decode(content, str(path), reading.encoding)
+        if text.lstrip()[:15].lower().startswith(("<html", "<!doctype", "<?xml", "<table")):
+            raise InputError(f"{path}: is HTML or XML; open it in a spreadsheet and {SAVE_AS}")
+        grids = text_grids(text, str(path))
+    if not (grids := [grid for grid in grids if grid.head]):
+        raise InputError(f"{path}: is empty")
+    return grids
+
+
+def best_layout(
+    grids: Sequence[Grid], columns: Sequence[Column], settings: Sequence[Column] = ()
+) -> Layout:
+    """`settings` may also stand above the header, each name beside its value."""
+    layouts = [_layout(grid, columns, settings) for grid in grids]
+    needed = {column.name for column in columns if column.required}
+    complete = [layout for layout in layouts if needed <= layout.names]
+    if len(titles := [layout.grid.title for layout in complete if layout.grid.title]) > 1:
+        raise InputError(
+            f"{grids[0].source.rpartition(', sheet ')[0]}: the sheets "
+            f'{", ".join(map(repr, titles))} all fit; choose one, as in sheet = "{titles[0]}"'
+        )
+    return max(complete or layouts, key=lambda each: (len(each.names), _width(each.grid)))
+
+
+def to_sheet(
+    layout: Layout, columns: Sequence[Column], reading: Reading, warn_of_extras: bool = True
+) -> Sheet:
+    """Check the headings and read the rows."""
+    grid, header, headings, settings = layout
+    if grid.delimiter and isinstance(broken := grid.head[-1].cells[0], Unreadable):
+        raise InputError(broken.cause)
+    absent = [column for column in columns if column.keyed or column.name not in layout.names]
+    placed = [(f"row {row.number}", heading) for row, heading in settings]
+    placed += [(f"column {letters(heading.position)}", heading) for heading in headings]
+    checks.check_repeats(placed, grid.source)
+    checks.check_units([heading for _, heading in placed], grid.source)
+    _check_above(layout, absent)
+    if header is None:
+        return Sheet(grid, [], [], settings, reading.decimal)
+    used = {heading.position for heading in headings}
+    strays = {n: str(cell) for n, cell in enumerate(header.cells) if cell != "" and n not in used}
+    checks.check_absent(absent, list(strays.values()), f"{grid.source}: row {header.number}")
+    rows = rows_below(header, headings, grid)
+    if not rows:
+        raise InputError(f"{grid.source}: has no rows below the header in row {header.number}")
+    if warn_of_extras:
+        unnamed = {n for n in range(max(len(row.cells) for row in rows)) if header.at(n) == ""}
+        strays |= {n: "" for n in unnamed if any(row.at(n) != "" for row in rows)}
+        checks.warn_of_strays(strays, absent, grid.source)
+    return Sheet(grid, headings, rows, settings, reading.decimal)
+
+
+def settings_in(rows: Sequence[Row], columns: Sequence[Column]) -> list[tuple[Row, Heading]]:
+    """The rows that begin with a field's name; the value is the next cell."""
+    starts = ((row, *first_cell(row)) for row in rows)
+    named = ((row, heading_of(c, n + 1, columns)) for row, n, c in starts if not is_comment(c))
+    return [(row, heading) for row, heading in named if heading]
+
+
+def _layout(grid: Grid, columns: Sequence[Column], settings: Sequence[Column]) -> Layout:
+    rows = [row for row in grid.head if not _is_remark(row)] or grid.head
+    found = [(row, headings_in(row, columns)) for row in rows]
+    header, headings = max(found, key=lambda each: len({h.column for h in each[1]}))
+    listed = settings_in(rows, settings)
+    if len(headings) < 2 and len(listed) > 1 and set(columns) <= set(settings):
+        return Layout(grid, None, [], listed)
+    return Layout(grid, header, headings, [s for s in listed if s[0].number < header.number])
+
+
+def _is_remark(row: Row) -> bool:
+    """A header may begin with `#`, as a column of its own or before its first heading."""
+    first = first_cell(row)[1]
+    return is_comment(first) and len(str(first).split()) > 3
+
+
+def _width(grid: Grid) -> int:
+    return len(grid.head[-1].cells)
+
+
+def _check_above(layout: Layout, absent: Sequence[Column]) -> None:
+    """Check the rows of names and values: those above the header, or all if there is none."""
+    grid, header = layout.grid, layout.header
+    for row, heading in layout.settings:
+        if str(row.at(heading.position + 1)).replace(".", "", 1).isdigit():
+            raise InputError(f"{grid.source}: row {row.number}: {heading.text!r} has two values")
+    taken = {row.number for row, _ in layout.settings}
+    above = (r for r in grid.head if not header or r.number < header.number)
+    starts = ((row, *first_cell(row)) for row in above if row.number not in taken)
+    strays = [str(c) for row, n, c in starts if row.at(n + 1) != "" and not is_comment(c)]
+    if header:
+        strays = [stray for stray in strays if checks.nearest(stray, absent, checks.MISSPELT)]
+    else:
+        strays = [stray for stray in strays if stray.lower() not in ("field", "name", "parameter")]
+        checks.check_absent(absent, strays, grid.source)
+    if strays:
+        names = ", ".join(checks.hinted(stray, absent) for stray in strays)
+        warn(f"{grid.source}: ignored the rows of {names}")
