@@ -1,7 +1,7 @@
 """The plain evaluation of a plan: it lays out every lot until the timetable repeats."""
 
 from collections import Counter
-from itertools import pairwise
+from collections.abc import Iterator
 from math import floor
 from typing import NamedTuple
 
@@ -35,22 +35,30 @@ class Run(NamedTuple):
         return Run(self.setup + time, self.start + time, self.end + time, *self[3:])
 
 
+class Fault(NamedTuple):
+    time: float
+    reason: str
+
+
 def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
     period, timings = plan.basic_period, _timings(instance, plan)
     periods = max(timing.multiplier for timing in plan.products)
     runs, levels, sizes, parts = [], {}, {}, dict.fromkeys(("setup", "holding", "additional"), 0.0)
+    faults: list[Fault] = []
     for product in instance.products:
         timing = timings[product.name]
-        cycle, first = timing.multiplier * period, _first_runs(product, timing, period)
+        cycle, first = timing.multiplier * period, first_runs(product, timing, period)
         own = [run.later(n * cycle) for n in range(periods // timing.multiplier) for run in first]
         runs += own
+        faults += _misplacements(first, cycle, period)
         for part, cost in _costs(product, cycle, first).items():
             parts[part] += cost
         sizes[product.name] = [product.demand_rate * cycle * lot.share for lot in product.lots]
         if timeline:
             levels[product.name] = _stock(product, sorted(own), periods * period)
+    if faults := [*faults, *_overlaps(runs, period)]:
+        raise BrokenRuleError(min(faults).reason)
     runs.sort(key=lambda run: run.setup + run.end)
-    _check_overlaps(runs, period)
     loads = [0.0] * periods
     for run in runs:
         loads[run.period(period) % periods] += run.end - run.setup
@@ -72,8 +80,8 @@ def _timings(instance: Instance, plan: Plan) -> dict[str, Timing]:
     return {timing.name: timing for timing in plan.products}
 
 
-def _first_runs(product: Product, timing: Timing, period: float) -> list[Run]:
-    """The product's lots in its first cycle, each checked on its own."""
+def first_runs(product: Product, timing: Timing, period: float) -> list[Run]:
+    """The product's lots in its first cycle."""
     name, cycle, runs = product.name, timing.multiplier * period, []
     if timing.multiplier.bit_count() != 1:
         raise BrokenRuleError(f"the multiplier {timing.multiplier} of {name!r} is no power of two")
@@ -83,28 +91,37 @@ def _first_runs(product: Product, timing: Timing, period: float) -> list[Run]:
         raise BrokenRuleError(f"{name!r} has {fault} rework_start")
     for lot, start, activity in zip(product.lots, starts, ACTIVITIES, strict=False):
         end = start + product.demand_rate * cycle * lot.share / lot.rate
-        run = Run(start - lot.setup_time, start, end, activity, name)
-        if not -FITS_WITHIN * period <= start <= cycle:
-            raise BrokenRuleError(
-                f"{run.label} starts at time {start:.6g}, outside its cycle from 0 to {cycle:.6g}"
-            )
-        opens = run.period(period) * period
-        if max(opens - run.setup, end - opens - period) > FITS_WITHIN * period:
-            raise BrokenRuleError(
-                f"{run.label} and its setup last from time {run.setup:.6g} to {end:.6g}, "
-                f"which is not inside one basic period of {period:.6g}"
-            )
-        runs.append(run)
+        runs.append(Run(start - lot.setup_time, start, end, activity, name))
     return runs
 
 
-def _check_overlaps(runs: list[Run], period: float) -> None:
-    for run, following in pairwise(runs):
-        if run.end - following.setup > FITS_WITHIN * period:
-            raise BrokenRuleError(
-                f"{run.label} overlaps {following.label} "
-                f"at time {max(run.setup, following.setup):.6g}"
+def _misplacements(runs: list[Run], cycle: float, period: float) -> Iterator[Fault]:
+    for run in runs:
+        if not -FITS_WITHIN * period <= run.start <= cycle:
+            yield Fault(
+                run.start,
+                f"{run.label} starts at time {run.start:.10g}, "
+                f"outside its cycle from 0 to {cycle:.10g}",
             )
+            continue
+        opens = run.period(period) * period
+        if max(opens - run.setup, run.end - opens - period) > FITS_WITHIN * period:
+            border = (floor(run.setup / period + FITS_WITHIN) + 1) * period
+            yield Fault(
+                border,
+                f"{run.label} and its setup last from time {run.setup:.10g} to {run.end:.10g}, "
+                f"which is not inside one basic period of {period:.10g}: "
+                f"the next begins at time {border:.10g}",
+            )
+
+
+def _overlaps(runs: list[Run], period: float) -> Iterator[Fault]:
+    holder, *others = sorted(runs)
+    for run in others:
+        if min(holder.end - run.setup, run.end - holder.setup) > FITS_WITHIN * period:
+            yield Fault(run.setup, f"{holder.label} overlaps {run.label} at time {run.setup:.10g}")
+        if run.end > holder.end:
+            holder = run
 
 
 def _costs(product: Product, cycle: float, runs: list[Run]) -> dict[str, float]:

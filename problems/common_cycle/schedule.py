@@ -21,7 +21,7 @@ def overload(instance: Instance) -> str | None:
                 f"{product.name!r} yields good units at a rate of {good:g}, "
                 f"which is not above its demand_rate of {product.demand_rate:g}"
             )
-    load = fsum(sum(_durations(product, 1)) for product in instance.products)
+    load = fsum(sum(durations(product, 1)) for product in instance.products)
     if load >= FULL_LOAD:
         return f"the load is {load:.4g}: work and rework alone fill the machine's time"
     return None
@@ -33,7 +33,7 @@ def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
     cycle, time, spans, levels = plan.cycle_time, 0.0, [], {}
     parts = dict.fromkeys(("setup", "holding", "processing", "inspection"), 0.0)
     for product in instance.products:
-        work, rework = _durations(product, cycle)
+        work, rework = durations(product, cycle)
         stock = _stock(product, cycle)
         if timeline:
             levels[product.name] = _shifted(stock, time + product.setup_time, product.demand_rate)
@@ -44,8 +44,8 @@ def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
             time += duration
         if time > cycle * (1 + FITS_WITHIN):
             raise BrokenRuleError(
-                f"the batch of {product.name!r} ends at time {time:.6g}, "
-                f"after the cycle does at {cycle:.6g}"
+                f"the batch of {product.name!r} ends at time {time:.10g}, "
+                f"after the cycle does at {cycle:.10g}"
             )
         made, reworked = work * product.production_rate, rework * product.production_rate
         held = sum(
@@ -61,14 +61,15 @@ def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
     return Evaluation(sum(parts.values()), None, parts, details, spans, levels)
 
 
-def _durations(product: Product, cycle: float) -> tuple[float, float]:
+def durations(product: Product, cycle: float) -> tuple[float, float]:
+    """How long the work and the rework of one batch take."""
     work = product.demand_rate * cycle / product.production_rate
     return work, work * product.defect_rate
 
 
 def _stock(product: Product, cycle: float) -> Curve:
     """Good units on hand, from the start of the product's batch to that of its next."""
-    work, rework = _durations(product, cycle)
+    work, rework = durations(product, cycle)
     after_work = work * (product.production_rate * (1 - product.defect_rate) - product.demand_rate)
     peak = after_work + rework * (product.production_rate - product.demand_rate)
     return [(0.0, 0.0), (work, after_work), (work + rework, peak), (cycle, 0.0)]

@@ -54,7 +54,7 @@ class _Facility:
             made, wanted = len(self.completions[name]), len(product.due_dates)
             if made < wanted:
                 raise BrokenRuleError(
-                    f"the plan ends at time {self.time:g} with {made} good items of {name!r}, "
+                    f"the plan ends at time {self.time:.10g} with {made} good items of {name!r}, "
                     f"but {wanted} are due"
                 )
             lateness = list(map(sub, self.completions[name], sorted(product.due_dates)))
@@ -137,7 +137,7 @@ class _Facility:
         self.time += duration
 
     def _broken(self, rule: str) -> BrokenRuleError:
-        return BrokenRuleError(f"batch {len(self.batches) + 1}, time {self.time:g}: {rule}")
+        return BrokenRuleError(f"batch {len(self.batches) + 1}, time {self.time:.10g}: {rule}")
 
 
 def _good_items(product: Product, batch: Batch) -> int:

@@ -103,9 +103,11 @@ def _check_times(instance: Instance, runs: list[list[Batch]]) -> None:
     for number, run in enumerate(runs[:-1], 1):
         length = run[-1].end - run[0].setup
         if length > instance.weibull_scale * (1 + TIME_TOLERANCE):
+            start = origin + run[0].setup
             raise BrokenRuleError(
-                f"run {number}, from time {origin + run[0].setup:.10g}, lasts {length:.10g}; "
-                f"only the last run may exceed weibull_scale {instance.weibull_scale:.10g}"
+                f"run {number}, from time {start:.10g}, lasts {length:.10g}; "
+                f"only the last run may exceed weibull_scale {instance.weibull_scale:.10g}, "
+                f"as this one does at time {start + instance.weibull_scale:.10g}"
             )
 
 
