@@ -1,6 +1,7 @@
 """What the published models have in common."""
 
 from abc import abstractmethod
+from importlib import import_module
 from random import Random
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -9,6 +10,7 @@ from problems.budget import S
 from problems.errors import validate
 from problems.evaluation import BrokenRuleError, Evaluation
 from problems.fields import Record
+from problems.view import View
 
 I = TypeVar("I", bound=Record)  # noqa: E741
 
@@ -43,6 +45,12 @@ class Model(Problem[S], Generic[I, S]):
 
     def recheck(self, solution: S, data: Any) -> Evaluation:
         return self.evaluate(data, timeline=False)
+
+    def view(self) -> View[I]:
+        """The `PlanView` from the view.py beside the model's instance.py. Runs never load it."""
+        folder = self.instance_schema.__module__.rpartition(".")[0]
+        view: View[I] = import_module(f"{folder}.view").PlanView(self.instance)
+        return view
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.instance,)

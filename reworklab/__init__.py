@@ -10,10 +10,20 @@ from experiments.solve import Result
 from problems.base import Problem
 from problems.budget import Budget
 from problems.errors import InputError, RunError
-from problems.evaluation import Evaluation
+from problems.evaluation import Evaluation, Span
 from problems.method import Method, Params, Tune
 from reworklab import moves
-from reworklab.api import evaluate, export, load_results, report, run_study, solve, tune
+from reworklab.api import (
+    evaluate,
+    export,
+    load_results,
+    plot,
+    report,
+    run_study,
+    save_timeline,
+    solve,
+    tune,
+)
 
 __version__ = version("reworklab")
 
@@ -26,6 +36,7 @@ __all__ = [
     "Problem",
     "Result",
     "RunError",
+    "Span",
     "Tune",
     "__version__",
     "check_problem",
@@ -34,8 +45,10 @@ __all__ = [
     "load",
     "load_results",
     "moves",
+    "plot",
     "report",
     "run_study",
+    "save_timeline",
     "solve",
     "tune",
 ]

@@ -1,12 +1,15 @@
 """The functions of the public API. Each imports its heavy dependencies when it is called."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import experiments.solve
 from experiments.files import Document, PathLike
 from experiments.load import load
+from experiments.plans.judged import judge, view_of
+from experiments.plans.saving import PLOT, TIMELINE, Output, sources
 from experiments.plugins import Reference, as_method
 from experiments.solve import Limits, Result, Solver, configure
 from problems.base import Problem
@@ -55,12 +58,25 @@ def solve_with(
     else:
         own = method if isinstance(method, Method) else as_method(method, "method")
         solver = Solver(own, validate(own.params, dict(params), "parameters"))
-    return experiments.solve.solve(problem, solver, settings.seed, settings)
+    result = experiments.solve.solve(problem, solver, settings.seed, settings)
+    if checklist := view_of(problem).checklist():
+        return replace(result, details=result.details | {"conditions": checklist.conditions})
+    return result
 
 
 def evaluate(problem: Problem[Any] | Document, solution: Any) -> Evaluation:
     """Judge a solution that is given as data, such as `result.solution`."""
     return _as_problem(problem).evaluate(solution)
+
+
+def plot(problem: Problem[Any] | Document, solution: Any, path: PathLike) -> Path:
+    """Draw a feasible solution's Gantt chart and levels as .png, .pdf or .svg; return the path."""
+    return _save(PLOT, problem, solution, Path(path))
+
+
+def save_timeline(problem: Problem[Any] | Document, solution: Any, path: PathLike) -> Path:
+    """Write a feasible solution's timeline as .csv or .xlsx; return the path."""
+    return _save(TIMELINE, problem, solution, Path(path))
 
 
 def run_study(
@@ -116,6 +132,13 @@ def tune(
     from experiments.tuning.config import load_tuning
 
     return tuner.tune(load_tuning(config), out, Machines(jobs, scheduler), progress)
+
+
+def _save(output: Output, source: Problem[Any] | Document, solution: Any, path: Path) -> Path:
+    problem = _as_problem(source)
+    output.check(path, problem, () if isinstance(source, Problem) else sources(source, {}))
+    output.save(path, judge(problem, solution))
+    return path
 
 
 def _as_problem(problem: Problem[Any] | Document) -> Problem[Any]:

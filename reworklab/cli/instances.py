@@ -1,5 +1,9 @@
 """The commands for one instance: `solve` and `evaluate`."""
 
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,14 +11,26 @@ import typer
 
 from experiments.files import read_data, to_json
 from experiments.load import load
-from experiments.solve import Result
+from experiments.plans.judged import Judged, evaluates, judge, view_of
+from experiments.plans.saving import PLOT, TIMELINE, Output, sources
+from problems.base import Problem
 from problems.errors import InputError
+from problems.evaluation import Evaluation
 from reworklab.api import DEFAULT_METHOD, solve_with
 from reworklab.cli.exits import FAILED
 from reworklab.cli.options import AsJson, Overrides, ProblemName, assignments
-from reworklab.cli.output import print_facts
+from reworklab.cli.output import print_evaluation, print_result
 
-InstanceFile = Annotated[Path, typer.Argument(metavar="FILE", help="An instance, TOML or JSON.")]
+InstanceFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="An instance: TOML, JSON, CSV or xlsx.")
+]
+PlotFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw the plan: .png, .pdf or .svg.")
+]
+TimelineFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Save every step of the plan: .csv or .xlsx.")
+]
+Full = Annotated[bool, typer.Option("--full", help="Print long tables in full.")]
 
 
 def solve(
@@ -34,15 +50,23 @@ def solve(
     as_json: AsJson = False,
     problem: ProblemName = None,
     overrides: Overrides = None,
+    plot: PlotFile = None,
+    timeline: TimelineFile = None,
+    full: Full = False,
 ) -> None:
     """Solve one instance. The exit status is 1 without a solution."""
-    params = assignments("--param", param)
-    instance = load(file, problem, assignments("--set", overrides))
+    params, fields = assignments("--param", param), assignments("--set", overrides)
+    instance = load(file, problem, fields)
+    files = _checked(instance, {TIMELINE: timeline, PLOT: plot}, lambda: sources(file, fields))
     result = solve_with(instance, method, params, seed, time_limit, max_evaluations)
-    if as_json:
-        print(to_json(result.to_dict()))
-    else:
-        print_facts(_readable(result))
+    judged = Judged(view_of(instance), result.solution, Evaluation(result.objective))
+    if result.objective is not None and evaluates(instance) and (files or not as_json):
+        judged = judge(instance, result.solution)
+    with _then_saving(files, judged):
+        if as_json:
+            print(to_json(result.to_dict()))
+        else:
+            print_result(result, judged, full)
     if result.objective is None:
         raise typer.Exit(FAILED)
 
@@ -55,35 +79,58 @@ def evaluate(
     as_json: AsJson = False,
     problem: ProblemName = None,
     overrides: Overrides = None,
+    plot: PlotFile = None,
+    timeline: TimelineFile = None,
+    full: Full = False,
 ) -> None:
     """Check and cost a solution. The exit status is 1 if it is infeasible."""
-    instance = load(file, problem, assignments("--set", overrides))
+    fields = assignments("--set", overrides)
+    instance = load(file, problem, fields)
+    wanted = {TIMELINE: timeline, PLOT: plot}
+    files = _checked(instance, wanted, lambda: chain([solution], sources(file, fields)))
     data = _read_solution(solution)
     try:
-        evaluation = instance.evaluate(data)
+        judged = judge(instance, data)
     except InputError as error:
         faults = (line.removeprefix("solution: ") for line in str(error).splitlines())
         raise InputError("\n".join(f"{solution}: {fault}" for fault in faults)) from None
-    if as_json:
-        print(to_json(evaluation.to_dict()))
-    else:
-        print_facts(evaluation.to_dict())
-    if not evaluation.feasible:
+    with _then_saving(files, judged):
+        if as_json:
+            print(to_json(judged.evaluation.to_dict()))
+        else:
+            print_evaluation(judged, full)
+    if not judged.evaluation.feasible:
         raise typer.Exit(FAILED)
 
 
-def _readable(result: Result) -> dict[str, Any]:
-    return {
-        "status": result.status,
-        "objective": result.objective,
-        "lower bound": result.lower_bound,
-        "gap": f"{result.gap:.2%}" if result.gap else None,
-        "evaluations": f"{result.evaluations:,}",
-        "seconds": f"{result.seconds:.3f}",
-        "message": result.message,
-        "solution": result.solution,
-        "details": result.details,
-    }
+def _checked(
+    problem: Problem[Any], wanted: dict[Output, Path | None], inputs: Callable[[], Iterable[Path]]
+) -> dict[Output, Path]:
+    files = {output: path for output, path in wanted.items() if path}
+    for output, path in files.items():
+        output.check(path, problem, inputs())
+    return files
+
+
+@contextmanager
+def _then_saving(files: dict[Output, Path], judged: Judged) -> Iterator[None]:
+    """Printing and each file succeed or fail on their own."""
+    try:
+        yield
+        sys.stdout.flush()
+    finally:
+        faults = []
+        for output, path in files.items():
+            if not judged.evaluation.feasible:
+                print(f"{path}: not written, as there is no feasible plan", file=sys.stderr)
+                continue
+            try:
+                output.save(path, judged)
+                print(f"Saved the {output.name} as {path}", file=sys.stderr)
+            except InputError as error:
+                faults.append(str(error))
+        if faults:
+            raise InputError("\n".join(faults))
 
 
 def _read_solution(path: Path) -> Any:

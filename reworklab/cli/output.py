@@ -5,28 +5,91 @@ from typing import Any
 
 from rich.console import Console
 
+from experiments.plans.judged import Judged
+from experiments.plans.tables import checklist_table, plan_tables
+from experiments.plans.words import shorten
+from experiments.solve import Result
+
+MOST_LINES = 40
+LONGEST_LINE = 500
+
 
 def console() -> Console:
     return Console(markup=False, emoji=False, highlight=False)
 
 
-def print_facts(facts: Mapping[str, Any]) -> None:
-    """Print nested data as an outline, leaving out what is empty."""
-    print(*_outline(facts, ""), sep="\n")
+def print_result(result: Result, judged: Judged, full: bool) -> None:
+    checklist = judged.view.checklist()
+    headline = {
+        "status": result.status,
+        judged.view.objective: result.objective,
+        "lower bound": result.lower_bound,
+        "gap": None if result.gap is None else _percent(result.gap),
+        "evaluations": f"{result.evaluations:,} in {result.seconds:.3f} s",
+        "message": result.message,
+    }
+    details = {k: v for k, v in result.details.items() if not (checklist and k == "conditions")}
+    _print_plan(headline, details, judged, full)
+    if checklist:
+        checklist_table(checklist).show(console())
 
 
-def _outline(facts: Mapping[str, Any], indent: str) -> Iterator[str]:
-    shown = {str(key): value for key, value in facts.items() if value not in (None, {}, [])}
+def print_evaluation(judged: Judged, full: bool) -> None:
+    evaluation = judged.evaluation
+    headline = {
+        "feasible": evaluation.feasible,
+        judged.view.objective: evaluation.objective,
+        "reason": evaluation.reason,
+    }
+    _print_plan(headline, evaluation.details, judged, full)
+
+
+def _print_plan(
+    headline: dict[str, Any], details: dict[str, Any], judged: Judged, full: bool
+) -> None:
+    view, plan, evaluation = judged
+    print(*_outline(headline, "", True), "", sep="\n")
+    facts = view.facts(plan) if evaluation.feasible else {}
+    facts |= {str(k).replace("_", " "): v for k, v in details.items() if k not in view.listed}
+    if lines := list(_outline(facts, "", full)):
+        print(*lines, "", sep="\n")
+    for table in plan_tables(judged, full) if evaluation.feasible else ():
+        table.show(console())
+
+
+def _percent(share: float) -> str:
+    return "below 0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
+
+
+def _outline(facts: Mapping[str, Any], indent: str, full: bool) -> Iterator[str]:
+    """Nested data, less what is empty."""
+    shown = {str(key): _plain(value) for key, value in facts.items()}
+    shown = {key: value for key, value in shown.items() if value not in (None, {}, [])}
     width = max(map(len, shown), default=0)
     for key, value in shown.items():
         if isinstance(value, Mapping):
             yield f"{indent}{key}"
-            yield from _outline(value, f"{indent}  ")
+            yield from _excerpt(list(_outline(value, f"{indent}  ", full)), full)
         elif isinstance(value, list) and isinstance(value[0], Mapping):
             yield f"{indent}{key}"
-            yield from (f"{indent}  {_inline(item)}" for item in value)
+            yield from _excerpt([f"{indent}  {_inline(item)}" for item in value], full)
         else:
-            yield f"{indent}{key:{width}}  {_inline(value)}"
+            text = _inline(value)
+            if len(text) > LONGEST_LINE and not full:
+                text = f"{shorten(text, LONGEST_LINE)} (--full prints everything)"
+            yield f"{indent}{key:{width}}  {text}"
+
+
+def _excerpt(lines: list[str], full: bool) -> list[str]:
+    if full or len(lines) <= MOST_LINES:
+        return lines
+    more = f"  ... and {len(lines) - MOST_LINES:,} more lines (--full prints everything)"
+    return [*lines[:MOST_LINES], more]
+
+
+def _plain(value: Any) -> Any:
+    """A user's solution may hold numpy's arrays and numbers."""
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _inline(value: Any) -> str:

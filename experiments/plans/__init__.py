@@ -1,0 +1,1 @@
+"""One plan for people: printed, saved as a timeline, or drawn."""

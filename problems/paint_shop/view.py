@@ -1,0 +1,51 @@
+"""A paint-shop plan for people: its batches, each product's lateness, and Theorem 3."""
+
+from itertools import groupby
+from typing import Any
+
+from problems.evaluation import Evaluation
+from problems.paint_shop.conditions import conditions, verdict
+from problems.paint_shop.instance import Instance, Plan
+from problems.paint_shop.schedule import Line
+from problems.view import Checklist, Landmarks, Listing, View
+
+
+class PlanView(View[Instance]):
+    objective = "maximum lateness"
+    parts = "line time"
+    level = "items in the buffer"
+    listed = ("lateness",)
+
+    def listings(self, plan: Plan, evaluation: Evaluation) -> list[Listing]:
+        line, batches = Line(self.instance, timeline=False), []
+        for number, batch in enumerate(plan.batches, 1):
+            start = line.time
+            line.run(batch)
+            batches.append([number, batch.product, start, line.time, _in_runs(batch.operations)])
+        lateness = evaluation.details["lateness"]
+        products: list[list[Any]] = [
+            [p.name, p.demand, line.completion[p.name], p.due_date, lateness[p.name]]
+            for p in self.instance.products
+        ]
+        title = "Plan (each batch starts with its setup; W works a new item, R reworks one)"
+        return [
+            Listing(title, ["batch", "product", "start", "end", "operations"], batches),
+            Listing("Products", ["product", "demand", "done", "due", "lateness"], products),
+        ]
+
+    def landmarks(self, plan: Plan, evaluation: Evaluation) -> Landmarks:
+        products = self.instance.products
+        dated = any(product.due_date for product in products)
+        due_dates = {product.name: [product.due_date] if dated else [] for product in products}
+        return Landmarks(due_dates, capacity=self.instance.buffer_capacity)
+
+    def checklist(self) -> Checklist:
+        found = conditions(self.instance)
+        entries = [condition._asdict() | {"holds": condition.holds} for condition in found]
+        return Checklist("Theorem 3's conditions", entries, verdict(found))
+
+
+def _in_runs(operations: str) -> str:
+    """WWWRW as 3W R W."""
+    runs = ((len(list(run)), letter) for letter, run in groupby(operations))
+    return " ".join(f"{count}{letter}" if count > 1 else letter for count, letter in runs)
