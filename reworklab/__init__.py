@@ -24,6 +24,7 @@ from reworklab.api import (
     solve,
     tune,
 )
+from reworklab.plant import estimate, sample, simulate
 
 __version__ = version("reworklab")
 
@@ -40,6 +41,7 @@ __all__ = [
     "Tune",
     "__version__",
     "check_problem",
+    "estimate",
     "evaluate",
     "export",
     "load",
@@ -48,7 +50,9 @@ __all__ = [
     "plot",
     "report",
     "run_study",
+    "sample",
     "save_timeline",
+    "simulate",
     "solve",
     "tune",
 ]

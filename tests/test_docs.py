@@ -40,11 +40,14 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 
 def run(line):
+    line, _, file = line.partition(" > ")
     words = shlex.split(line, comments=True)
     if words[:1] == ["reworklab"]:
         only_parse = ["--help"] if TAKES_MINUTES_OR_A_CLUSTER.search(line) else []
         result = CliRunner().invoke(app, words[1:] + only_parse)
         assert result.exit_code == 0, f"{line}\n{result.output}"
+        if file:
+            Path(file).write_text(result.stdout)
 
 
 @pages

@@ -44,9 +44,11 @@ class Line:
             raise self._broken(unknown("product", batch.product, self.products))
         product, size = self.products[batch.product], len(batch.operations)
         if size < product.min_batch:
-            raise self._broken(f"{size} operations of {product.name!r} are below its min_batch")
+            count = f"{size} operations of {product.name!r}"
+            raise self._broken(f"{count} are below its min_batch, {product.min_batch}")
         if product.max_batch is not None and size > product.max_batch:
-            raise self._broken(f"{size} operations of {product.name!r} are above its max_batch")
+            count = f"{size} operations of {product.name!r}"
+            raise self._broken(f"{count} are above its max_batch, {product.max_batch}")
         defects = product.defects_following(self.previous)
         self.set_up(product)
         for position, letter in enumerate(batch.operations, 1):
@@ -83,7 +85,7 @@ class Line:
             defective = len(self.buffer[name]) + (self.held == name)
             if new or defective:
                 raise BrokenRuleError(
-                    f"the plan ends at time {self.time:g} with {new} new and "
+                    f"the plan ends at time {self.time:.10g} with {new} new and "
                     f"{defective} defective items of {name!r} left"
                 )
         lateness = {name: self.completion[name] - p.due_date for name, p in self.products.items()}
@@ -106,7 +108,7 @@ class Line:
             dry = self.buffer[name][0]
             if self.instance.idle == "at-end" and any(self.new.values()):
                 raise self._broken(
-                    f"the oldest buffered {name!r} is wet until {dry:g}, "
+                    f"the oldest buffered {name!r} is wet until {dry:.10g}, "
                     "and the line may not wait while new items are left"
                 )
             self._spend("wait", "wait", dry - self.time, name)
@@ -132,4 +134,4 @@ class Line:
         self.time += duration
 
     def _broken(self, rule: str) -> BrokenRuleError:
-        return BrokenRuleError(f"batch {self.batches}, time {self.time:g}: {rule}")
+        return BrokenRuleError(f"batch {self.batches}, time {self.time:.10g}: {rule}")

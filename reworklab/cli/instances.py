@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from experiments.files import read_data, to_json
+from experiments.files import to_json
 from experiments.load import load
 from experiments.plans.judged import Judged, evaluates, judge, view_of
 from experiments.plans.saving import PLOT, TIMELINE, Output, sources
@@ -18,12 +18,18 @@ from problems.errors import InputError
 from problems.evaluation import Evaluation
 from reworklab.api import DEFAULT_METHOD, solve_with
 from reworklab.cli.exits import FAILED
-from reworklab.cli.options import AsJson, Overrides, ProblemName, assignments
+from reworklab.cli.options import (
+    AsJson,
+    InstanceFile,
+    Overrides,
+    ProblemName,
+    Seed,
+    SolutionFile,
+    assignments,
+    read_solution,
+)
 from reworklab.cli.output import print_evaluation, print_result
 
-InstanceFile = Annotated[
-    Path, typer.Argument(metavar="FILE", help="An instance: TOML, JSON, CSV or xlsx.")
-]
 PlotFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw the plan: .png, .pdf or .svg.")
 ]
@@ -36,7 +42,7 @@ Full = Annotated[bool, typer.Option("--full", help="Print long tables in full.")
 def solve(
     file: InstanceFile,
     method: Annotated[str, typer.Option(metavar="NAME", help="See `list`.")] = DEFAULT_METHOD,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seeds every random choice.")] = 0,
+    seed: Seed = 0,
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Stop after this many seconds.")
     ] = None,
@@ -73,9 +79,7 @@ def solve(
 
 def evaluate(
     file: InstanceFile,
-    solution: Annotated[
-        Path, typer.Argument(metavar="SOLUTION", help="A solution, or the output of solve --json.")
-    ],
+    solution: SolutionFile,
     as_json: AsJson = False,
     problem: ProblemName = None,
     overrides: Overrides = None,
@@ -88,7 +92,7 @@ def evaluate(
     instance = load(file, problem, fields)
     wanted = {TIMELINE: timeline, PLOT: plot}
     files = _checked(instance, wanted, lambda: chain([solution], sources(file, fields)))
-    data = _read_solution(solution)
+    data = read_solution(solution)
     try:
         judged = judge(instance, data)
     except InputError as error:
@@ -131,11 +135,3 @@ def _then_saving(files: dict[Output, Path], judged: Judged) -> Iterator[None]:
                 faults.append(str(error))
         if faults:
             raise InputError("\n".join(faults))
-
-
-def _read_solution(path: Path) -> Any:
-    document = read_data(path)
-    solution = document.get("solution", document) if isinstance(document, dict) else document
-    if solution is None:
-        raise InputError(f"{path}: holds a result without a solution")
-    return solution

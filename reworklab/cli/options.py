@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""Arguments and options that several commands share."""
 
 import tomllib
 from pathlib import Path
@@ -6,8 +6,16 @@ from typing import Annotated, Any
 
 import typer
 
+from experiments.files import read_data
 from problems.errors import InputError
 
+InstanceFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="An instance: TOML, JSON, CSV or xlsx.")
+]
+SolutionFile = Annotated[
+    Path, typer.Argument(metavar="SOLUTION", help="A solution, or the output of solve --json.")
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seeds every random choice.")]
 Jobs = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="Worker processes; one a core by default.")
 ]
@@ -37,3 +45,11 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
         except tomllib.TOMLDecodeError:
             values[key] = value
     return values
+
+
+def read_solution(path: Path) -> Any:
+    document = read_data(path)
+    solution = document.get("solution", document) if isinstance(document, dict) else document
+    if solution is None:
+        raise InputError(f"{path}: holds a result without a solution")
+    return solution

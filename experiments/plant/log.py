@@ -1,0 +1,75 @@
+"""An inspection log: one row an operation, in time order."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from experiments.files import PathLike
+from experiments.plant.smoothing import Pair, Tally
+from experiments.tabular import Column, Reading, Sheet, read_sheet
+from problems.errors import InputError
+from problems.fields import MAX_PRODUCTS
+
+COLUMNS = (
+    Column("product", aliases=("colour", "color", "name")),
+    Column("batch", aliases=("batch id", "batch number", "batch no", "lot")),
+    Column("defective", "truth", aliases=("defect", "is defective")),
+    Column("day", required=False),
+)
+POSITIONS = 100
+"""Later operations are counted with the last of these."""
+_ORDER = "sort the rows by time, and add a column 'day' if the numbers start afresh"
+
+
+class _Batch(NamedTuple):
+    day: str | None
+    label: str
+    product: str
+    rows: range
+
+
+def read_log(path: PathLike, reading: Reading) -> dict[Pair, Tally]:
+    sheet = read_sheet(path, COLUMNS, reading)
+    batches, defective = list(_batches(sheet)), sheet.values("defective")
+    if (count := len({batch.product for batch in batches})) > MAX_PRODUCTS:
+        raise InputError(f"{sheet.source}: has {count:,} products; the limit is {MAX_PRODUCTS:,}")
+    _require_time_order(batches, sheet)
+    tallies: dict[Pair, Tally] = defaultdict(lambda: Tally([], []))
+    for before, batch in zip([None, *batches], batches, strict=False):
+        previous = before.product if before and before.day == batch.day else None
+        operations, defects = tallies[previous, batch.product]
+        for counts in operations, defects:
+            counts += [0] * (min(len(batch.rows), POSITIONS) - len(counts))
+        for position, row in enumerate(batch.rows):
+            operations[min(position, POSITIONS - 1)] += 1
+            defects[min(position, POSITIONS - 1)] += defective[row]
+    return dict(tallies)
+
+
+def _batches(sheet: Sheet) -> Iterator[_Batch]:
+    days = sheet.values("day") if "day" in sheet.columns else [None] * len(sheet.rows)
+    start = 0
+    keys = zip(days, sheet.values("batch"), sheet.values("product"), strict=True)
+    for (day, label, product), rows in groupby(keys):
+        end = start + sum(1 for _ in rows)
+        yield _Batch(day, label, product, range(start, end))
+        start = end
+
+
+def _require_time_order(batches: list[_Batch], sheet: Sheet) -> None:
+    """Positions and predecessors come from the order of the rows, so a sorted log is refused."""
+
+    def refusal(batch: _Batch, cause: str) -> InputError:
+        place = sheet.place(sheet.rows[batch.rows[0]], sheet.columns["batch"])
+        return InputError(f"{place}: batch {batch.label} of {batch.product!r} {cause}; {_ORDER}")
+
+    seen: dict[tuple[str | None, str, str], _Batch] = {}
+    for batch in batches:
+        if (first := seen.setdefault(batch[:3], batch)) is not batch:
+            raise refusal(batch, f"began in row {sheet.rows[first.rows[0]].number}, and broke off")
+    if len({batch[:2] for batch in batches}) == len(batches):  # Or each product counts its own.
+        for before, batch in pairwise(batches):
+            numbered = before.day == batch.day and (before.label + batch.label).isdecimal()
+            if numbered and float(batch.label) < float(before.label):
+                raise refusal(batch, f"follows batch {before.label}")

@@ -1,0 +1,94 @@
+"""The stochastic paint shop of the paper's section 6: G(g, f, r) as a probability."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from problems.errors import InputError, unknown
+from problems.fields import MAX_PRODUCTS, Name, Record, Share, require_distinct
+from problems.paint_shop.instance import MAX_POSITION, Instance, Product
+
+Curve = Annotated[tuple[Share, ...], Field(min_length=1, max_length=MAX_POSITION + 1)]
+"""The probability of a defect by position; the last holds for all later positions."""
+
+
+class ProductRates(Record):
+    name: Name
+    rates: Curve
+    rates_first: Curve | None = None
+    """Replaces `rates` in the line's first batch."""
+    rates_after: dict[str, Curve] = Field(default_factory=dict)
+    """Replaces `rates` after a batch of the named product."""
+
+    def following(self, previous: str | None) -> tuple[float, ...]:
+        if previous is None:
+            return self.rates_first or self.rates
+        return self.rates_after.get(previous, self.rates)
+
+
+class Rates(Record):
+    format_version: Literal[1] = 1
+    products: tuple[ProductRates, ...] = Field(min_length=1, max_length=MAX_PRODUCTS)
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        require_distinct("product name", (product.name for product in self.products))
+        return self
+
+    @classmethod
+    def certain(cls, instance: Instance) -> Self:
+        """The instance's own defects, as probabilities of 0 and 1."""
+        products = (
+            ProductRates(
+                name=product.name,
+                rates=_certain(product.defects),
+                rates_first=_certain(product.defects_following(None)),
+                rates_after={name: _certain(at) for name, at in product.defects_after.items()},
+            )
+            for product in instance.products
+        )
+        return cls(products=tuple(products))
+
+    def of(self, instance: Instance, source: str) -> dict[str, ProductRates]:
+        known = {product.name: product for product in self.products}
+        for product in instance.products:
+            if product.name not in known:
+                raise InputError(
+                    f"{source}: has no rates for an {unknown('product', product.name, known)}"
+                )
+        return {product.name: known[product.name] for product in instance.products}
+
+
+def rate_at(curve: Sequence[float], position: int) -> float:
+    return curve[position - 1] if position <= len(curve) else curve[-1]
+
+
+def sample(instance: Instance, rates: dict[str, ProductRates], rng: Random) -> dict[str, Any]:
+    """The fields of `instance`, with defects drawn for each product and predecessor."""
+    fields = instance.model_dump(mode="json", exclude_none=True)
+    for product, entry in zip(instance.products, fields["products"], strict=True):
+        own = rates[product.name]
+        entry["defects"] = []
+        entry["defects_first"] = _draw(own.following(None), product, rng)
+        entry["defects_after"] = {name: _draw(own.following(name), product, rng) for name in rates}
+    return fields
+
+
+def _draw(curve: Sequence[float], product: Product, rng: Random) -> list[int]:
+    """As far as a batch can reach: to its limit, or to the good item that meets the demand."""
+    defects: list[int] = []
+    for position in range(1, min(product.max_batch or MAX_POSITION, MAX_POSITION) + 1):
+        if position > product.demand + len(defects):
+            break
+        if rng.random() < rate_at(curve, position):
+            defects.append(position)
+    return defects
+
+
+def _certain(defects: Sequence[int]) -> tuple[float, ...]:
+    curve = [0.0] * (max(defects, default=0) + 1)
+    for position in defects:
+        curve[position - 1] = 1.0
+    return tuple(curve)

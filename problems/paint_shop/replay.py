@@ -1,0 +1,95 @@
+"""A plan carried out under defects that it did not foresee. docs/plant-data.md states the rule."""
+
+from collections import Counter, deque
+from math import inf
+from random import Random
+
+from problems.evaluation import Evaluation
+from problems.paint_shop.instance import Instance, Plan, Product
+from problems.paint_shop.rates import ProductRates, rate_at
+from problems.paint_shop.schedule import DRY_WITHIN, Line
+
+MAX_TRIES = 100
+"""Operations an item, on average, after which the line is taken never to finish."""
+
+
+def replay(
+    instance: Instance, plan: Plan, rates: dict[str, ProductRates], rng: Random
+) -> Evaluation | None:
+    """One day on the line; None if it ends in a deadlock."""
+    return _Day(instance, plan, rates, rng).run()
+
+
+class _Day:
+    def __init__(
+        self, instance: Instance, plan: Plan, rates: dict[str, ProductRates], rng: Random
+    ) -> None:
+        self.line, self.rates, self.rng = Line(instance, timeline=False), rates, rng
+        self.by_due_date = sorted(instance.products, key=lambda product: product.due_date)
+        self.ahead = deque((self.line.products[b.product], b.operations) for b in plan.batches)
+        self.batches_ahead = Counter(batch.product for batch in plan.batches)
+        planned = sum(len(batch.operations) for batch in plan.batches)
+        self.tries = planned + MAX_TRIES * (10 + sum(self.line.new.values()))
+
+    def run(self) -> Evaluation | None:
+        line = self.line
+        while line.buffered or any(line.new.values()):
+            if (batch := self._next_batch()) is None or self.tries <= 0:
+                return None
+            product, letters = batch
+            if (rest := letters[self._run_batch(product, letters) :]) and line.held is not None:
+                self.ahead.appendleft((product, rest))
+                self.batches_ahead[product.name] += 1
+        return line.close()
+
+    def _next_batch(self) -> tuple[Product, str] | None:
+        line = self.line
+        while self.ahead:
+            product = self.ahead[0][0]
+            ready = self._can_start(product)
+            if line.held is not None and not ready:
+                break
+            self.batches_ahead[product.name] -= 1
+            batch = self.ahead.popleft()
+            if ready:
+                return batch
+        able = [product for product in self.by_due_date if self._can_start(product)]
+        if able and line.held is not None:
+            return min(able, key=lambda product: line.buffer[product.name][0]), "R"
+        return (able[0], "") if able else None
+
+    def _run_batch(self, product: Product, letters: str) -> int:
+        """Returns the number of operations. A product's last batch goes on past its letters."""
+        curve = self.rates[product.name].following(self.line.previous)
+        longest = product.max_batch or inf
+        if self.batches_ahead[product.name]:
+            longest = min(len(letters), longest)
+        self.line.set_up(product)
+        size = 0
+        while size < longest and self.tries > 0:
+            rework = self._choose(product.name, letters[size : size + 1])
+            if rework is None:
+                break
+            size, self.tries = size + 1, self.tries - 1
+            self.line.operate(product, rework, self.rng.random() < rate_at(curve, size))
+        return size
+
+    def _choose(self, name: str, letter: str) -> bool | None:
+        """Whether to rework; None if the product allows no operation."""
+        can_work, can_rework = self._can_work(name), self._can_rework(name, 0)
+        if can_work and can_rework:
+            return letter == "R" if letter else not self.line.is_wet(name)
+        return can_rework if can_work or can_rework else None
+
+    def _can_start(self, product: Product) -> bool:
+        return self._can_work(product.name) or self._can_rework(product.name, product.setup_time)
+
+    def _can_work(self, name: str) -> bool:
+        return self.line.held is None and self.line.new[name] > 0
+
+    def _can_rework(self, name: str, delay: float) -> bool:
+        line = self.line
+        if not line.buffer[name]:
+            return False
+        dry = line.buffer[name][0] <= (line.time + delay) * (1 + DRY_WITHIN)
+        return dry or line.instance.idle == "anytime" or not any(line.new.values())
