@@ -14,6 +14,7 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+WIDE = {"a0a0": "utf-16-le", "0a0a": "utf-16-be", "a000": "utf-32-le", "000a": "utf-32-be"}
 WESTERN = "cp1252"
 OTHER_PAGES = [f"cp{n}" for n in (1250, 1251, *range(1253, 1258), 874, 932, 949, 950)] + ["gbk"]
 SAMPLE_WORDS = 500
@@ -63,13 +64,8 @@ def _decode(content: bytes, source: str, encoding: str | None) -> str:
 def _wide_encoding(content: bytes) -> str | None:
     """UTF-16 or UTF-32 without a mark, known by where the zero bytes of ASCII characters lie."""
     head = content[:4096]
-    zeros = tuple(head[lane::4].count(0) > len(head) / 16 for lane in range(4))
-    return {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-    }.get(zeros)
+    lanes = (head[lane::4].count(0) > len(head) / 16 for lane in range(4))
+    return WIDE.get("".join("0" if zero else "a" for zero in lanes))
 
 
 def _code_page(content: bytes, source: str) -> str:

@@ -11,10 +11,9 @@ from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple, Self
 
-from experiments.files import read_document
-from experiments.load import problem_of
+from experiments.load import read_instance
 from experiments.plugins import Reference
-from problems.errors import InputError
+from problems.errors import InputError, muted
 
 
 class FileInstance(NamedTuple):
@@ -59,8 +58,7 @@ class InstanceFiles:
         digests, owners = {}, {}
         distinct: dict[Reference, Reference] = {}
         for name, path in paths.items():
-            content = read_document(path)
-            owner = problem_of(content, problem, path.parent, str(path))
+            owner, content = read_instance(path, problem, {})
             digests[name], owners[name] = _digest(content), distinct.setdefault(owner, owner)
         return cls(paths, digests, owners, problem)
 
@@ -85,7 +83,8 @@ class InstanceFiles:
         return {"problem": self.problem and self.problem.name, "instances": self.digests}
 
     def _read(self, name: str) -> FileInstance:
-        content = read_document(self.paths[name])
+        with muted():
+            _, content = read_instance(self.paths[name], self.owners[name], {})
         if _digest(content) != self.digests[name]:
             raise InputError(f"{self.paths[name]}: was edited while the study ran")
         return FileInstance(name, self.owners[name], content)

@@ -6,6 +6,7 @@ from typing import Any
 
 from experiments.files import Document, read_document
 from experiments.plugins import Reference, family
+from experiments.tabular.instances import Tables, is_table
 from experiments.user_code import explain, users_line
 from problems.base import Problem
 from problems.errors import InputError
@@ -15,18 +16,41 @@ from problems.registry import MODELS
 def load(
     source: Document, problem: str | None = None, overrides: Mapping[str, Any] | None = None
 ) -> Problem[Any]:
-    """Read and check an instance: a TOML or JSON file, or a dict.
+    """Read and check an instance: a TOML, JSON, CSV or xlsx file, or a dict.
 
     Its `problem` key names the model; `problem` does so where the key is missing. `overrides`
     replace top-level fields.
     """
-    if isinstance(source, Mapping):
-        name, base, data = "instance", Path(), source
-    else:
-        name, base, data = str(source), Path(source).parent, read_document(source)
+    name = _name_of(source)
     stated = None if problem is None else Reference.of(problem, Path(), name)
-    data = {**data, **(overrides or {})}
-    return build(problem_of(data, stated, base, name), data, name)
+    return build(*read_instance(source, stated, overrides or {}), name)
+
+
+def read_instance(
+    source: Document, stated: Reference | None, overrides: Mapping[str, Any]
+) -> tuple[Reference, dict[str, Any]]:
+    """An instance's problem and fields, with the content of the tables that it names."""
+    name = _name_of(source)
+    if isinstance(source, Mapping):
+        base, table, written = Path(), None, source
+    elif is_table(path := Path(source)):
+        base, table, written = path.parent, path, {}
+    else:
+        base, table, written = path.parent, None, read_document(path, overrides.get("encoding"))
+    data = {**written, **overrides}
+    tables = Tables(data, name, table, lambda field: Path() if field in overrides else base)
+    if "problem" not in data and stated is None:
+        data |= tables.marker()
+    problem = problem_of(data, stated, base, name)
+    if problem.name in MODELS:
+        return problem, tables.resolve(problem.name)
+    if table:
+        raise InputError(f"{name}: a table can hold only these problems: {', '.join(MODELS)}")
+    return problem, data
+
+
+def _name_of(source: Document) -> str:
+    return "instance" if isinstance(source, Mapping) else str(source)
 
 
 def problem_of(

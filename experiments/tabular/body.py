@@ -12,7 +12,8 @@ _TOTAL = re.compile(r"(?i)((grand |sub-? ?)?totals?|sum|summe|gesamt)( *\(.*\))?
 
 def rows_below(header: Row, headings: Sequence[Heading], grid: Grid) -> list[Row]:
     """Without comments, totals and repeats of the header."""
-    rows, totals = [], []
+    rows, totals, remarks = [], [], []
+    required = [heading for heading in headings if heading.column.required]
     for row in grid.rows():
         if row.number <= header.number or row.cells == header.cells:
             continue
@@ -21,6 +22,10 @@ def rows_below(header: Row, headings: Sequence[Heading], grid: Grid) -> list[Row
             totals.append(str(row.number))
         elif not is_comment(first):
             rows.append(row)
+        elif len(row.cells) > 1 and all(row.at(h.position) != "" for h in required):
+            remarks.append(str(row.number))
+    if remarks:
+        warn(f"{grid.source}: took row {', '.join(remarks[:10])} for a comment, as it begins '# '")
     if totals:
         warn(f"{grid.source}: ignored the totals in row {', '.join(totals[:10])}")
     if grid.delimiter:
@@ -35,7 +40,7 @@ def first_cell(row: Row) -> tuple[int, Cell]:
 
 def is_comment(cell: Cell) -> bool:
     """A name such as `#12` or `#FF0000` is none."""
-    return isinstance(cell, str) and cell.startswith("#") and not re.fullmatch(r"#\w+", cell)
+    return isinstance(cell, str) and cell[:2] in ("#", "# ", "##", "#\t")
 
 
 def _check_lengths(header: Row, headings: Sequence[Heading], rows: list[Row], grid: Grid) -> None:

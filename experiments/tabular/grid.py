@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from pydantic import field_validator
 
@@ -24,6 +24,9 @@ class Reading(Record):
     """The decimal mark of numbers that are written as text."""
     sheet: Name | None = None
     """The sheet of a workbook."""
+
+    sheet_setting: ClassVar[str] = "sheet"
+    """The name under which the user gives `sheet`."""
 
     @field_validator("encoding")
     @classmethod

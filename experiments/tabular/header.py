@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from experiments.tabular.columns import Column, Heading, bare, letters, plain
 from problems.errors import InputError, warn
 
-MISSPELT, SIMILAR = 0.8, 0.6
+MISSPELT, SIMILAR = 0.85, 0.6
 """How alike a stray heading and an absent column are, for an error and for a hint."""
 
 _TIME_UNIT = re.compile(

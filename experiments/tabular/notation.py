@@ -6,9 +6,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple, Self
 
-from experiments.tabular.grid import Cell
-
 NO_ITEMS = ("none", "-", "[]")
+WRITE_LIST = "separate a list with spaces, and end a single number with ';'"
 SET_DECIMAL = 'set decimal = "." or decimal = ","'
 
 _SIGNS = str.maketrans("\u2212\u2013\u2019\xa0\u202f\u2009\uff05", "--'   %")
@@ -67,13 +66,11 @@ class Notation(NamedTuple):
             raise ValueError(f"{text!r} may be {either}; {SET_DECIMAL}")
         return first
 
-    def numbers(self, cell: Cell, whole: bool) -> list[Decimal]:
+    def numbers(self, cell: str | float, whole: bool) -> list[Decimal]:
         if isinstance(cell, str):
             return [self.number(item, whole) for item in self._items(cell, whole)]
-        if whole and isinstance(cell, float) and cell % 1:
-            raise ValueError(
-                f"holds the number {cell}; if a list was typed there, separate it with spaces"
-            )
+        if cell % 1 or (cell >= 1000 and not whole):  # As a spreadsheet reads 1,3 or 100,200.
+            raise ValueError(f"the number {cell} may have been typed as a list; {WRITE_LIST}")
         return [Decimal(str(cell))]
 
     def _items(self, cell: str, whole: bool) -> list[str]:
@@ -85,26 +82,26 @@ class Notation(NamedTuple):
             raise ValueError(f"should be a list of numbers, not {cell[:40]!r}")
         bracketed = text[0] + text[-1] in ("[]", "()", "{}")
         text = (text[1:-1] if bracketed else text).strip()
-        if whole and not re.search(r"\d[,.]\d{3}", text):
-            return re.findall(r"[^\s,;|]+", text)
-        items = re.split(r"\s*[;|]\s*|\s*,\s+|\s+", text) if text else []
-        if any(re.fullmatch(r"0\d\d([.,]\d*)?", item) for item in items):
-            raise ValueError(f"write {cell[:40]!r} without spaces or zeros before its digits")
-        if len(items) == 1 and "," in text:
-            items = self._split_at_commas(text, bracketed)
-        return items if items[-1:] != [""] else items[:-1]
+        if ";" in text:
+            items = text.split(";")
+        elif whole or bracketed:
+            items = re.split(r"\s*,\s*|\s+", text)
+        elif len(items := re.split(r",\s+" if ", " in text else r"\s+", text)) == 1:
+            items = self._split_at_commas(text)
+        elif any("," in item[:-1] for item in items) and (", " in text or self.mark != ","):
+            raise ValueError(f"the commas in {cell[:40]!r} are unclear; separate the list with ';'")
+        if any(re.match(r"0\d\d", item) for item in items):
+            raise ValueError(f"write {cell[:40]!r} without thousands separators")
+        return [item.strip() for item in items if item.strip()]
 
-    def _split_at_commas(self, text: str, bracketed: bool) -> list[str]:
+    def _split_at_commas(self, text: str) -> list[str]:
         """As in `8,12`, which may also be one number."""
         values = readings(text)
-        if bracketed or not values or (self.mark == "." and "." not in values):
+        if "," not in text or not values or (self.mark == "." and "." not in values):
             return text.split(",")
         if self.stated and self.mark == ",":
             return [text]
-        raise ValueError(
-            f"{text!r} may be one number or a list; separate a list with spaces, "
-            "and end a single number with a semicolon"
-        )
+        raise ValueError(f"{text!r} may be one number or a list; {WRITE_LIST}")
 
 
 def _possible(text: str, whole: bool) -> dict[str, Decimal]:

@@ -37,7 +37,7 @@ def read_sheet(
 ) -> Sheet:
     """The table in a CSV or xlsx file whose header names `columns`."""
     reading = reading or Reading()
-    layout = best_layout(read_grids(Path(path), reading), columns)
+    layout = best_layout(read_grids(Path(path), reading), columns, reading)
     return to_sheet(layout, columns, reading, warn_of_extras)
 
 
@@ -57,17 +57,19 @@ def read_grids(path: Path, reading: Reading) -> list[Grid]:
 
 
 def best_layout(
-    grids: Sequence[Grid], columns: Sequence[Column], settings: Sequence[Column] = ()
+    grids: Sequence[Grid],
+    columns: Sequence[Column],
+    reading: Reading,
+    settings: Sequence[Column] = (),
 ) -> Layout:
     """`settings` may also stand above the header, each name beside its value."""
     layouts = [_layout(grid, columns, settings) for grid in grids]
     needed = {column.name for column in columns if column.required}
     complete = [layout for layout in layouts if needed <= layout.names]
     if len(titles := [layout.grid.title for layout in complete if layout.grid.title]) > 1:
-        raise InputError(
-            f"{grids[0].source.rpartition(', sheet ')[0]}: the sheets "
-            f'{", ".join(map(repr, titles))} all fit; choose one, as in sheet = "{titles[0]}"'
-        )
+        file = grids[0].source.rpartition(", sheet ")[0]
+        choice = f'choose one, as in {reading.sheet_setting} = "{titles[0]}"'
+        raise InputError(f"{file}: the sheets {', '.join(map(repr, titles))} all fit; {choice}")
     return max(complete or layouts, key=lambda each: (len(each.names), _width(each.grid)))
 
 

@@ -19,6 +19,7 @@ TRUTHS = {
 }
 
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
+_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+@-].*)""")
 
 
@@ -90,6 +91,8 @@ class Sheet:
             if heading.column.required:
                 raise ValueError("is empty")
             return None
+        if _ERROR.fullmatch(text):
+            raise ValueError(f"holds the error {text}")
         if kind == "text":
             return text
         if kind == "truth":

@@ -67,7 +67,7 @@ def _open(content: bytes, source: str, results: bool) -> Any:
     with _reporting_damage(source):
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=results)
     for sheet in book.worksheets:
-        sheet.reset_dimensions()  # type: ignore[attr-defined]  # Some programs state them wrongly.
+        sheet.reset_dimensions()  # Some programs state them wrongly.
     return book
 
 

@@ -6,11 +6,12 @@ from typing import Annotated
 import typer
 
 from reworklab import __version__
-from reworklab.cli import catalogue, instances, papers, reports, studies, tuning
+from reworklab.cli import catalogue, instances, papers, plant, reports, studies, templates, tuning
 from reworklab.cli.exits import guarded
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "list": catalogue.list_all,
+    "template": templates.template,
     "solve": instances.solve,
     "evaluate": instances.evaluate,
     "generate": studies.generate,
@@ -19,6 +20,9 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "tune": tuning.tune,
     "reproduce": papers.reproduce,
     "export": studies.export,
+    "estimate": plant.estimate,
+    "sample": plant.sample,
+    "simulate": plant.simulate,
 }
 
 app = typer.Typer(
