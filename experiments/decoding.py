@@ -71,6 +71,9 @@ def _wide_encoding(content: bytes) -> str | None:
 def _code_page(content: bytes, source: str) -> str:
     foreign = (found[0] for found in _WORD.finditer(content) if not found[0].isascii())
     words = list(islice(dict.fromkeys(foreign), SAMPLE_WORDS))
+    if any(map(_is_latin_utf8, words)):
+        line = content.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(f"{source}: is UTF-8 in part, but line {line} is not; retype that line")
     odd = [word for word in words if not _is_western(word)]
     word = max(odd or words, key=len)
     pages = _likely_pages(words) if odd else [WESTERN]
@@ -81,6 +84,10 @@ def _code_page(content: bytes, source: str) -> str:
         raise InputError(f"{source}: line {line} is not UTF-8{choices}; {_REMEDY}")
     warn(f"{source}: is not UTF-8, and was read as {readings[0]}; if that is wrong, {_REMEDY}")
     return pages[0]
+
+
+def _is_latin_utf8(word: bytes) -> bool:
+    return bool(re.search(rb"[a-z][\xc3-\xc5][\x80-\xbf][a-z]", word))
 
 
 def _is_western(word: bytes) -> bool:

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import tomllib
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from math import isfinite
@@ -38,10 +39,10 @@ def read_data(path: PathLike, encoding: object = None) -> Any:
         return tomllib.loads(text)
     except json.JSONDecodeError as error:
         place = f"at line {error.lineno}, column {error.colno}"
-        raise InputError(f"{path}: broken JSON: {error.msg} ({place})") from None
+        raise InputError(f"{path}: broken JSON: {error.msg} ({place}){_hint(text)}") from None
     except tomllib.TOMLDecodeError as error:
         cause = str(error).replace("end of document", f"line {len(text.splitlines())}, the end")
-        raise InputError(f"{path}: broken TOML: {cause}") from None
+        raise InputError(f"{path}: broken TOML: {cause}{_hint(text)}") from None
     except RecursionError:
         raise InputError(f"{path}: is nested too deeply") from None
     except ValueError as error:
@@ -99,6 +100,14 @@ def _read_text(path: Path, encoding: object) -> str:
     names = (encoding, stated and stated[1].decode())
     text = decode(content, str(path), next((str(n) for n in names if is_encoding(n)), None))
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _hint(text: str) -> str:
+    """Name a character that word processors put in, and that is hard to see."""
+    if not (found := re.search(r"(?m)^[^#\n]*?([\xa0\u200b\u201c\u201d])", text)):
+        return ""
+    line = text.count("\n", 0, found.start()) + 1
+    return f"; line {line} holds a {unicodedata.name(found[1]).lower()}"
 
 
 def _is_json(path: Path, text: str) -> bool:

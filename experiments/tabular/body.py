@@ -20,6 +20,8 @@ def rows_below(header: Row, headings: Sequence[Heading], grid: Grid) -> list[Row
         first = row.cells[0] or first_cell(row)[1]
         if isinstance(first, str) and _TOTAL.fullmatch(first):
             totals.append(str(row.number))
+        elif len(row.cells) == 1 < len(header.cells) and str(first).startswith("#"):
+            continue
         elif not is_comment(first):
             rows.append(row)
         elif len(row.cells) > 1 and all(row.at(h.position) != "" for h in required):

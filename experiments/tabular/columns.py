@@ -10,7 +10,7 @@ from experiments.tabular.grid import Cell, Row
 
 Kind = Literal["text", "truth", "number", "whole", "share", "numbers", "wholes"]
 
-_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]][\s*:]*$")
+_UNIT = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09][\s*:]*$")
 
 
 class Column(NamedTuple):

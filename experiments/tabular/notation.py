@@ -8,9 +8,9 @@ from typing import NamedTuple, Self
 
 NO_ITEMS = ("none", "-", "[]")
 WRITE_LIST = "separate a list with spaces, and end a single number with ';'"
-SET_DECIMAL = 'set decimal = "." or decimal = ","'
+SET_DECIMAL = 'set decimal to "." or ",", as in --set decimal=,'
 
-_SIGNS = str.maketrans("\u2212\u2013\u2019\xa0\u202f\u2009\uff05", "--'   %")
+_SIGNS = str.maketrans("\u2212\u2013\u2019\xa0\u202f\u2009\uff05\uff0e", "--'   %.")
 
 
 def _pattern(point: str, thousands: str) -> re.Pattern[str]:

@@ -1,5 +1,6 @@
 """Finding the table in a file: its format, delimiter, sheet and header row."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -8,12 +9,15 @@ from experiments.decoding import decode
 from experiments.files import PathLike, read_bytes
 from experiments.tabular import header as checks
 from experiments.tabular.body import first_cell, is_comment, rows_below
-from experiments.tabular.columns import Column, Heading, heading_of, headings_in, letters
+from experiments.tabular.columns import Column, Heading, heading_of, headings_in, letters, plain
 from experiments.tabular.delimited import text_grids
 from experiments.tabular.grid import Grid, Reading, Row, Unreadable
+from experiments.tabular.notation import readings
 from experiments.tabular.sheet import Sheet
 from experiments.tabular.workbook import COMPOUND_FILE, SAVE_AS, ZIP, workbook_grids
 from problems.errors import InputError, warn
+
+LISTING_HEADINGS = ("field", "name", "parameter")
 
 
 class Layout(NamedTuple):
@@ -23,6 +27,8 @@ class Layout(NamedTuple):
     header: Row | None
     headings: list[Heading]
     settings: list[tuple[Row, Heading]]
+    fields: Sequence[Column]
+    """Those that may be settings."""
 
     @property
     def names(self) -> set[str]:
@@ -77,7 +83,7 @@ def to_sheet(
     layout: Layout, columns: Sequence[Column], reading: Reading, warn_of_extras: bool = True
 ) -> Sheet:
     """Check the headings and read the rows."""
-    grid, header, headings, settings = layout
+    grid, header, headings, settings, fields = layout
     if grid.delimiter and isinstance(broken := grid.head[-1].cells[0], Unreadable):
         raise InputError(broken.cause)
     absent = [column for column in columns if column.keyed or column.name not in layout.names]
@@ -85,8 +91,9 @@ def to_sheet(
     placed += [(f"column {letters(heading.position)}", heading) for heading in headings]
     checks.check_repeats(placed, grid.source)
     checks.check_units([heading for _, heading in placed], grid.source)
-    _check_above(layout, absent)
+    _check_above(layout, [column for column in absent if column in fields])
     if header is None:
+        checks.check_absent(absent, [], grid.source)
         return Sheet(grid, [], [], settings, reading.decimal)
     used = {heading.position for heading in headings}
     strays = {n: str(cell) for n, cell in enumerate(header.cells) if cell != "" and n not in used}
@@ -114,8 +121,9 @@ def _layout(grid: Grid, columns: Sequence[Column], settings: Sequence[Column]) -
     header, headings = max(found, key=lambda each: len({h.column for h in each[1]}))
     listed = settings_in(rows, settings)
     if len(headings) < 2 and len(listed) > 1 and set(columns) <= set(settings):
-        return Layout(grid, None, [], listed)
-    return Layout(grid, header, headings, [s for s in listed if s[0].number < header.number])
+        return Layout(grid, None, [], listed, settings)
+    above = [(row, heading) for row, heading in listed if row.number < header.number]
+    return Layout(grid, header, headings, above, settings)
 
 
 def _is_remark(row: Row) -> bool:
@@ -132,17 +140,22 @@ def _check_above(layout: Layout, absent: Sequence[Column]) -> None:
     """Check the rows of names and values: those above the header, or all if there is none."""
     grid, header = layout.grid, layout.header
     for row, heading in layout.settings:
-        if str(row.at(heading.position + 1)).replace(".", "", 1).isdigit():
+        if readings(str(row.at(heading.position + 1))):
             raise InputError(f"{grid.source}: row {row.number}: {heading.text!r} has two values")
     taken = {row.number for row, _ in layout.settings}
     above = (r for r in grid.head if not header or r.number < header.number)
-    starts = ((row, *first_cell(row)) for row in above if row.number not in taken)
-    strays = [str(c) for row, n, c in starts if row.at(n + 1) != "" and not is_comment(c)]
-    if header:
-        strays = [stray for stray in strays if checks.nearest(stray, absent, checks.MISSPELT)]
-    else:
-        strays = [stray for stray in strays if stray.lower() not in ("field", "name", "parameter")]
-        checks.check_absent(absent, strays, grid.source)
-    if strays:
-        names = ", ".join(checks.hinted(stray, absent) for stray in strays)
-        warn(f"{grid.source}: ignored the rows of {names}")
+    for row in (row for row in above if row.number not in taken):
+        _warn_of_row(row, absent, header is None, grid.source)
+
+
+def _warn_of_row(row: Row, absent: Sequence[Column], listing: bool, source: str) -> None:
+    """Name a row that may be meant as a field: by its name, or by standing in a `listing`."""
+    position, first = first_cell(row)
+    name = re.split("[:=]", str(first))[0]
+    if is_comment(first) or plain(name) in LISTING_HEADINGS:
+        return
+    if meant := checks.nearest(name, absent, checks.MISSPELT):
+        hint = f"did you mean {meant.name!r}, with its value in the next cell?"
+        raise InputError(f"{source}: row {row.number}: unknown field {first!r}; {hint}")
+    if listing and row.at(position + 1) != "":
+        warn(f"{source}: ignored row {row.number}, {checks.hinted(name, absent)}")

@@ -1,5 +1,6 @@
 """How a command ends: its exit status, and a short message in place of a traceback."""
 
+import io
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -20,6 +21,8 @@ INTERRUPTED = 130
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**arguments: Any) -> None:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a product's letters.
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             with _plain_warnings():
                 command(**arguments)

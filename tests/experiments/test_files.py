@@ -23,8 +23,9 @@ def test_documents_are_read_with_or_without_a_byte_order_mark(tmp_path, name, te
         ("a.toml", b"x = 1\ny = [", "line 2"),
         ("a.json", b'{"x": 1,\n"y"}', "line 2"),
         ("a.json", b'{"x": 1, "x": 2}', "'x' is used 2 times"),
+        ("a.toml", "x = 1\ny =\xa02".encode(), "line 2 holds a no-break space"),
         ("a.json", b"[1]", "table of fields"),
-        ("a.toml", b"x = '\xe9'", "UTF-8"),
+        ("a.toml", b"x = '\x81\xff'", "UTF-8"),
         pytest.param("a.json", b"[" * 200_000, "nested too deeply", id="deep"),
     ],
 )
