@@ -125,7 +125,9 @@ def read_config(
     if isinstance(config, Mapping):
         return kind, Path(), dict(config)
     path = _locate(Path(config), kind, shelves)
-    return str(config), path.parent, read_document(path)
+    fields = read_document(path)
+    fields.pop("encoding", None)  # It has served in reading the file.
+    return str(config), path.parent, fields
 
 
 def _locate(path: Path, kind: str, shelves: Iterable[str]) -> Path:

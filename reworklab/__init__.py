@@ -9,7 +9,7 @@ from experiments.load import load
 from experiments.solve import Result
 from problems.base import Problem
 from problems.budget import Budget
-from problems.errors import InputError, RunError
+from problems.errors import InputError, InputWarning, RunError
 from problems.evaluation import Evaluation, Span
 from problems.method import Method, Params, Tune
 from reworklab import moves
@@ -32,6 +32,7 @@ __all__ = [
     "Budget",
     "Evaluation",
     "InputError",
+    "InputWarning",
     "Method",
     "Params",
     "Problem",

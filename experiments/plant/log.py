@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
+from unicodedata import normalize
 
 from experiments.files import PathLike
 from experiments.plant.smoothing import Pair, Tally
 from experiments.tabular import Column, Reading, Sheet, read_sheet
-from problems.errors import InputError
+from problems.errors import InputError, warn
 from problems.fields import MAX_PRODUCTS
 
 COLUMNS = (
@@ -23,7 +24,7 @@ _ORDER = "sort the rows by time, and add a column 'day' if the numbers start afr
 
 
 class _Batch(NamedTuple):
-    day: str | None
+    day: object
     label: str
     product: str
     rows: range
@@ -32,9 +33,9 @@ class _Batch(NamedTuple):
 def read_log(path: PathLike, reading: Reading) -> dict[Pair, Tally]:
     sheet = read_sheet(path, COLUMNS, reading)
     batches, defective = list(_batches(sheet)), sheet.values("defective")
-    if (count := len({batch.product for batch in batches})) > MAX_PRODUCTS:
-        raise InputError(f"{sheet.source}: has {count:,} products; the limit is {MAX_PRODUCTS:,}")
+    _check_names(batches, sheet)
     _require_time_order(batches, sheet)
+    _warn_of_cut_batches(batches, sheet)
     tallies: dict[Pair, Tally] = defaultdict(lambda: Tally([], []))
     for before, batch in zip([None, *batches], batches, strict=False):
         previous = before.product if before and before.day == batch.day else None
@@ -48,13 +49,25 @@ def read_log(path: PathLike, reading: Reading) -> dict[Pair, Tally]:
 
 
 def _batches(sheet: Sheet) -> Iterator[_Batch]:
-    days = sheet.values("day") if "day" in sheet.columns else [None] * len(sheet.rows)
+    heading = sheet.columns.get("day")  # Its cells are taken as they are, dates too.
+    days = [heading and row.at(heading.position) for row in sheet.rows]
     start = 0
     keys = zip(days, sheet.values("batch"), sheet.values("product"), strict=True)
     for (day, label, product), rows in groupby(keys):
         end = start + sum(1 for _ in rows)
         yield _Batch(day, label, product, range(start, end))
         start = end
+
+
+def _check_names(batches: list[_Batch], sheet: Sheet) -> None:
+    spellings: dict[str, str] = {}
+    for batch in batches:
+        word = normalize("NFKC", batch.product).casefold().rstrip(".")
+        if (first := spellings.setdefault(word, batch.product)) != batch.product:
+            place = sheet.place(sheet.rows[batch.rows[0]], sheet.columns["product"])
+            raise InputError(f"{place}: {batch.product!r} is spelt {first!r} further up")
+    if (count := len(spellings)) > MAX_PRODUCTS:
+        raise InputError(f"{sheet.source}: has {count:,} products; the limit is {MAX_PRODUCTS:,}")
 
 
 def _require_time_order(batches: list[_Batch], sheet: Sheet) -> None:
@@ -64,7 +77,7 @@ def _require_time_order(batches: list[_Batch], sheet: Sheet) -> None:
         place = sheet.place(sheet.rows[batch.rows[0]], sheet.columns["batch"])
         return InputError(f"{place}: batch {batch.label} of {batch.product!r} {cause}; {_ORDER}")
 
-    seen: dict[tuple[str | None, str, str], _Batch] = {}
+    seen: dict[tuple[object, str, str], _Batch] = {}
     for batch in batches:
         if (first := seen.setdefault(batch[:3], batch)) is not batch:
             raise refusal(batch, f"began in row {sheet.rows[first.rows[0]].number}, and broke off")
@@ -73,3 +86,11 @@ def _require_time_order(batches: list[_Batch], sheet: Sheet) -> None:
             numbered = before.day == batch.day and (before.label + batch.label).isdecimal()
             if numbered and float(batch.label) < float(before.label):
                 raise refusal(batch, f"follows batch {before.label}")
+
+
+def _warn_of_cut_batches(batches: list[_Batch], sheet: Sheet) -> None:
+    for before, batch in pairwise(batches):
+        if (before.label, before.product) == (batch.label, batch.product):
+            place = sheet.place(sheet.rows[batch.rows[0]], sheet.columns["day"])
+            warn(f"{place}: the day changes within batch {batch.label}, which counts as two")
+            return

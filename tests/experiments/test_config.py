@@ -76,3 +76,10 @@ def test_a_bad_instance_file_is_named(write_instance):
     paths = write_instance("good.json"), write_instance("bad.json", demand=-1)
     with pytest.raises(InputError, match=r"bad\.json: .*demand"):
         load_study({"instances": [str(path) for path in paths]})
+
+
+def test_a_study_may_name_its_code_page(tmp_path):
+    text = 'encoding = "cp1250"\nproblem = "paint-shop"\ndesign = {}\n'
+    methods = 'methods = [{ name = "feas", label = "żółty" }]'
+    (tmp_path / "study.toml").write_text(text + methods, encoding="cp1250")
+    assert load_study(tmp_path / "study.toml").methods[0].label == "żółty"

@@ -1,8 +1,10 @@
 import json
 import re
+from datetime import date
 from random import Random
 from statistics import mean
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -73,6 +75,7 @@ def test_a_new_day_has_no_predecessor(tmp_path):
             "row 4, column B ('batch'): batch 1 of 'red' began in row 2",
         ),
         ("red,1,0\nred,3,0\nblue,2,0", "batch 2 of 'blue' follows batch 3"),
+        ("red,1,0\nRed,1,0", "'Red' is spelt 'red' further up"),
         ("red,1,maybe", "row 2, column C ('defective')"),
     ],
 )
@@ -80,6 +83,16 @@ def test_a_doubtful_log_is_refused(tmp_path, rows, message):
     (tmp_path / "log.csv").write_text(f"product,batch,defective\n{rows}")
     with pytest.raises(reworklab.InputError, match=re.escape(message)):
         reworklab.estimate(tmp_path / "log.csv")
+
+
+def test_days_may_be_dates_and_one_that_cuts_a_batch_is_named(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["day", "product", "batch", "defective"])
+    for day in 1, 1, 2:
+        book.active.append([date(2024, 5, day), "red", 1, True])
+    book.save(tmp_path / "log.xlsx")
+    with pytest.warns(reworklab.InputWarning, match="row 4, column A .* within batch 1"):
+        assert len(reworklab.estimate(tmp_path / "log.xlsx")["products"][0]["rates"]) == 2
 
 
 @cases("paint-shop", solvable=True)
