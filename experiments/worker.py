@@ -5,9 +5,9 @@ import re
 import signal
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from multiprocessing import resource_tracker
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any, TypeVar
 
 from joblib.externals.loky import ProcessPoolExecutor
@@ -37,6 +37,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._executor: Any = None
+        self._latest: Future[Any] | None = None
         self._closed = False
         self._lock = threading.Lock()
 
@@ -56,6 +57,9 @@ class Worker:
     def close(self) -> None:
         with self._lock:
             self._closed = True
+            # Loky prints a traceback if it is shut down with a call that it has yet to pick up.
+            while self._latest and not (self._latest.running() or self._latest.done()):
+                sleep(0.001)
             self._discard()
 
     def _one_by_one(self, chunk: Sequence[Run]) -> Outcome:
@@ -98,7 +102,7 @@ class Worker:
                 if self._closed:
                     raise CancelledError
                 self._executor = self._executor or _new_executor()
-                future = self._executor.submit(function, argument)
+                self._latest = future = self._executor.submit(function, argument)
             result: T = future.result()
         except BrokenExecutor as error:
             with self._lock:

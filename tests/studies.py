@@ -1,9 +1,12 @@
 """For the tests that run whole studies: a small problem of a user's own, and a way to run it."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager, suppress
+from functools import partial
 
 import pandas as pd
 import psutil
@@ -88,9 +91,18 @@ def write_study(folder, **fields):
     return folder / "study.json"
 
 
-def start(*arguments, **options):
+@contextmanager
+def start(*arguments):
+    """`reworklab` in a process group of its own that heeds Ctrl-C, as in a terminal."""
     command = [sys.executable, "-m", "reworklab", *map(str, arguments)]
-    return psutil.Popen(command, stderr=subprocess.PIPE, text=True, **options)
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    options = {"start_new_session": True, "preexec_fn": heed}
+    with psutil.Popen(command, stderr=subprocess.PIPE, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
 
 
 def wait_for(condition, seconds=120):

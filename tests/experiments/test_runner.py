@@ -1,14 +1,17 @@
 import json
 from contextlib import closing
 from dataclasses import replace
+from itertools import count, pairwise
 
 import pandas as pd
 import pytest
 
 from experiments import tasks
 from experiments.config import load_study
-from experiments.dispatch import _Backlog
+from experiments.dispatch import _Backlog, dispatch
 from experiments.load import load
+from experiments.pool import Machines, open_pool
+from experiments.progress import track
 from experiments.runner import run_study
 from experiments.store import load_results
 from experiments.worker import Worker
@@ -74,6 +77,24 @@ def test_runs_that_a_slow_chunk_hands_back_are_taken_again(config, monkeypatch):
     monkeypatch.setattr(tasks, "MAX_CHUNK_SECONDS", -1)
     backlog.settle(runs, tasks.run_chunk(runs))
     assert [run for chunk in iter(backlog.take, []) for run in chunk] == runs[1:]
+
+
+def test_runs_are_drawn_only_as_workers_need_them_and_traces_hold_only_gains(config):
+    run, seeds = runs_of(load_study(config))[-1], count()
+    with open_pool(Machines(1)) as pool:
+        outcomes = dispatch(pool, (run._replace(seed=seed) for seed in seeds))
+        [row] = next(rows for rows, _ in outcomes if rows)
+    assert next(seeds) == 2
+    assert row.trace_objective
+    assert all(later < earlier for earlier, later in pairwise(row.trace_objective))
+
+
+def test_off_a_terminal_progress_is_plain_lines_with_the_time_left(monkeypatch, capsys):
+    monkeypatch.setattr("experiments.progress.monotonic", count(step=20).__next__)
+    with track(0, 100, visible=True) as advance:
+        advance(10)
+        advance(10)
+    assert capsys.readouterr().err.endswith("\n20 of 100 runs, 0:02:40 left\n")
 
 
 def test_workers_load_neither_pandas_nor_pyarrow(config):

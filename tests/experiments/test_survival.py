@@ -46,11 +46,11 @@ def test_a_study_killed_twenty_times_ends_as_an_undisturbed_one(tmp_path):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_one_signal_stops_all_keeps_the_runs_and_says_how_to_resume(tmp_path, stop):
     study, out = slow_study(tmp_path, 10**5), tmp_path / "out"
-    with start("run", study, "--out", out, "--jobs", 2, start_new_session=True) as process:
+    with start("run", study, "--out", out, "--jobs", 2) as process:
         wait_for(lambda: parts.find(out))
         left = process.children(recursive=True)
         os.killpg(process.pid, stop)
-        message = process.communicate()[1]
+        message = process.communicate(timeout=60)[1]
     assert (process.returncode, "Traceback" in message) == (130, False)
     assert "the same command resumes" in message
     assert set(reworklab.load_results(out)["status"]) == {"feasible"}

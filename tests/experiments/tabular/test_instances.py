@@ -154,7 +154,8 @@ def test_the_command_line_prints_a_warning_as_one_line(save):
     header = "name;demand_rate;production_rate;setup_cost;setup_time;holding_cost;notes"
     path = save(f"{header}\na;1.200;4.500;240;0;12;x")
     result = cli("solve", path, "--problem", "common-cycle", "--set", "decimal=,", "--json")
-    assert result.stderr == f"Warning: {path}: ignored the column 'notes'\n"
+    assert result.stderr.startswith(f"Warning: {path}: ignored the column 'notes'\n")
+    assert result.stderr.count("Warning") == 1
     assert json.loads(result.stdout)["status"] == "optimal"
 
 
