@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from math import inf
 from types import NoneType
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args, get_origin
 
@@ -16,7 +17,7 @@ from pydantic.fields import FieldInfo
 
 from problems.base import Problem
 from problems.errors import InputError, unknown, validate
-from problems.fields import Number, Record
+from problems.fields import MAX_NUMBER, Number, Record
 from problems.method import Params, Tune
 
 Values = dict[str, Any]
@@ -63,8 +64,9 @@ class Space:
             if name in fixed:
                 raise InputError(f"{source}: space.{name}: is also fixed in 'params'")
         dimensions: dict[str, Dimension] = {}
+        declaration = _declared if any(map(_declared, fields.values())) else _implied
         for name, field in fields.items():
-            tune, place = _declaration(field), f"{source}: space.{name}"
+            tune, place = declaration(field), f"{source}: space.{name}"
             if name in fixed or not (tune or name in narrowed):
                 continue
             tune = tune or Tune()
@@ -100,8 +102,19 @@ class Space:
         return {each.name: _plain(each.distribution) for each in self.dimensions}
 
 
-def _declaration(field: FieldInfo) -> Tune | None:
+def _declared(field: FieldInfo) -> Tune | None:
     return next((note for note in field.metadata if isinstance(note, Tune)), None)
+
+
+def _implied(field: FieldInfo) -> Tune | None:
+    """For a method that uses no `Tune`: its choices, and its numbers that have two bounds."""
+    kind = _bare(field.annotation)
+    if kind is bool or get_origin(kind) is Literal:
+        return Tune()
+    low = max((note.ge for note in field.metadata if hasattr(note, "ge")), default=-inf)
+    high = min((note.le for note in field.metadata if hasattr(note, "le")), default=inf)
+    bounded = kind in (int, float) and -MAX_NUMBER < low <= high < MAX_NUMBER
+    return Tune(low, high) if bounded else None
 
 
 def _reachable(when: tuple[str, object], earlier: dict[str, Dimension], defaults: Values) -> bool:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
@@ -62,9 +62,10 @@ def solve(
 ) -> None:
     """Solve one instance. The exit status is 1 without a solution."""
     params, fields = assignments("--param", param), assignments("--set", overrides)
-    instance = load(file, problem, fields)
-    files = _checked(instance, {TIMELINE: timeline, PLOT: plot}, lambda: sources(file, fields))
-    result = solve_with(instance, method, params, seed, time_limit, max_evaluations)
+    with redirect_stdout(sys.stderr):  # What a user's own code prints is no result.
+        instance = load(file, problem, fields)
+        files = _checked(instance, {TIMELINE: timeline, PLOT: plot}, lambda: sources(file, fields))
+        result = solve_with(instance, method, params, seed, time_limit, max_evaluations)
     judged = Judged(view_of(instance), result.solution, Evaluation(result.objective))
     if result.objective is not None and evaluates(instance) and (files or not as_json):
         judged = judge(instance, result.solution)

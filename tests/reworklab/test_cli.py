@@ -138,6 +138,12 @@ def test_an_error_in_a_users_code_is_one_line_with_its_place():
     assert re.fullmatch(r"Error: ZeroDivisionError: .* \(own\.py, line \d+\)\n", result.stderr)
 
 
+def test_what_a_users_code_prints_stays_out_of_the_json():
+    Path("loud.py").write_text("def talk(problem, params, budget, rng):\n    print('hello')\n")
+    result = call("solve day.toml --method loud.py:talk --json")
+    assert (json.loads(result.stdout)["status"], "hello" in result.stderr) == ("unknown", True)
+
+
 def test_generated_instances_of_a_users_problem_can_be_solved():
     study = write_study(Path(), problem="own.py:Drawn", design={"replicates": 2})
     call(f"generate {study} --out files")

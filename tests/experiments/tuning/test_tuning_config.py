@@ -1,9 +1,12 @@
 import re
 
 import pytest
+from pydantic import Field
 
 from experiments.tuning.config import load_tuning
+from experiments.tuning.space import Space
 from problems.errors import InputError
+from problems.method import Params
 from problems.registry import MODELS
 
 
@@ -44,6 +47,19 @@ def test_the_config_narrows_fixes_and_adds_parameters(tuning):
         "restarts": {"low": 0, "high": 3, "log": False},
         "tenure": {"low": 1, "high": 9, "log": True},
         "patience": [5, 50],
+    }
+
+
+def test_a_method_without_tune_offers_its_choices_and_bounded_numbers():
+    class Own(Params):
+        greedy: bool = False
+        depth: int = Field(3, ge=1, le=9)
+        heat: float = Field(1.0, ge=0)
+
+    space = Space.of(Own(), {}, {}, None, "tuning")
+    assert space.describe() == {
+        "greedy": [False, True],
+        "depth": {"low": 1, "high": 9, "log": False},
     }
 
 
