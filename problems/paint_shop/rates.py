@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from random import Random
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from problems.errors import InputError, unknown
-from problems.fields import MAX_PRODUCTS, Name, Record, Share, require_distinct
+from problems.fields import MAX_PRODUCTS, Count, Name, Record, Share, require_distinct
 from problems.paint_shop.instance import MAX_POSITION, Instance, Product
+
+FORMAT_VERSION = 1
 
 Curve = Annotated[tuple[Share, ...], Field(min_length=1, max_length=MAX_POSITION + 1)]
 """The probability of a defect by position; the last holds for all later positions."""
@@ -29,11 +31,13 @@ class ProductRates(Record):
 
 
 class Rates(Record):
-    format_version: Literal[1] = 1
+    format_version: Count = FORMAT_VERSION
     products: tuple[ProductRates, ...] = Field(min_length=1, max_length=MAX_PRODUCTS)
 
     @model_validator(mode="after")
-    def _check_names(self) -> Self:
+    def _check_whole(self) -> Self:
+        if self.format_version > FORMAT_VERSION:
+            raise ValueError(f"format_version {self.format_version} needs a newer reworklab")
         require_distinct("product name", (product.name for product in self.products))
         return self
 
@@ -55,9 +59,7 @@ class Rates(Record):
         known = {product.name: product for product in self.products}
         for product in instance.products:
             if product.name not in known:
-                raise InputError(
-                    f"{source}: has no rates for an {unknown('product', product.name, known)}"
-                )
+                raise InputError(f"{source}: {unknown('product', product.name, known)}")
         return {product.name: known[product.name] for product in instance.products}
 
 

@@ -162,3 +162,14 @@ def test_samples_follow_the_probabilities():
     assert mean(product["defects_first"] == [1] for product in drawn) == pytest.approx(
         0.3, abs=0.04
     )
+
+
+@pytest.mark.parametrize(
+    ("version", "name", "message"),
+    [(2, "red", "needs a newer reworklab"), (1, "rde", "rates: unknown product 'red'")],
+)
+def test_unfit_rates_are_refused(version, name, message):
+    red = {"name": "red", "demand": 1, "processing_time": 1, "setup_time": 0}
+    rates = {"format_version": version, "products": [{"name": name, "rates": [0.5]}]}
+    with pytest.raises(reworklab.InputError, match=message):
+        reworklab.sample({"drying_time": 0, "buffer_capacity": 1, "products": [red]}, rates)
