@@ -16,7 +16,7 @@ from experiments.solve import Limits, configure
 from experiments.user_code import Code
 from problems import registry
 from problems.base import Problem
-from problems.errors import InputError, unknown, validate
+from problems.errors import InputError, require_within, unknown, validate
 from problems.fields import Count, Name, Whole, require_distinct
 
 CONFIGS = Path(__file__).parent.parent / "configs"
@@ -47,9 +47,10 @@ class Setting(Limits):
 
     @model_validator(mode="after")
     def _check_instances(self) -> Self:
-        designed = self.design is not None
-        alone = self.problem is not None and self.problem not in registry.MODELS
-        if designed if self.instances else not (designed or alone):
+        """A user's own problem may have neither, and is then built without arguments."""
+        given = bool(self.instances) + (self.design is not None)
+        users_own = self.problem is not None and self.problem not in registry.MODELS
+        if given == 2 or (given == 0 and not users_own):
             raise ValueError("give either 'instances', or 'problem' and a [design]")
         return self
 
@@ -111,8 +112,7 @@ def load_study(study: Document) -> Study:
     config = validate(StudyConfig, data, source)
     instances = find_instances(config, base, source)
     methods = tuple(_entrant(method, config, base, source) for method in config.methods)
-    if (runs := len(instances) * len(methods) * config.repeats) > MAX_RUNS:
-        raise InputError(f"{source}: has {runs:,} runs; the limit is {MAX_RUNS:,}")
+    require_within(len(instances) * len(methods) * config.repeats, MAX_RUNS, "runs", source)
     for problem in sample_problems(instances):
         _check_methods(methods, problem, source)
     return Study(source, config.seed, config.repeats, instances, methods)

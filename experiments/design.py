@@ -12,7 +12,7 @@ from urllib.parse import quote
 from experiments.plugins import Reference, family
 from experiments.rows import column_of
 from experiments.seeds import derive_seed
-from problems.errors import InputError, unknown, validate
+from problems.errors import InputError, require_within, unknown, validate
 from problems.family import Family
 from problems.fields import Count, Record
 
@@ -68,12 +68,8 @@ class Design:
         given = dict(table)
         replication = validate(_Replication, {"replicates": given.pop("replicates", 1)}, source)
         levels = _checked_levels(kind, given, source)
-        _require_within(
-            prod(map(len, levels.values())) * replication.replicates,
-            MAX_INSTANCES,
-            "instances",
-            source,
-        )
+        instances = prod(map(len, levels.values())) * replication.replicates
+        require_within(instances, MAX_INSTANCES, "instances", source)
         if replication.replicates > 1 and not kind.draws(levels):
             advice = "it needs an argument 'seed' that has no default and no levels"
             raise InputError(f"{source}: replicates: {problem.attribute} draws nothing; {advice}")
@@ -117,11 +113,6 @@ class Design:
             )
 
 
-def _require_within(count: int, limit: int, things: str, source: str) -> None:
-    if count > limit:
-        raise InputError(f"{source}: has {count:,} {things}; the limit is {limit:,}")
-
-
 def _combinations(levels: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
     return (dict(zip(levels, values, strict=True)) for values in product(*levels.values()))
 
@@ -135,7 +126,7 @@ def _checked_levels(kind: Family, table: Mapping[str, Any], source: str) -> dict
     for name, levels in given.items():
         if not levels:
             raise InputError(f"{source}: {name}: should hold at least one level")
-    _require_within(prod(map(len, given.values())), MAX_COMBINATIONS, "combinations", source)
+    require_within(prod(map(len, given.values())), MAX_COMBINATIONS, "combinations", source)
     seen: dict[str, dict[Any, None]] = {}
     for combination in _combinations(given):
         for name, level in kind.levels(combination, source).items():

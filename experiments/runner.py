@@ -1,6 +1,6 @@
 """Running a study: the runs that its folder lacks go to a pool, and their rows to the folder."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from experiments import parts
@@ -13,7 +13,7 @@ from experiments.progress import track
 from experiments.seeds import derive_seed
 from experiments.store import open_store
 from experiments.summary import Summary
-from experiments.tasks import Instance, Run
+from experiments.tasks import Run
 from problems.errors import InputError
 
 
@@ -32,7 +32,7 @@ def run_study(
             store.drop_failed()
         ledger = Ledger(study, folder, retry_failed)
         with track(ledger.done, study.runs, progress) as advance:
-            for rows, _ in dispatch(pool, ledger.missing(study.instances)):
+            for rows, _ in dispatch(pool, ledger.missing()):
                 store.add(rows)
                 advance(len(rows))
         store.flush()
@@ -66,9 +66,9 @@ class Ledger:
         mask = sum(1 << self._bit(label, repeat + 1) for repeat in range(self._study.repeats))
         return sum((bits & mask).bit_count() for bits in self._stored.values())
 
-    def missing(self, instances: Iterable[Instance]) -> Iterator[Run]:
+    def missing(self) -> Iterator[Run]:
         study = self._study
-        for instance in instances:
+        for instance in study.instances:
             stored = self._stored.get(instance.name, 0)
             for repeat in range(1, study.repeats + 1):
                 for method in study.methods:

@@ -122,9 +122,9 @@ def _conclude(problem: Problem[Any], budget: Budget[Any]) -> Result:
         objective, details = checked.objective, checked.details | details
         if objective is None:
             raise RunError(f"the method's solution is infeasible: {checked.reason}")
-        if not _agree(objective, budget.best_cost):
+        if not agree(objective, budget.best_cost):
             raise RunError(f"the method's cost {budget.best_cost} re-checks as {objective}")
-        if objective < budget.bound and not _agree(objective, budget.bound):
+        if objective < budget.bound and not agree(objective, budget.bound):
             raise RunError(f"the lower bound {budget.bound} lies above the cost {objective}")
         if budget.proved or objective <= budget.bound + slack(budget.bound):
             status, bound = "optimal", objective
@@ -143,5 +143,5 @@ def _conclude(problem: Problem[Any], budget: Budget[Any]) -> Result:
     )
 
 
-def _agree(one: float, other: float) -> bool:
+def agree(one: float, other: float) -> bool:
     return isclose(one, other, rel_tol=RECHECK_TOLERANCE, abs_tol=RECHECK_TOLERANCE)

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 ALPHA = 0.05
+FEWEST_TO_TEST = 6
+"""Below this many instances, no two-sided signed-rank test reaches the 5% level."""
 RESAMPLES = 2_000
 LARGE_SAMPLE, LARGE_RESAMPLES = 5_000, 500
 ENUMERATED = 13

@@ -101,7 +101,7 @@ class Problem(ABC, Generic[S]):
 
     def recheck(self, solution: S, data: Any) -> Evaluation:
         """Judge a method's answer afresh before it is reported."""
-        if type(self).evaluate is not Problem.evaluate:
+        if overrides(self, "evaluate"):
             return self.evaluate(data)
         return Evaluation(float(self.cost(solution)))
 
@@ -157,6 +157,11 @@ class Problem(ABC, Generic[S]):
         if taboo.keys and self.key(scored.solution) in taboo.keys:
             return False
         return not taboo.attributes or self.attributes(scored.solution).isdisjoint(taboo.attributes)
+
+
+def overrides(problem: Problem[Any], method: str) -> bool:
+    """Whether the problem's class has its own version of an optional method."""
+    return getattr(type(problem), method, None) is not getattr(Problem, method, None)
 
 
 def _leaves(data: Any, path: tuple[Hashable, ...]) -> Iterable[Hashable]:

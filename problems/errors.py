@@ -60,6 +60,11 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     return f"unknown {kind} {name!r}; choose from {', '.join(choices[:20])}{more}"
 
 
+def require_within(count: int, limit: int, things: str, source: str) -> None:
+    if count > limit:
+        raise InputError(f"{source}: has {count:,} {things}; the limit is {limit:,}")
+
+
 def validate(schema: type[M], data: object, source: str, places: Places | None = None) -> M:
     """Check `data` against `schema`; a fault raises an InputError that begins with `source`."""
     try:

@@ -1,5 +1,6 @@
 """The API for a paint shop's own data: `estimate`, `sample` and `simulate`."""
 
+from collections.abc import Iterable, Iterator
 from random import Random
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -40,9 +41,18 @@ def estimate(
 
 def sample(problem: Problem[Any] | Document, rates: Document, seed: int = 0) -> dict[str, Any]:
     """A paint-shop instance, as a dict, with its defects drawn from `rates`."""
+    return next(samples(problem, rates, [seed]))
+
+
+def samples(
+    problem: Problem[Any] | Document, rates: Document, seeds: Iterable[int]
+) -> Iterator[dict[str, Any]]:
+    """As `sample`, for each seed."""
     instance = _instance(problem)
-    rng = Random(derive_seed(seed, "sample"))
-    return {"problem": "paint-shop", **stochastic.sample(instance, rates_for(instance, rates), rng)}
+    known = rates_for(instance, rates)
+    for seed in seeds:
+        rng = Random(derive_seed(seed, "sample"))
+        yield {"problem": "paint-shop", **stochastic.sample(instance, known, rng)}
 
 
 def simulate(
@@ -55,10 +65,8 @@ def simulate(
     """Replay a paint-shop plan under defects drawn from `rates`, repairing it on the way."""
     from experiments.plant import simulation
 
-    settings, instance = (
-        validate(_Settings, {"runs": runs, "seed": seed}, "simulate"),
-        _instance(problem),
-    )
+    settings = validate(_Settings, {"runs": runs, "seed": seed}, "simulate")
+    instance = _instance(problem)
     plan, known = plan_for(instance, solution, "solution"), rates_for(instance, rates)
     return simulation.simulate(instance, plan, known, settings.runs, settings.seed)
 

@@ -11,8 +11,9 @@ from time import perf_counter
 from traceback import walk_tb
 from typing import Any
 
-from experiments.check.samples import Sampler, agree
+from experiments.check.samples import Sampler
 from experiments.check.watch import UnusableError, Watch
+from experiments.solve import agree
 from heuristics import SEARCHES
 from problems.base import Problem
 from problems.budget import Budget, Scored

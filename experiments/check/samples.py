@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
-from math import inf, isclose, isnan
+from math import inf, isnan
 from numbers import Real
 from operator import ne
 from random import Random
@@ -11,7 +11,7 @@ from reprlib import repr as brief
 from typing import Any
 
 from experiments.check.watch import UnusableError, Watch
-from experiments.solve import RECHECK_TOLERANCE
+from experiments.solve import agree
 from problems.budget import Scored
 from problems.errors import InputError
 from problems.evaluation import Evaluation
@@ -128,7 +128,3 @@ class Sampler:
             traits = self.watch.call("attributes", scored.solution, origin=origin)
             if not isinstance(traits, set | frozenset):
                 self.watch.note("attributes", "type", f"returns {brief(traits)}", "return a set")
-
-
-def agree(one: float, other: float) -> bool:
-    return isclose(one, other, rel_tol=RECHECK_TOLERANCE, abs_tol=RECHECK_TOLERANCE)

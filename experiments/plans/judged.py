@@ -4,7 +4,7 @@ from math import isfinite
 from numbers import Real
 from typing import Any, NamedTuple, get_args
 
-from problems.base import Problem
+from problems.base import Problem, overrides
 from problems.errors import InputError, unknown
 from problems.evaluation import Activity, Evaluation, Span
 from problems.model import Model
@@ -50,7 +50,7 @@ def view_of(problem: Problem[Any]) -> View[Any]:
 
 def evaluates(problem: Problem[Any]) -> bool:
     """Whether the problem can judge a solution that is given as data."""
-    return type(problem).evaluate is not Problem.evaluate
+    return overrides(problem, "evaluate")
 
 
 def judge(problem: Problem[Any], solution: Any) -> Judged:

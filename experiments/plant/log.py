@@ -9,7 +9,7 @@ from unicodedata import normalize
 from experiments.files import PathLike
 from experiments.plant.smoothing import Pair, Tally
 from experiments.tabular import Column, Reading, Sheet, read_sheet
-from problems.errors import InputError, warn
+from problems.errors import InputError, require_within, warn
 from problems.fields import MAX_PRODUCTS
 
 COLUMNS = (
@@ -66,8 +66,7 @@ def _check_names(batches: list[_Batch], sheet: Sheet) -> None:
         if (first := spellings.setdefault(word, batch.product)) != batch.product:
             place = sheet.place(sheet.rows[batch.rows[0]], sheet.columns["product"])
             raise InputError(f"{place}: {batch.product!r} is spelt {first!r} further up")
-    if (count := len(spellings)) > MAX_PRODUCTS:
-        raise InputError(f"{sheet.source}: has {count:,} products; the limit is {MAX_PRODUCTS:,}")
+    require_within(len(spellings), MAX_PRODUCTS, "products", sheet.source)
 
 
 def _require_time_order(batches: list[_Batch], sheet: Sheet) -> None:

@@ -5,11 +5,9 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from experiments.analysis import Ranking, Scores
-from experiments.statistics import ALPHA
+from experiments.statistics import ALPHA, FEWEST_TO_TEST
 
 NAMES_LISTED = 4
-FEWEST_TO_TEST = 6
-"""Below this many instances, no two-sided signed-rank test reaches the 5% level."""
 
 
 def verdict(scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[str]:

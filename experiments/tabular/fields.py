@@ -8,7 +8,7 @@ from experiments.tabular.grid import Grid, Percentage, Reading
 from experiments.tabular.schema import PROBLEM, Schema
 from experiments.tabular.search import best_layout, to_sheet
 from experiments.tabular.sheet import Sheet
-from problems.errors import InputError, unknown, warn
+from problems.errors import InputError, require_within, unknown, warn
 from problems.fields import MAX_PRODUCTS
 
 
@@ -28,9 +28,7 @@ def read_fields(
     ]
     settings = columns[: 1 + len(schema.settings)]
     sheet = to_sheet(best_layout(grids, columns, reading, settings), columns, reading)
-    if len(sheet.rows) > MAX_PRODUCTS:
-        count = f"has {len(sheet.rows):,} rows; the limit is {MAX_PRODUCTS:,}"
-        raise InputError(f"{sheet.source}: {count}")
+    require_within(len(sheet.rows), MAX_PRODUCTS, "rows", sheet.source)
     fields = Fields({}, {})
     _add_settings(fields, sheet, [h for h in sheet.headings if h.column in settings])
     if schema.product:

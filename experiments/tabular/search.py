@@ -35,16 +35,11 @@ class Layout(NamedTuple):
         return {h.column.name for h in [*self.headings, *(h for _, h in self.settings)]}
 
 
-def read_sheet(
-    path: PathLike,
-    columns: Sequence[Column],
-    reading: Reading | None = None,
-    warn_of_extras: bool = True,
-) -> Sheet:
+def read_sheet(path: PathLike, columns: Sequence[Column], reading: Reading | None = None) -> Sheet:
     """The table in a CSV or xlsx file whose header names `columns`."""
     reading = reading or Reading()
     layout = best_layout(read_grids(Path(path), reading), columns, reading)
-    return to_sheet(layout, columns, reading, warn_of_extras)
+    return to_sheet(layout, columns, reading)
 
 
 def read_grids(path: Path, reading: Reading) -> list[Grid]:

@@ -25,7 +25,7 @@ from experiments.solve import Limits, configure
 from experiments.tasks import Instance
 from experiments.tuning.space import Space
 from problems.budget import DEFAULT_EVALUATIONS
-from problems.errors import InputError, validate
+from problems.errors import InputError, require_within, validate
 from problems.fields import Count, Name, Record
 
 ENOUGH_CASES = 30
@@ -84,8 +84,7 @@ def load_tuning(tuning: Document) -> Tuning:
     config = validate(TuningConfig, data, source)
     pool = find_instances(config, base, source)
     holdout = _holdout(config, pool, base, source)
-    if (count := max(len(pool), len(holdout or ()))) > MAX_CASES:
-        raise InputError(f"{source}: has {count:,} instances; the limit is {MAX_CASES:,}")
+    require_within(max(len(pool), len(holdout or ())), MAX_CASES, "instances", source)
     defaults = _defaults(config, base, source)
     space = _space(config, defaults, [pool, holdout] if holdout else [pool], source)
     seen: list[Instance] = [*pool]

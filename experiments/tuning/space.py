@@ -15,7 +15,7 @@ from optuna.distributions import (
 from pydantic import TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
-from problems.base import Problem
+from problems.base import Problem, overrides
 from problems.errors import InputError, unknown, validate
 from problems.fields import MAX_NUMBER, Number, Record
 from problems.method import Params, Tune
@@ -170,9 +170,7 @@ def _checked(field: FieldInfo, value: Any, place: str) -> Any:
 
 
 def _supports(problem: Problem[Any], tune: Tune, choice: object) -> bool:
-    if tune.needs is None or choice != tune.needs[0]:
-        return True
-    return getattr(type(problem), tune.needs[1], None) is not getattr(Problem, tune.needs[1], None)
+    return tune.needs is None or choice != tune.needs[0] or overrides(problem, tune.needs[1])
 
 
 def _bare(annotation: Any) -> Any:

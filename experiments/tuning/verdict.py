@@ -6,13 +6,10 @@ from statistics import fmean
 from typing import Self
 
 from experiments.config import Entrant
-from experiments.statistics import ALPHA, Paired, paired
+from experiments.statistics import ALPHA, FEWEST_TO_TEST, Paired, paired
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Tuning
 from problems.budget import TOLERANCE
-
-FEWEST_BLOCKS = 6
-"""With fewer, no outcome of Wilcoxon's test is significant."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +64,6 @@ class Verdict:
             return "The tuned setting is significantly better than the defaults."
         if self.test.p_value < ALPHA and self.test.low > 0:
             return "The tuned setting is significantly worse: keep the defaults."
-        if self.test.count < FEWEST_BLOCKS:
-            return f"The gain is not significant: the test needs at least {FEWEST_BLOCKS} of them."
+        if self.test.count < FEWEST_TO_TEST:
+            return f"The gain is not significant: the test needs at least {FEWEST_TO_TEST} of them."
         return "The gain is not significant."

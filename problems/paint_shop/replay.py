@@ -7,7 +7,7 @@ from random import Random
 from problems.evaluation import Evaluation
 from problems.paint_shop.instance import Instance, Plan, Product
 from problems.paint_shop.rates import ProductRates, rate_at
-from problems.paint_shop.schedule import DRY_WITHIN, Line
+from problems.paint_shop.schedule import Line
 
 MAX_TRIES = 100
 """Operations an item, on average, after which the line is taken never to finish."""
@@ -91,5 +91,5 @@ class _Day:
         line = self.line
         if not line.buffer[name]:
             return False
-        dry = line.buffer[name][0] <= (line.time + delay) * (1 + DRY_WITHIN)
+        dry = not line.is_wet(name, delay)
         return dry or line.instance.idle == "anytime" or not any(line.new.values())

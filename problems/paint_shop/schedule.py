@@ -97,9 +97,9 @@ class Line:
             levels={"buffer": [*self.level, (self.time, 0.0)]} if self.recording else {},
         )
 
-    def is_wet(self, name: str) -> bool:
-        """Whether the product's oldest buffered item is still drying."""
-        return self.buffer[name][0] > self.time * (1 + DRY_WITHIN)
+    def is_wet(self, name: str, delay: float = 0.0) -> bool:
+        """Whether the product's oldest buffered item is still drying, `delay` from now."""
+        return self.buffer[name][0] > (self.time + delay) * (1 + DRY_WITHIN)
 
     def _take_buffered(self, name: str) -> None:
         if not self.buffer[name]:

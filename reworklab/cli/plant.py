@@ -66,8 +66,8 @@ def sample(
 ) -> None:
     """Write paint-shop instances whose defects are drawn at random."""
     problem = load(file, "paint-shop", assignments("--set", overrides))
-    for number in range(seed, seed + count):
-        text = to_json(plant.sample(problem, rates, number))
+    for number, drawn in enumerate(plant.samples(problem, rates, range(seed, seed + count)), seed):
+        text = to_json(drawn)
         out.mkdir(parents=True, exist_ok=True)
         write_atomically(out / f"{file.stem}-{number}.json", f"{text}\n".encode())
     first = out / f"{file.stem}-{seed}.json"
@@ -84,11 +84,8 @@ def simulate(
     overrides: Overrides = None,
 ) -> None:
     """Replay a paint-shop plan under random defects."""
-    problem, data = (
-        load(file, "paint-shop", assignments("--set", overrides)),
-        read_solution(solution),
-    )
-    plan = plan_for(paint_shop_of(problem, str(file)), data, str(solution))
+    problem = load(file, "paint-shop", assignments("--set", overrides))
+    plan = plan_for(paint_shop_of(problem, str(file)), read_solution(solution), str(solution))
     simulation = plant.simulate(problem, plan, rates, runs, seed)
     if as_json:
         print(to_json(simulation.to_dict()))
