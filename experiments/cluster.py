@@ -91,9 +91,12 @@ class ClusterPool:
         if self._client.status == "running":
             with suppress(OSError, CancelledError):
                 self._client.run(_dismiss, self._token, on_error="ignore")
+        before = logging.root.manager.disable
         logging.disable(logging.ERROR)  # Dask logs a traceback if it was trying to reconnect.
-        self._client.close()
-        logging.disable(logging.NOTSET)
+        try:
+            self._client.close()
+        finally:
+            logging.disable(before)
 
     def _require_connection(self) -> None:
         if self._client.status != "running":

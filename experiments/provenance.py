@@ -9,7 +9,17 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-_PACKAGES = "reworklab", "deap", "joblib", "numba", "numpy", "optuna", "pyarrow", "scipy"
+_PACKAGES = (
+    "reworklab",
+    "deap",
+    "joblib",
+    "numba",
+    "numpy",
+    "optuna",
+    "pyarrow",
+    "pydantic",
+    "scipy",
+)
 _ROOT = Path(__file__).parent.parent
 
 

@@ -1,4 +1,5 @@
 import json
+import logging
 import subprocess
 import sys
 from contextlib import ExitStack, suppress
@@ -8,6 +9,7 @@ import pytest
 
 import reworklab
 from experiments import parts
+from experiments.pool import Machines, open_pool
 from tests.studies import assert_same_results, start, wait_for, write_own_code, write_study
 
 
@@ -44,6 +46,14 @@ def test_a_run_that_kills_its_process_is_failed_on_a_cluster(tmp_path, cluster):
     study = write_study(tmp_path, design={"target": [12, 13, 14]}, methods=[method])
     runs = reworklab.run_study(study, tmp_path / "out", scheduler=cluster[0])
     assert list(runs["status"]) == ["feasible", "failed", "feasible"]
+
+
+def test_the_callers_logging_is_left_as_it_was(cluster, request):
+    request.addfinalizer(lambda: logging.disable(logging.NOTSET))
+    logging.disable(logging.INFO)
+    with open_pool(Machines(scheduler=cluster[0])):
+        pass
+    assert logging.root.manager.disable == logging.INFO
 
 
 def test_a_tuning_on_a_cluster_is_the_local_one(tmp_path, cluster):
