@@ -11,8 +11,8 @@ import sys
 from pathlib import Path
 
 import reworklab
-from experiments.config import CONFIGS
-from experiments.table import Table
+from experiments.outputs.table import Table
+from experiments.studies.config import CONFIGS
 
 ROOT = CONFIGS.parent
 

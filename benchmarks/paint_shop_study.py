@@ -13,7 +13,7 @@ from measure import command, cpu_seconds
 from plain_tabu import plain_tabu
 
 import reworklab
-from experiments.config import CONFIGS, load_study
+from experiments.studies.config import CONFIGS, load_study
 
 
 def main(step: int) -> None:

@@ -8,9 +8,9 @@ from statistics import mean, stdev
 from tempfile import TemporaryDirectory
 
 import reworklab
-from experiments.config import CONFIGS
-from experiments.files import read_document
-from experiments.table import Table
+from experiments.inputs.documents import read_document
+from experiments.outputs.table import Table
+from experiments.studies.config import CONFIGS
 
 MODELS = {"paint-shop": 3000, "deterioration": 3000}
 """With the evaluations of a run."""

@@ -14,8 +14,8 @@ from joblib import Parallel, delayed
 from measure import Usage, command
 
 import reworklab
-from experiments.config import CONFIGS
-from experiments.files import read_document
+from experiments.inputs.documents import read_document
+from experiments.studies.config import CONFIGS
 
 EXAMPLES = CONFIGS.parent / "examples"
 TRIVIAL_RUNS = 400_000

@@ -8,8 +8,8 @@ from random import Random
 from statistics import mean
 
 import reworklab
-from experiments.config import CONFIGS
-from experiments.table import Table
+from experiments.outputs.table import Table
+from experiments.studies.config import CONFIGS
 from problems import registry
 
 EVALUATIONS, SEEDS, INSTANCES = 20_000, 3, 6

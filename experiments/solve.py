@@ -6,14 +6,12 @@ from math import inf, isclose, isfinite
 from random import Random
 from typing import Any, Literal, NamedTuple
 
-from experiments.plugins import Reference, users_method
-from experiments.user_code import Code
+from experiments.inputs.plugins import Reference, users_method
+from experiments.inputs.user_code import Code
 from heuristics import SEARCHES
-from problems.base import Problem
-from problems.budget import Budget, Improvement, slack
-from problems.errors import RunError, validate
-from problems.fields import Count, Positive, Record
-from problems.method import Method, Params
+from problems.interface import Budget, Method, Params, Problem, RunError, validate
+from problems.interface.budget import Improvement, slack
+from problems.interface.fields import Count, Positive, Record
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 

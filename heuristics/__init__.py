@@ -1,7 +1,7 @@
 """The generic searches, one a file. They know the problem interface and no model. Internal."""
 
 from heuristics import annealing, auto, evolution, hill_climbing, random_search, tabu
-from problems.method import Method
+from problems.interface import Method
 
 SEARCHES: dict[str, Method] = {
     "auto": auto.METHOD,

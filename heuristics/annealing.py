@@ -1,3 +1,5 @@
+"""Its inner loop is in problems/interface/loops/annealing.py."""
+
 from math import inf
 from random import Random
 from statistics import median
@@ -5,10 +7,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from problems.base import Problem
-from problems.budget import DEFAULT_EVALUATIONS, Budget, S, Scored, slack
-from problems.fields import Count, Positive
-from problems.method import Method, Params, Tune
+from problems.interface import Budget, Method, Params, Problem, S, Scored, Tune
+from problems.interface.budget import DEFAULT_EVALUATIONS, slack
+from problems.interface.fields import Count, Positive
 
 PROBES = 60
 MAX_STRETCH = 5_000

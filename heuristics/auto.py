@@ -3,10 +3,7 @@ from random import Random
 from typing import Annotated, Literal
 
 from heuristics import annealing, evolution, tabu
-from problems.base import Problem
-from problems.budget import Budget, S
-from problems.fields import Share
-from problems.method import Method, Params, Tune
+from problems.interface import Budget, Method, Params, Problem, S, Share, Tune
 
 DEFAULT_SECONDS = 2.0
 OPTIMISM = 3

@@ -1,9 +1,9 @@
+"""Its inner loop is in problems/interface/loops/neighbourhood.py."""
+
 from random import Random
 
 from heuristics.neighbourhood import NeighbourhoodParams, starts
-from problems.base import Problem, Taboo
-from problems.budget import Budget, S, Scored
-from problems.method import Method
+from problems.interface import Budget, Method, Problem, S, Scored, Taboo
 
 
 def hill_climbing(

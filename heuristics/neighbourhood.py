@@ -5,10 +5,8 @@ from itertools import count
 from random import Random
 from typing import Annotated, Literal
 
-from problems.base import Problem
-from problems.budget import DEFAULT_EVALUATIONS, Budget, S, Scored
-from problems.fields import Count, Whole
-from problems.method import Params, Tune
+from problems.interface import DEFAULT_EVALUATIONS, Budget, Params, Problem, S, Scored, Tune
+from problems.interface.fields import Count, Whole
 
 KICK_TRIES = 5
 """Moves that a kick may draw for each feasible one that it needs."""

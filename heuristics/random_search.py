@@ -1,8 +1,6 @@
 from random import Random
 
-from problems.base import Problem
-from problems.budget import DEFAULT_EVALUATIONS, Budget, S
-from problems.method import Method, Params
+from problems.interface import DEFAULT_EVALUATIONS, Budget, Method, Params, Problem, S
 
 
 def random_search(problem: Problem[S], params: Params, budget: Budget[S], rng: Random) -> None:

@@ -1,3 +1,5 @@
+"""Its inner loop is in problems/interface/loops/neighbourhood.py."""
+
 from collections import deque
 from collections.abc import Hashable
 from math import inf
@@ -5,10 +7,7 @@ from random import Random
 from typing import Annotated, Literal
 
 from heuristics.neighbourhood import NeighbourhoodParams, starts
-from problems.base import Problem, Taboo
-from problems.budget import Budget, S, Scored
-from problems.fields import Count
-from problems.method import Method, Tune
+from problems.interface import Budget, Count, Method, Problem, S, Scored, Taboo, Tune
 
 
 class TabuParams(NeighbourhoodParams):

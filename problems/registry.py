@@ -3,18 +3,16 @@
 from importlib import import_module
 from typing import Any
 
-from problems.model import Model
+from problems.published.model import Model
 
-MODELS = {
-    "paint-shop": "problems.paint_shop.problem:PaintShop",
-    "deterioration": "problems.deterioration.problem:Deterioration",
-    "maintenance": "problems.maintenance.problem:Maintenance",
-    "common-cycle": "problems.common_cycle.problem:CommonCycle",
-    "basic-period": "problems.basic_period.problem:BasicPeriod",
-}
+MODELS = "paint-shop", "deterioration", "maintenance", "common-cycle", "basic-period"
+
+
+def part(name: str, file: str) -> Any:
+    """One of the files that each model's folder has."""
+    return import_module(f".{name.replace('-', '_')}.{file}", __package__)
 
 
 def model(name: str) -> type[Model[Any, Any]]:
-    module, _, attribute = MODELS[name].partition(":")
-    found: type[Model[Any, Any]] = getattr(import_module(module), attribute)
+    found: type[Model[Any, Any]] = getattr(part(name, "problem"), name.title().replace("-", ""))
     return found

@@ -4,14 +4,14 @@ from importlib import import_module
 from importlib.metadata import version
 from types import ModuleType
 
+from reworklab import _checkout  # noqa: F401
+
+# isort: split
 from experiments.check import check_problem
-from experiments.load import load
+from experiments.inputs.load import load
 from experiments.solve import Result
-from problems.base import Problem
-from problems.budget import Budget
-from problems.errors import InputError, InputWarning, RunError
-from problems.evaluation import Evaluation, Span
-from problems.method import Method, Params, Tune
+from problems.interface import Budget, Evaluation, Method, Params, Problem, Span, Tune
+from problems.interface.errors import InputError, InputWarning, RunError
 from reworklab import moves
 from reworklab.api import (
     evaluate,

@@ -5,17 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import experiments.solve
-from experiments.files import Document, PathLike
-from experiments.load import load
-from experiments.plans.judged import judge, view_of
-from experiments.plans.saving import PLOT, TIMELINE, Output, sources
-from experiments.plugins import Reference, as_method
+from experiments.inputs.documents import Document, PathLike
+from experiments.inputs.load import load
+from experiments.inputs.plugins import Reference, as_method
+from experiments.outputs.plans.judged import judge, view_of
+from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
 from experiments.solve import Limits, Result, Solver, configure
-from problems.base import Problem
-from problems.errors import validate
-from problems.evaluation import Evaluation
-from problems.method import Method
+from experiments.solve import solve as run_once
+from problems.interface import Evaluation, Method, Problem, validate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,9 +55,9 @@ def solve_with(
     else:
         own = method if isinstance(method, Method) else as_method(method, "method")
         solver = Solver(own, validate(own.params, dict(params), "parameters"))
-    result = experiments.solve.solve(problem, solver, settings.seed, settings)
+    result = run_once(problem, solver, settings.seed, settings)
     if checklist := view_of(problem).checklist():
-        return replace(result, details=result.details | {"conditions": checklist.conditions})
+        return replace(result, details=result.details | {"conditions": checklist})
     return result
 
 
@@ -88,10 +85,11 @@ def run_study(
     retry_failed: bool = False,
 ) -> "pd.DataFrame":
     """Run or resume a study in the folder `out`, and return all its runs."""
-    from experiments import runner
-    from experiments.config import load_study
+    from experiments.studies import runner
+    from experiments.studies.config import load_study
+    from experiments.workers.pool import Machines
 
-    runner.run_study(load_study(config), out, jobs, progress, scheduler, retry_failed)
+    runner.run_study(load_study(config), out, Machines(jobs, scheduler), progress, retry_failed)
     return load_results(out)
 
 
@@ -100,21 +98,21 @@ def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.Dat
 
     `columns` picks some of the columns, and `frame.attrs["factors"]` names the design's factors.
     """
-    from experiments import store
+    from experiments.store import folder
 
-    return store.load_results(out, columns)
+    return folder.load_results(out, columns)
 
 
 def report(out: PathLike) -> Path:
     """Write the report of the study in `out`, and return the path of its page."""
-    from experiments.report import write_report
+    from experiments.report.study import study_report
 
-    return write_report(out)
+    return study_report(Path(out)).save(Path(out))
 
 
 def export(out: PathLike, format: str = "csv", to: PathLike | None = None) -> Path:
     """Write the runs of the study in `out` as "csv", "xlsx" or "iohprofiler"; return the path."""
-    from experiments.export import export
+    from experiments.outputs.export import export
 
     return export(out, format, to)
 
@@ -127,9 +125,9 @@ def tune(
     scheduler: str | None = None,
 ) -> "Tuned":
     """Run or resume a tuning in the folder `out`."""
-    from experiments.pool import Machines
     from experiments.tuning import tuner
     from experiments.tuning.config import load_tuning
+    from experiments.workers.pool import Machines
 
     return tuner.tune(load_tuning(config), out, Machines(jobs, scheduler), progress)
 

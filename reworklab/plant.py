@@ -1,23 +1,22 @@
 """The API for a paint shop's own data: `estimate`, `sample` and `simulate`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from random import Random
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from experiments.files import Document, PathLike
-from experiments.load import load
-from experiments.plant.inputs import paint_shop_of, plan_for, rates_for
-from experiments.seeds import derive_seed
-from problems.base import Problem
-from problems.errors import validate
-from problems.fields import Count, Record
+from experiments.inputs.documents import Document, PathLike, read_document
+from experiments.inputs.load import load
+from experiments.studies.seeds import derive_seed
+from problems.interface import Count, Problem, Record, validate
 from problems.paint_shop import rates as stochastic
 from problems.paint_shop.instance import Instance
+from problems.paint_shop.rates import ProductRates, Rates
+from problems.paint_shop.replay import paint_shop_of, plan_for, replay
 
 if TYPE_CHECKING:
-    from experiments.plant.simulation import Simulation
+    from experiments.outputs.risk import Simulation
 
 DEFAULT_RUNS = 1_000
 
@@ -31,12 +30,15 @@ def estimate(
     log: PathLike, encoding: str | None = None, sheet: str | None = None
 ) -> dict[str, Any]:
     """Defect probabilities by previous product and position, from an inspection log."""
-    from experiments.plant.log import read_log
-    from experiments.plant.smoothing import smooth
-    from experiments.tabular import Reading
+    from experiments.inputs.tables.grid import Reading
+    from experiments.inputs.tables.search import read_sheet
+    from problems.paint_shop.defect_log import COLUMNS, tally
+    from problems.paint_shop.smoothing import smooth
 
     reading = validate(Reading, {"encoding": encoding, "sheet": sheet}, str(log))
-    return smooth(read_log(log, reading)).model_dump(mode="json", exclude_none=True)
+    return smooth(tally(read_sheet(log, COLUMNS, reading))).model_dump(
+        mode="json", exclude_none=True
+    )
 
 
 def sample(problem: Problem[Any] | Document, rates: Document, seed: int = 0) -> dict[str, Any]:
@@ -49,7 +51,7 @@ def samples(
 ) -> Iterator[dict[str, Any]]:
     """As `sample`, for each seed."""
     instance = _instance(problem)
-    known = rates_for(instance, rates)
+    known = _rates(instance, rates)
     for seed in seeds:
         rng = Random(derive_seed(seed, "sample"))
         yield {"problem": "paint-shop", **stochastic.sample(instance, known, rng)}
@@ -63,14 +65,25 @@ def simulate(
     seed: int = 0,
 ) -> "Simulation":
     """Replay a paint-shop plan under defects drawn from `rates`, repairing it on the way."""
-    from experiments.plant import simulation
+    from experiments.outputs import risk
 
     settings = validate(_Settings, {"runs": runs, "seed": seed}, "simulate")
     instance = _instance(problem)
-    plan, known = plan_for(instance, solution, "solution"), rates_for(instance, rates)
-    return simulation.simulate(instance, plan, known, settings.runs, settings.seed)
+    plan, known = plan_for(instance, solution, "solution"), _rates(instance, rates)
+    rngs = (Random(derive_seed(settings.seed, run)) for run in range(settings.runs))
+    return risk.summarise((replay(instance, plan, known, rng) for rng in rngs), settings.runs)
 
 
 def _instance(problem: Problem[Any] | Document) -> Instance:
     loaded = problem if isinstance(problem, Problem) else load(problem, "paint-shop")
     return paint_shop_of(loaded, "problem")
+
+
+def _rates(instance: Instance, rates: Document | None) -> dict[str, ProductRates]:
+    """By product, in the instance's order. Without `rates`, its own defects are certain."""
+    if rates is None:
+        return Rates.certain(instance).of(instance, "instance")
+    source, data = (
+        ("rates", rates) if isinstance(rates, Mapping) else (str(rates), read_document(rates))
+    )
+    return validate(Rates, data, source).of(instance, source)

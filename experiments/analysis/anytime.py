@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from experiments.analysis.scores import Floats, Runs, Scores, gap_to_best, require_columns, score
 from experiments.solve import RECHECK_TOLERANCE
-from problems.errors import InputError, unknown
+from problems.interface import InputError, unknown
 
 Clock = Literal["evaluations", "seconds"]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments import statistics
+from experiments.analysis import statistics
 from experiments.analysis.scores import DECIMALS, Runs, require_columns, score
 
 STATUSES = ["optimal", "feasible", "infeasible", "unknown", "failed"]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
-from experiments.rows import Row
+from experiments.store.rows import Row
 
 MAX_LEVELS = 12
 """A number with more values than this is cut into ranges."""

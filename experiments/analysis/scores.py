@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from experiments.analysis.levels import varying_factors
-from problems.budget import TOLERANCE
-from problems.errors import InputError
+from problems.interface import InputError
+from problems.interface.budget import TOLERANCE
 
 DECIMALS = 10
 """Gaps are rounded, so that the order of a sum cannot break a tie."""

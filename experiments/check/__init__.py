@@ -6,11 +6,10 @@ from typing import Any
 
 from experiments.check.inspection import Inspection
 from experiments.check.watch import globals_restored
-from experiments.files import Document
-from experiments.load import load
+from experiments.inputs.documents import Document
+from experiments.inputs.load import load
 from experiments.solve import Limits
-from problems.base import Problem
-from problems.errors import InputError, RunError, validate
+from problems.interface import InputError, Problem, RunError, validate
 
 
 class CheckError(RunError, AssertionError):

@@ -15,8 +15,7 @@ from experiments.check.samples import Sampler
 from experiments.check.watch import UnusableError, Watch
 from experiments.solve import agree
 from heuristics import SEARCHES
-from problems.base import Problem
-from problems.budget import Budget, Scored
+from problems.interface import Budget, Problem, Scored
 
 WALKS, STEPS, LISTED = 12, 6, 8
 IDLE_MOVES = 2_000

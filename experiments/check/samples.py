@@ -12,9 +12,7 @@ from typing import Any
 
 from experiments.check.watch import UnusableError, Watch
 from experiments.solve import agree
-from problems.budget import Scored
-from problems.errors import InputError
-from problems.evaluation import Evaluation
+from problems.interface import Evaluation, InputError, Scored
 
 
 class Sampler:

@@ -7,7 +7,7 @@ from operator import is_
 from types import ModuleType
 from typing import Any
 
-from problems.base import Problem
+from problems.interface import Problem
 
 ATOMS = {bool, int, float, complex, str, bytes, type(None)}
 COLLECTIONS = list, tuple, set, frozenset, deque, array, bytearray

@@ -10,7 +10,7 @@ from types import CodeType
 from typing import Any
 
 from experiments.check.snapshot import Snapshot
-from problems.base import Problem
+from problems.interface import Problem
 
 FIXES = {
     "change": "work on a copy, and copy nested lists and array slices too",

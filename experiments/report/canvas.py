@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator, NullLocator
 
-from experiments.plotting import figure, line_style, render
+from experiments.outputs import words
+from experiments.outputs.plotting import figure, line_style, render
 from experiments.report.page import Picture
 
 WIDTH = 7.0
@@ -23,12 +24,8 @@ MARKERS = "osD^v"
 
 
 def label(name: str, width: int = NAME_WIDTH) -> str:
-    """A name on a few lines. A very long one keeps both ends, where names tend to differ."""
-    text = "".join(character if character.isprintable() else " " for character in name)
-    half = width * NAME_LINES // 2 - 1
-    if len(text) > 2 * half + 1:
-        text = f"{text[:half]}…{text[-half:]}"
-    return fill(text, width)
+    """A name on a few lines."""
+    return fill(words.label(name, width * NAME_LINES - 1), width)
 
 
 def lines_of(labels: Sequence[str]) -> int:

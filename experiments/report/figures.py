@@ -13,7 +13,7 @@ from experiments import analysis
 from experiments.analysis import Ranking, Scores
 from experiments.analysis.anytime import NEAR_BEST, TARGETS, Clock
 from experiments.analysis.levels import levels_of
-from experiments.plotting import figure
+from experiments.outputs.plotting import figure
 from experiments.report import canvas
 from experiments.report.canvas import label, picture, style
 from experiments.report.page import Picture

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from experiments import latex
-from experiments.files import write_atomically
-from experiments.table import SUFFIXES, Table
+from experiments.outputs import latex
+from experiments.outputs.table import SUFFIXES, Table
+from experiments.store.writing import write_atomically
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,landscape,margin=15mm]{geometry}
@@ -69,7 +69,7 @@ class Report:
         from jinja2 import Environment, PackageLoader, StrictUndefined
 
         templates = Environment(
-            loader=PackageLoader("experiments.report", "templates"),
+            loader=PackageLoader(__package__ or "", "templates"),
             autoescape=True,
             undefined=StrictUndefined,
             trim_blocks=True,

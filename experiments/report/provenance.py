@@ -10,7 +10,7 @@ from experiments.report.page import Section
 def provenance_section(
     record: Mapping[str, Any], study: Mapping[str, Any] | None = None
 ) -> Section:
-    """From a record of `experiments.provenance`, and the manifest of a study."""
+    """From a record of `provenance`, and the manifest of a study."""
     facts = _settings(study["config"]) if study else {}
     facts |= {name.capitalize().replace("Cpu", "CPU"): _spell(v) for name, v in record.items() if v}
     for number, extension in enumerate(study.get("extensions", []) if study else [], 1):

@@ -9,11 +9,11 @@ import pandas as pd
 
 from experiments import analysis
 from experiments.analysis import Scores
-from experiments.manifest import read_manifest
 from experiments.report import figures, tables, words
 from experiments.report.page import Report, Section
 from experiments.report.provenance import provenance_section
-from experiments.store import load_results, stored_columns
+from experiments.store.folder import load_results, stored_columns
+from experiments.store.manifest import read_manifest
 
 FILES = (
     *("methods", "pairs", "by-factor", "main-effects", "interactions", "runs", "failures"),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.table import Cell, Table
+from experiments.outputs.table import Cell, Table
 
 LARGEST = 15
 """Rows shown of the interactions, and of the causes of failures."""

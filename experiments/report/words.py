@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from experiments.analysis import Ranking, Scores
-from experiments.statistics import ALPHA, FEWEST_TO_TEST
+from experiments.analysis.statistics import ALPHA, FEWEST_TO_TEST
+from experiments.outputs.words import percent
 
 NAMES_LISTED = 4
 
@@ -90,10 +91,6 @@ def rules(scores: Scores) -> dict[str, str]:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def percent(share: float) -> str:
-    return "under 0.01%" if 0 < share < 0.0001 else f"{share:.2%}"
 
 
 def listing(names: Sequence[str]) -> str:

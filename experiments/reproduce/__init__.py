@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from experiments.reproduce.common import Options, Reproduction
-from problems.errors import InputError, unknown
+from problems.interface import InputError, unknown
 from problems.registry import MODELS
 
 __all__ = ["Options", "Reproduction", "reproduce"]

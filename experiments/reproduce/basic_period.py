@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from experiments.outputs.table import Cell, Table
 from experiments.reproduce.common import Options, Reproduction, published
 from experiments.solve import Limits, configure, solve
-from experiments.table import Cell, Table
 from problems.basic_period.bounds import independent_solution
 from problems.basic_period.decoder import ideal_period
 from problems.basic_period.instance import Instance
@@ -15,9 +15,8 @@ from problems.basic_period.problem import BasicPeriod
 from problems.basic_period.shop import unplaced
 from problems.basic_period.start import max_multipliers, own_cycles, packed
 from problems.basic_period.timetable import Timetable
-from problems.budget import Budget
 from problems.compiled import Array
-from problems.errors import RunError
+from problems.interface import Budget, RunError
 
 TITLE = "Basic period: Chang, Chen and Kuo (2013)"
 NOTES = [

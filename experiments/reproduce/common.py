@@ -6,13 +6,14 @@ from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments.config import CONFIGS, Study
-from experiments.files import read_document, write_atomically
-from experiments.provenance import provenance
+from experiments.inputs.documents import read_document
+from experiments.outputs.table import Table
 from experiments.report.page import Report, Section
 from experiments.report.provenance import provenance_section
-from experiments.table import Table
-from problems.errors import InputError, RunError, unknown
+from experiments.store.provenance import provenance
+from experiments.store.writing import write_atomically
+from experiments.studies.config import CONFIGS, Study
+from problems.interface import InputError, RunError, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,10 +75,11 @@ class Reproduction:
 def finished_runs(
     study: Study, folder: Path, jobs: int | None, columns: list[str]
 ) -> "pd.DataFrame":
-    from experiments.runner import run_study
-    from experiments.store import load_results
+    from experiments.store.folder import load_results
+    from experiments.studies.runner import run_study
+    from experiments.workers.pool import Machines
 
-    summary = run_study(study, folder, jobs)
+    summary = run_study(study, folder, Machines(jobs))
     if summary.failed:
         raise RunError(f"{summary.failed:,} runs failed; the first: {summary.first_failure}")
     return load_results(folder, columns)

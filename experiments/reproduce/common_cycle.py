@@ -7,8 +7,8 @@ from random import Random
 
 from scipy.optimize import minimize_scalar
 
+from experiments.outputs.table import Cell, Table
 from experiments.reproduce.common import Options, Reproduction
-from experiments.table import Cell, Table
 from problems.common_cycle.generate import Factors, generate
 from problems.common_cycle.instance import Instance
 from problems.common_cycle.problem import CommonCycle

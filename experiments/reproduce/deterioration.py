@@ -7,9 +7,9 @@ from pathlib import Path
 from random import Random
 from statistics import mean
 
+from experiments.outputs.table import Cell, Table
 from experiments.reproduce.common import Options, Reproduction, published
 from experiments.solve import Limits, configure, solve
-from experiments.table import Cell, Table
 from problems.deterioration.enumeration import feasible_plans
 from problems.deterioration.generate import Factors, generate
 from problems.deterioration.instance import Instance, Plan, Product

@@ -5,9 +5,9 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
+from experiments.outputs.table import Cell, Table
 from experiments.reproduce.common import Options, Reproduction, published
 from experiments.solve import Limits, Result, configure, solve
-from experiments.table import Cell, Table
 from problems.maintenance.instance import Instance
 from problems.maintenance.problem import Maintenance
 from problems.maintenance.schedule import failure_time

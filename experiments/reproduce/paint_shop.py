@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.config import Study, load_study
+from experiments.outputs.table import Cell, Table
 from experiments.reproduce.common import Options, Reproduction, finished_runs, published
 from experiments.reproduce.paint_shop_optima import compare, five_product_study
-from experiments.table import Cell, Table
+from experiments.studies.config import Study, load_study
 from problems.paint_shop.generate import UNBOUNDED_PATTERN
 
 TITLE = "Paint shop: Jaehn, Kovalev, Kovalyov and Pesch (2014)"

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from experiments.config import CONFIGS, load_study
-from experiments.files import read_document
+from experiments.inputs.documents import read_document
+from experiments.outputs.table import Cell, Table
 from experiments.reproduce.common import Options, finished_runs
-from experiments.table import Cell, Table
+from experiments.studies.config import CONFIGS, load_study
 
 PRODUCTS = 5
 

@@ -4,12 +4,11 @@ from collections.abc import Iterable
 from math import hypot
 from statistics import median
 
-from experiments.config import Entrant
-from experiments.dispatch import dispatch
-from experiments.pool import Pool
-from experiments.store import Store
-from experiments.tasks import Run
+from experiments.store.folder import Store
 from experiments.tuning.config import Case
+from experiments.workers.dispatch import dispatch
+from experiments.workers.pool import Pool
+from experiments.workers.runs import Entrant, Run
 
 NO_SOLUTION = 1.0
 

@@ -7,26 +7,25 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
-from experiments.config import (
-    Entrant,
+from experiments.inputs.documents import Document
+from experiments.inputs.plugins import Reference, family
+from experiments.solve import Limits, configure
+from experiments.store.manifest import TUNING, Manifest
+from experiments.studies.config import (
     Setting,
     code_digests,
     find_instances,
     read_config,
     sample_problems,
 )
-from experiments.design import Design
-from experiments.files import Document
-from experiments.instance_files import InstanceFiles
-from experiments.manifest import TUNING, Manifest
-from experiments.plugins import Reference, family
-from experiments.seeds import derive_seed
-from experiments.solve import Limits, configure
-from experiments.tasks import Instance
+from experiments.studies.design import Design
+from experiments.studies.instance_files import InstanceFiles
+from experiments.studies.seeds import derive_seed
 from experiments.tuning.space import Space
-from problems.budget import DEFAULT_EVALUATIONS
-from problems.errors import InputError, require_within, validate
-from problems.fields import Count, Name, Record
+from experiments.workers.runs import Entrant, Instance
+from problems.interface import DEFAULT_EVALUATIONS
+from problems.interface.errors import InputError, require_within, validate
+from problems.interface.fields import Count, Name, Record
 
 ENOUGH_CASES = 30
 """With fewer instances, each is run with several seeds."""

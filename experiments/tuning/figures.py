@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from optuna.distributions import CategoricalDistribution
 
-from experiments.plotting import COLOURS, figure, save
+from experiments.outputs.plotting import COLOURS, figure, save
 from experiments.tuning.outcome import Tuned
 from experiments.tuning.space import Dimension
 

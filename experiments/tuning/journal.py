@@ -7,7 +7,7 @@ import optuna
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
 
-from problems.errors import InputError
+from problems.interface import InputError
 
 JOURNAL = "optuna.log"
 STUDY_NAME = "tuning"

@@ -7,8 +7,8 @@ from typing import Any
 
 import tomli_w
 
-from experiments.files import write_atomically
-from experiments.table import Cell, Table
+from experiments.outputs.table import Cell, Table
+from experiments.store.writing import write_atomically
 from experiments.tuning.config import Tuning
 from experiments.tuning.search import Trial
 from experiments.tuning.verdict import Verdict

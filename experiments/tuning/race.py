@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from math import ceil
 from statistics import fmean
 
-from experiments.config import Entrant
-from experiments.statistics import signed_ranks
+from experiments.analysis.statistics import signed_ranks
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Case
+from experiments.workers.runs import Entrant
 
 FIRST_STAGE = 6
 STAGE_GROWTH = 1.3

@@ -11,12 +11,12 @@ import optuna
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.trial import FrozenTrial
 
-from experiments.config import Entrant
-from experiments.seeds import derive_seed
+from experiments.studies.seeds import derive_seed
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Tuning
 from experiments.tuning.race import race
 from experiments.tuning.space import Dimension, Values
+from experiments.workers.runs import Entrant
 
 
 class Trial(NamedTuple):

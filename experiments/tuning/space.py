@@ -6,19 +6,13 @@ from math import inf
 from types import NoneType
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args, get_origin
 
-from optuna.distributions import (
-    BaseDistribution,
-    CategoricalDistribution,
-    FloatDistribution,
-    IntDistribution,
-)
+from optuna import distributions as ranges
 from pydantic import TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
-from problems.base import Problem, overrides
-from problems.errors import InputError, unknown, validate
-from problems.fields import MAX_NUMBER, Number, Record
-from problems.method import Params, Tune
+from problems.interface import InputError, Params, Problem, Tune, unknown, validate
+from problems.interface.fields import MAX_NUMBER, Number, Record
+from problems.interface.problem import overrides
 
 Values = dict[str, Any]
 
@@ -33,11 +27,11 @@ class Range(Record):
 
 class Dimension(NamedTuple):
     name: str
-    distribution: BaseDistribution
+    distribution: ranges.BaseDistribution
     when: tuple[str, object] | None
 
     def holds(self, value: Any) -> bool:
-        if isinstance(self.distribution, FloatDistribution | IntDistribution):
+        if isinstance(self.distribution, ranges.FloatDistribution | ranges.IntDistribution):
             return value is not None and self.distribution.low <= value <= self.distribution.high
         return value in _choices(self.distribution)
 
@@ -95,7 +89,7 @@ class Space:
         inside = (each.name for each in self.active({}) if each.holds(self.defaults[each.name]))
         return {name: self.defaults[name] for name in inside}
 
-    def distributions(self, point: Values) -> dict[str, BaseDistribution]:
+    def distributions(self, point: Values) -> dict[str, ranges.BaseDistribution]:
         return {each.name: each.distribution for each in self.dimensions if each.name in point}
 
     def describe(self) -> dict[str, Any]:
@@ -124,7 +118,7 @@ def _reachable(when: tuple[str, object], earlier: dict[str, Dimension], defaults
 
 def _distribution(
     field: FieldInfo, tune: Tune, narrowed: Any, problem: Problem[Any], place: str
-) -> BaseDistribution:
+) -> ranges.BaseDistribution:
     kind = _bare(field.annotation)
     if isinstance(narrowed, list | tuple):
         return _listed([_checked(field, value, place) for value in narrowed], place)
@@ -138,13 +132,13 @@ def _distribution(
     return _listed([choice for choice in choices if _supports(problem, tune, choice)], place)
 
 
-def _listed(choices: list[Any], place: str) -> CategoricalDistribution:
+def _listed(choices: list[Any], place: str) -> ranges.CategoricalDistribution:
     if not choices or not all(isinstance(each, bool | int | float | str) for each in choices):
         raise InputError(f"{place}: should list numbers, texts or truth values")
-    return CategoricalDistribution(list(dict.fromkeys(choices)))
+    return ranges.CategoricalDistribution(list(dict.fromkeys(choices)))
 
 
-def _interval(field: FieldInfo, tune: Tune, given: Range, place: str) -> BaseDistribution:
+def _interval(field: FieldInfo, tune: Tune, given: Range, place: str) -> ranges.BaseDistribution:
     low = tune.low if given.low is None else given.low
     high = tune.high if given.high is None else given.high
     if low is None or high is None:
@@ -156,8 +150,8 @@ def _interval(field: FieldInfo, tune: Tune, given: Range, place: str) -> BaseDis
     if log and low <= 0:
         raise InputError(f"{place}: a logarithmic range should begin above 0")
     if isinstance(low, int) and isinstance(high, int):
-        return IntDistribution(low, high, log=log)
-    return FloatDistribution(low, high, log=log)
+        return ranges.IntDistribution(low, high, log=log)
+    return ranges.FloatDistribution(low, high, log=log)
 
 
 def _checked(field: FieldInfo, value: Any, place: str) -> Any:
@@ -181,11 +175,15 @@ def _bare(annotation: Any) -> Any:
     return annotation
 
 
-def _choices(distribution: BaseDistribution) -> list[Any]:
-    return list(distribution.choices) if isinstance(distribution, CategoricalDistribution) else []
+def _choices(distribution: ranges.BaseDistribution) -> list[Any]:
+    return (
+        list(distribution.choices)
+        if isinstance(distribution, ranges.CategoricalDistribution)
+        else []
+    )
 
 
-def _plain(distribution: BaseDistribution) -> Any:
-    if isinstance(distribution, FloatDistribution | IntDistribution):
+def _plain(distribution: ranges.BaseDistribution) -> Any:
+    if isinstance(distribution, ranges.FloatDistribution | ranges.IntDistribution):
         return {"low": distribution.low, "high": distribution.high, "log": distribution.log}
     return _choices(distribution)

@@ -8,10 +8,9 @@ from pathlib import Path
 import optuna
 from optuna.importance import PedAnovaImportanceEvaluator, get_param_importances
 
-from experiments.files import PathLike
-from experiments.pool import Machines, open_pool
-from experiments.progress import track
-from experiments.store import open_store
+from experiments.inputs.documents import PathLike
+from experiments.store.folder import open_store
+from experiments.studies.progress import track
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Tuning
 from experiments.tuning.figures import save_figures
@@ -19,17 +18,14 @@ from experiments.tuning.journal import open_journal
 from experiments.tuning.outcome import Tuned
 from experiments.tuning.search import Search, Trial
 from experiments.tuning.verdict import Verdict
-from problems.errors import RunError
+from experiments.workers.pool import Machines, open_pool
+from problems.interface import RunError
 
 
 def tune(tuning: Tuning, out: PathLike, machines: Machines, progress: bool) -> Tuned:
     """Run or resume `tuning` in the folder `out`."""
     folder = Path(out)
-    with (
-        _quiet_optuna(),
-        open_pool(machines) as pool,
-        open_store(folder, tuning.manifest) as store,
-    ):
+    with _quiet_optuna(), open_pool(machines) as pool, open_store(folder, tuning.manifest) as store:
         journal, arena = open_journal(folder), Arena(pool, store, tuning.defaults)
         known = [trial.params for trial in journal.trials]
         search = Search(tuning, arena, known)

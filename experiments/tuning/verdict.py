@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Self
 
-from experiments.config import Entrant
-from experiments.statistics import ALPHA, FEWEST_TO_TEST, Paired, paired
+from experiments.analysis.statistics import ALPHA, FEWEST_TO_TEST, Paired, paired
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Tuning
-from problems.budget import TOLERANCE
+from experiments.workers.runs import Entrant
+from problems.interface.budget import TOLERANCE
 
 
 @dataclass(frozen=True)

@@ -3,21 +3,15 @@
 from heapq import heappop, heappush
 from math import inf
 from random import Random
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from problems.basic_period.bounds import ideal_bound
 from problems.basic_period.instance import MAX_MULTIPLIER
 from problems.basic_period.shop import Shop
-from problems.basic_period.timing import improve, time_lots
-from problems.budget import Budget
+from problems.basic_period.timing import Timed, improve, time_lots
 from problems.compiled import Array
-from problems.errors import InputError
-from problems.method import Params
-
-if TYPE_CHECKING:
-    from problems.basic_period.problem import BasicPeriod
+from problems.interface import Budget, InputError, Params
 
 MAX_PRODUCTS = 10
 DEFAULT_SECONDS = 60
@@ -63,7 +57,7 @@ class Tree:
                         heappush(self.branches, (low, child))
 
 
-def exact(problem: "BasicPeriod", params: Params, budget: Budget[Array], rng: Random) -> None:
+def exact(problem: Timed, params: Params, budget: Budget[Array], rng: Random) -> None:
     """Branch and bound on the multipliers, with a MILP for each timetable; up to 10 products."""
     shop = problem.data
     if len(shop.products) > MAX_PRODUCTS:
@@ -90,7 +84,7 @@ def exact(problem: "BasicPeriod", params: Params, budget: Budget[Array], rng: Ra
 
 
 def _time_leaves(
-    problem: "BasicPeriod", tree: Tree, moves: int, budget: Budget[Array], rng: Random
+    problem: Timed, tree: Tree, moves: int, budget: Budget[Array], rng: Random
 ) -> None:
     """Find good plans before any proof: time every leaf, then the better half, and so on."""
     costs = dict.fromkeys(tree.leaves, inf)

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from problems.fields import MAX_PRODUCTS, Count, NonNegative, Record, Share
+from problems.interface.fields import Count, NonNegative, Record, Share
+from problems.published.products import MAX_PRODUCTS
 
 
 class Factors(Record):

@@ -5,17 +5,8 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from problems.fields import (
-    MAX_PRODUCTS,
-    Count,
-    Name,
-    NonNegative,
-    Number,
-    Positive,
-    Record,
-    Share,
-    require_distinct,
-)
+from problems.interface.fields import Count, NonNegative, Number, Positive, Record, Share
+from problems.published.products import MAX_PRODUCTS, Named, WithProducts
 
 MAX_MULTIPLIER = 1_024
 ROUNDING = 1e-12
@@ -30,9 +21,7 @@ class Lot(NamedTuple):
     setup_time: float
 
 
-class Product(Record):
-    name: Name
-    """The product's name."""
+class Product(Named):
     demand_rate: Positive
     """Units needed per unit of time (d)."""
     production_rate: Positive
@@ -72,7 +61,7 @@ class Product(Record):
         return lots
 
 
-class Instance(Record):
+class Instance(WithProducts):
     products: tuple[Product, ...] = Field(min_length=1, max_length=MAX_PRODUCTS)
 
     @property
@@ -87,7 +76,6 @@ class Instance(Record):
 
     @model_validator(mode="after")
     def _check_products(self) -> Self:
-        require_distinct("product name", (product.name for product in self.products))
         if self.overloaded:
             return self
         lots = [(product, lot) for product in self.products for lot in product.lots]
@@ -110,9 +98,7 @@ class Instance(Record):
         return self
 
 
-class Timing(Record):
-    name: Name
-    """The product's name."""
+class Timing(Named):
     multiplier: Annotated[Count, Field(le=MAX_MULTIPLIER)]
     """Basic periods from one lot to the next, a power of two (k)."""
     start: Number

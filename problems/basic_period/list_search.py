@@ -2,20 +2,14 @@
 
 from heapq import heappop, heappush
 from random import Random
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from problems.basic_period.bounds import ideal_bound, independent_solution
 from problems.basic_period.start import max_multipliers, own_cycles
-from problems.basic_period.timing import improve, time_lots
-from problems.budget import Budget
+from problems.basic_period.timing import Timed, improve, time_lots
 from problems.compiled import Array
-from problems.fields import Count
-from problems.method import Params
-
-if TYPE_CHECKING:
-    from problems.basic_period.problem import BasicPeriod
+from problems.interface import Budget, Count, Params
 
 DEFAULT_SECONDS = 30
 LIST_SHARE = 0.7
@@ -27,9 +21,7 @@ class TimingParams(Params):
     """Moves spent on the order, times and period for each set of multipliers."""
 
 
-def common_cycle(
-    problem: "BasicPeriod", params: TimingParams, budget: Budget[Array], rng: Random
-) -> None:
+def common_cycle(problem: Timed, params: TimingParams, budget: Budget[Array], rng: Random) -> None:
     """Make every product in every period, and search for the best timetable and period."""
     budget.default_to(seconds=DEFAULT_SECONDS)
     budget.details["independent_solution"] = independent_solution(problem.data)
@@ -37,9 +29,7 @@ def common_cycle(
     time_lots(problem, ones, budget.allow(params.moves), budget, rng)
 
 
-def list_search(
-    problem: "BasicPeriod", params: TimingParams, budget: Budget[Array], rng: Random
-) -> None:
+def list_search(problem: Timed, params: TimingParams, budget: Budget[Array], rng: Random) -> None:
     """Double one multiplier at a time up to k-max, going on from each plan that sets a record."""
     budget.default_to(seconds=DEFAULT_SECONDS)
     limits = max_multipliers(own_cycles(problem.data)).tolist()
@@ -53,11 +43,7 @@ def list_search(
 
 
 def _follow_list(
-    problem: "BasicPeriod",
-    limits: list[int],
-    params: TimingParams,
-    budget: Budget[Array],
-    rng: Random,
+    problem: Timed, limits: list[int], params: TimingParams, budget: Budget[Array], rng: Random
 ) -> None:
     # Under a tight budget, no one timetable may use it up.
     share = 1 / (3 * len(limits))

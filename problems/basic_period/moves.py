@@ -2,14 +2,7 @@
 
 from math import exp
 
-from problems.basic_period.decoder import (
-    decode,
-    ideal_period,
-    middle,
-    put,
-    sort_turns,
-    wanted_shift,
-)
+from problems.basic_period import decoder
 from problems.basic_period.shop import NO_LOT, Shop
 from problems.compiled import Array, below, inner_kernel, kernel, uniform
 
@@ -28,7 +21,7 @@ def neighbour(shop: Shop, solution: Array, draws: Array) -> Array:
             _change_multipliers(shop, moved, draws)
         else:
             _change_times(shop, moved, draws)
-        if decode(shop, moved, uniform(draws) < 0.5):
+        if decoder.decode(shop, moved, uniform(draws) < 0.5):
             return moved
     return solution.copy()
 
@@ -44,19 +37,19 @@ def crossover(shop: Shop, mother: Array, father: Array, draws: Array) -> Array:
                     child[lot].multiplier = father[lot].multiplier
                     child[lot].slot, child[lot].offset = father[lot].slot, father[lot].offset
     _reduce(shop, child)
-    child[0].period = ideal_period(shop, child)
-    sort_turns(shop, child)
-    return child if decode(shop, child, True) else mother.copy()
+    child[0].period = decoder.ideal_period(shop, child)
+    decoder.sort_turns(shop, child)
+    return child if decoder.decode(shop, child, True) else mother.copy()
 
 
 @kernel
 def scatter(shop: Shop, solution: Array, draws: Array) -> bool:
     """Give every lot a random time; False if they do not fit in that order."""
-    solution[0].period = ideal_period(shop, solution)
+    solution[0].period = decoder.ideal_period(shop, solution)
     for lot in range(len(solution)):
-        put(shop, solution, lot, uniform(draws) * solution[lot].multiplier)
-    sort_turns(shop, solution)
-    return decode(shop, solution, uniform(draws) < 0.5)
+        decoder.put(shop, solution, lot, uniform(draws) * solution[lot].multiplier)
+    decoder.sort_turns(shop, solution)
+    return decoder.decode(shop, solution, uniform(draws) < 0.5)
 
 
 @inner_kernel
@@ -68,12 +61,12 @@ def _step(draws: Array, largest: float) -> float:
 @kernel
 def _shift(shop: Shop, solution: Array, lot: int, time: float, with_partner: bool) -> None:
     """Move a lot by `time`, and if asked its product's other lot to the ideal distance."""
-    put(shop, solution, lot, middle(shop, solution, lot) + time)
+    decoder.put(shop, solution, lot, decoder.middle(shop, solution, lot) + time)
     product = shop.lots[lot].product
     other = shop.products[product].rework if lot == product else product
     if with_partner and other != NO_LOT:
-        ideal = middle(shop, solution, other) + wanted_shift(shop, solution, other)
-        put(shop, solution, other, ideal)
+        ideal = decoder.middle(shop, solution, other) + decoder.wanted_shift(shop, solution, other)
+        decoder.put(shop, solution, other, ideal)
 
 
 @kernel
@@ -83,7 +76,7 @@ def _change_times(shop: Shop, solution: Array, draws: Array) -> None:
         solution[0].period *= exp(_step(draws, 0.15))
         return
     if kind >= ROTATE:  # The order stays, so the lot pushes its neighbours along.
-        wanted = wanted_shift(shop, solution, lot)
+        wanted = decoder.wanted_shift(shop, solution, lot)
         solution[lot].offset += wanted if wanted and not paired else _step(draws, 0.3)
         return
     if kind < RELOCATE:
@@ -92,7 +85,7 @@ def _change_times(shop: Shop, solution: Array, draws: Array) -> None:
         _shift(shop, solution, lot, _step(draws, 0.5), True)
     elif kind < SWAP:
         other = below(draws, len(solution))
-        distance = middle(shop, solution, other) - middle(shop, solution, lot)
+        distance = decoder.middle(shop, solution, other) - decoder.middle(shop, solution, lot)
         _shift(shop, solution, lot, distance, paired)
         _shift(shop, solution, other, -distance, paired)
     else:
@@ -100,8 +93,8 @@ def _change_times(shop: Shop, solution: Array, draws: Array) -> None:
         for each in range(len(solution)):
             _shift(shop, solution, each, time, False)
     if uniform(draws) < IDEAL_PERIOD_SHARE:
-        solution[0].period = ideal_period(shop, solution)
-    sort_turns(shop, solution)
+        solution[0].period = decoder.ideal_period(shop, solution)
+    decoder.sort_turns(shop, solution)
 
 
 @kernel
@@ -124,8 +117,8 @@ def _change_multipliers(shop: Shop, solution: Array, draws: Array) -> None:
         if uniform(draws) < 0.7:
             break
     _reduce(shop, solution)
-    solution[0].period = ideal_period(shop, solution)
-    sort_turns(shop, solution)
+    solution[0].period = decoder.ideal_period(shop, solution)
+    decoder.sort_turns(shop, solution)
 
 
 @kernel

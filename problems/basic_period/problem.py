@@ -1,6 +1,5 @@
 """The basic-period model behind the problem interface."""
 
-from functools import cached_property
 from math import inf
 from random import Random
 from typing import Any, ClassVar
@@ -12,14 +11,13 @@ from problems.basic_period.generate import Factors, generate
 from problems.basic_period.instance import MAX_MULTIPLIER, Instance, Plan
 from problems.basic_period.list_search import TimingParams, common_cycle, list_search
 from problems.basic_period.shop import NO_LOT, build_shop, unplaced
+from problems.basic_period.timing import Timed
 from problems.compiled import Array, stream
-from problems.compiled_model import CompiledModel
-from problems.evaluation import Evaluation
-from problems.loops import compile_loops
-from problems.method import Method
+from problems.interface import Evaluation, Method
+from problems.published.compiled_model import Loops
 
 
-class BasicPeriod(CompiledModel[Instance]):
+class BasicPeriod(Timed):
     """A manufacturing and a rework lot of each product every k periods; minimise cost per time."""
 
     name = "basic-period"
@@ -30,7 +28,7 @@ class BasicPeriod(CompiledModel[Instance]):
         "list-search": Method(list_search, TimingParams),
     }
     generate = staticmethod(generate)
-    loops = compile_loops(decoder.cost, moves.neighbour)
+    loops = Loops(decoder.cost, moves.neighbour)
 
     def __init__(self, instance: Instance) -> None:
         shop = build_shop(instance)
@@ -40,13 +38,6 @@ class BasicPeriod(CompiledModel[Instance]):
         largest = min(4 * int(self._limits.max()), MAX_MULTIPLIER)
         effort = len(shop.lots) * (30 + largest // 2 + len(shop.lots) // 50)
         super().__init__(instance, shop._replace(largest=largest), effort)
-
-    @cached_property
-    def with_fixed_multipliers(self) -> "BasicPeriod":
-        """The same problem, whose moves change only the times and the period."""
-        twin = BasicPeriod(self.instance)
-        twin.data = self.data._replace(largest=0)
-        return twin
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         return schedule.evaluate(self.instance, plan, timeline)

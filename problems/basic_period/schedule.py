@@ -6,8 +6,8 @@ from math import floor
 from typing import NamedTuple
 
 from problems.basic_period.instance import Instance, Plan, Product, Timing
-from problems.errors import unknown
-from problems.evaluation import Activity, BrokenRuleError, Evaluation, Span
+from problems.interface import Evaluation, Span, unknown
+from problems.interface.evaluation import Activity, BrokenRuleError
 
 FITS_WITHIN = 1e-7
 """The overlap that counts as rounding, as a share of the basic period."""

@@ -20,8 +20,8 @@ from problems.basic_period import highs
 from problems.basic_period.bounds import ideal_terms, shortest_period
 from problems.basic_period.decoder import cost, decode, sort_turns
 from problems.basic_period.shop import NO_LOT, Shop, unplaced
-from problems.budget import Budget, Scored, slack
 from problems.compiled import Array
+from problems.interface import Budget, Scored, slack
 
 GAP = 2e-7
 """A proof rules out plans that are cheaper by more than this share."""

@@ -1,16 +1,17 @@
 """A good timetable and period for given multipliers: annealing on the order, then an LP."""
 
+from copy import copy
+from functools import cached_property
 from random import Random
-from typing import TYPE_CHECKING
+from typing import Self
 
 import numpy as np
 
+from problems.basic_period.instance import Instance
 from problems.basic_period.start import packed
-from problems.budget import Budget, Scored
 from problems.compiled import Array
-
-if TYPE_CHECKING:
-    from problems.basic_period.problem import BasicPeriod
+from problems.interface import Budget, Scored
+from problems.published.compiled_model import CompiledModel
 
 STAGES = 12
 HOT, COLD = 0.05, 0.0005
@@ -19,8 +20,19 @@ MAX_LP_LOTS = 60
 WORTH_POLISHING = 1.005
 
 
+class Timed(CompiledModel[Instance]):
+    """What the model's own methods need of it."""
+
+    @cached_property
+    def with_fixed_multipliers(self) -> Self:
+        """The same problem, whose moves change only the times and the period."""
+        twin = copy(self)
+        twin.data = self.data._replace(largest=0)
+        return twin
+
+
 def time_lots(
-    problem: "BasicPeriod", multipliers: Array, moves: int, budget: Budget[Array], rng: Random
+    problem: Timed, multipliers: Array, moves: int, budget: Budget[Array], rng: Random
 ) -> float:
     """Record the best plan found with these multipliers, and return its cost."""
     first = budget.evaluate(packed(problem.data, multipliers))
@@ -28,7 +40,7 @@ def time_lots(
 
 
 def improve(
-    problem: "BasicPeriod", current: Scored[Array], moves: int, budget: Budget[Array], rng: Random
+    problem: Timed, current: Scored[Array], moves: int, budget: Budget[Array], rng: Random
 ) -> Scored[Array]:
     """Anneal with the problem's moves, and polish a promising result."""
     if not current.feasible:

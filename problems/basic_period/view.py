@@ -4,8 +4,8 @@ from typing import Any
 
 from problems.basic_period.instance import Instance, Plan
 from problems.basic_period.schedule import first_runs
-from problems.evaluation import Evaluation
-from problems.view import Landmarks, Listing, View
+from problems.interface import Evaluation
+from problems.published.view import Landmarks, Listing, View
 
 
 class PlanView(View[Instance]):

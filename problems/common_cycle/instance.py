@@ -4,20 +4,11 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from problems.fields import (
-    MAX_PRODUCTS,
-    Name,
-    NonNegative,
-    Positive,
-    Record,
-    Share,
-    require_distinct,
-)
+from problems.interface.fields import NonNegative, Positive, Record, Share
+from problems.published.products import MAX_PRODUCTS, Named, WithProducts
 
 
-class Product(Record):
-    name: Name
-    """The product's name."""
+class Product(Named):
     demand_rate: Positive
     """Units needed per unit of time (D)."""
     production_rate: Positive
@@ -38,12 +29,11 @@ class Product(Record):
     """Cost of inspecting a reworked unit (m)."""
 
 
-class Instance(Record):
+class Instance(WithProducts):
     products: tuple[Product, ...] = Field(min_length=1, max_length=MAX_PRODUCTS)
 
     @model_validator(mode="after")
     def _check_products(self) -> Self:
-        require_distinct("product name", (product.name for product in self.products))
         holding = any(product.holding_cost for product in self.products)
         setups = any(product.setup_cost for product in self.products)
         if setups and not holding:

@@ -6,16 +6,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from problems.budget import Budget
 from problems.common_cycle import moves, schedule
 from problems.common_cycle.exact import cost_curve
 from problems.common_cycle.generate import Factors, generate
 from problems.common_cycle.instance import Instance, Plan
 from problems.compiled import Array
-from problems.compiled_model import CompiledModel
-from problems.evaluation import Evaluation
-from problems.loops import compile_loops
-from problems.method import Method, Params
+from problems.interface import Budget, Evaluation, Method, Params
+from problems.published.compiled_model import CompiledModel, Loops
 
 
 def exact(problem: "CommonCycle", params: Params, budget: Budget[Array], rng: Random) -> None:
@@ -32,7 +29,7 @@ class CommonCycle(CompiledModel[Instance]):
     instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
     methods: ClassVar = {"exact": Method(exact)}
     generate = staticmethod(generate)
-    loops = compile_loops(moves.cost, moves.neighbour)
+    loops = Loops(moves.cost, moves.neighbour)
 
     def __init__(self, instance: Instance) -> None:
         self.curve = cost_curve(instance)

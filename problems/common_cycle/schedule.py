@@ -4,7 +4,8 @@ from itertools import pairwise
 from math import fsum
 
 from problems.common_cycle.instance import Instance, Plan, Product
-from problems.evaluation import Activity, BrokenRuleError, Evaluation, Span
+from problems.interface import Evaluation, Span
+from problems.interface.evaluation import Activity, BrokenRuleError
 
 FITS_WITHIN = 1e-9
 FULL_LOAD = 1 - 1e-12

@@ -5,8 +5,8 @@ from typing import Any
 from problems.common_cycle.exact import cost_curve
 from problems.common_cycle.instance import Instance, Plan
 from problems.common_cycle.schedule import durations
-from problems.evaluation import Evaluation
-from problems.view import CycleCost, Landmarks, Listing, View
+from problems.interface import Evaluation
+from problems.published.view import CycleCost, Landmarks, Listing, View
 
 
 class PlanView(View[Instance]):

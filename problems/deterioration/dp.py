@@ -4,10 +4,10 @@ from math import inf
 
 import numpy as np
 
-from problems.budget import Budget
 from problems.compiled import Array, kernel
 from problems.deterioration.costs import batch_cost, elapsed, plan_cost
 from problems.deterioration.plant import BATCH, Plant
+from problems.interface import Budget
 
 MAX_BLOCKS = 120
 MAX_ITEMS = 1_000

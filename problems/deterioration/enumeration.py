@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from problems.deterioration import schedule
 from problems.deterioration.instance import Batch, Instance, Plan
-from problems.evaluation import BrokenRuleError
+from problems.interface.evaluation import BrokenRuleError
 
 
 def feasible_plans(instance: Instance) -> Iterator[tuple[Plan, float]]:

@@ -2,10 +2,10 @@
 
 from math import inf
 
-from problems.budget import Budget
 from problems.compiled import Array
 from problems.deterioration import few_products, one_product
 from problems.deterioration.plant import Plant
+from problems.interface import Budget
 
 SECONDS_A_STEP = 4e-9
 LIMITS = (

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.budget import Budget
 from problems.compiled import Array, inner_kernel, kernel
 from problems.deterioration import costs
 from problems.deterioration.bounds import rest_floor
 from problems.deterioration.plant import BATCH, Plant, Row, can_make
+from problems.interface import Budget
 
 MAX_STATES = 30_000_000
 MAX_BLOCKS = 100

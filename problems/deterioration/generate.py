@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 
 from problems.deterioration.instance import MAX_ITEMS, MAX_TOTAL_ITEMS
 from problems.deterioration.plant import can_make
-from problems.fields import MAX_PRODUCTS, Count, NonNegative, Positive, Record
+from problems.interface.fields import Count, NonNegative, Positive, Record
+from problems.published.products import MAX_PRODUCTS
 
 
 class Factors(Record):

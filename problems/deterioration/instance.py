@@ -4,16 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from problems.fields import (
-    MAX_PRODUCTS,
-    Count,
-    Name,
-    NonNegative,
-    Number,
-    Record,
-    Whole,
-    require_distinct,
-)
+from problems.interface.fields import Count, Name, NonNegative, Number, Record, Whole
+from problems.published.products import MAX_PRODUCTS, Named, WithProducts
 
 MAX_ITEMS = 20_000
 MAX_TOTAL_ITEMS = 100_000
@@ -23,9 +15,7 @@ WAIT_TOLERANCE = 1e-9
 BlockSize = Annotated[Count, Field(ge=2, le=MAX_ITEMS)]
 
 
-class Product(Record):
-    name: Name
-    """The product's name."""
+class Product(Named):
     block_size: BlockSize
     """Items in a block, of which the last is defective (v). Each takes one unit of time."""
     setup_time: NonNegative
@@ -63,13 +53,12 @@ class Product(Record):
         return self
 
 
-class Instance(Record):
+class Instance(WithProducts):
     products: tuple[Product, ...] = Field(min_length=1, max_length=MAX_PRODUCTS)
     """The products that share the facility: one for WRLD, several for Multi-WRLD."""
 
     @model_validator(mode="after")
     def _check_products(self) -> Self:
-        require_distinct("product name", (product.name for product in self.products))
         items = sum(len(product.due_dates) for product in self.products)
         if items > MAX_TOTAL_ITEMS:
             raise ValueError(f"there are {items:,} due dates; the limit is {MAX_TOTAL_ITEMS:,}")

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.budget import Budget
 from problems.compiled import Array, inner_kernel, kernel
 from problems.deterioration import costs
 from problems.deterioration.bounds import rest_floor
 from problems.deterioration.plant import BATCH, Plant
+from problems.interface import Budget
 
 MAX_STATES = 150_000_000
 CALL_STEPS = 1_000_000

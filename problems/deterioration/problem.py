@@ -6,19 +6,15 @@ from math import inf
 from random import Random
 from typing import Any, ClassVar
 
-from problems.budget import Budget
 from problems.compiled import Array, stream, warm_up
-from problems.compiled_model import CompiledModel
 from problems.deterioration import bounds, dp, exact, moves, schedule, wrld1
 from problems.deterioration.costs import plan_cost
 from problems.deterioration.generate import Factors, generate
 from problems.deterioration.instance import Instance, Plan
 from problems.deterioration.plant import pack, why_infeasible
 from problems.deterioration.start import construct
-from problems.errors import InputError
-from problems.evaluation import Evaluation
-from problems.loops import compile_loops
-from problems.method import Method, Params
+from problems.interface import Budget, Evaluation, InputError, Method, Params
+from problems.published.compiled_model import CompiledModel, Loops
 
 DEFAULT_SECONDS = 600
 STATES_A_MOVE = 200
@@ -87,7 +83,7 @@ class Deterioration(CompiledModel[Instance]):
         "wrld1": Method(solve_myopically),
     }
     generate = staticmethod(generate)
-    loops = compile_loops(plan_cost, moves.neighbour)
+    loops = Loops(plan_cost, moves.neighbour)
 
     def __init__(self, instance: Instance) -> None:
         self.plant = pack(instance)

@@ -5,8 +5,8 @@ from operator import sub
 from typing import Any
 
 from problems.deterioration.instance import WAIT_TOLERANCE, Batch, Instance, Plan, Product
-from problems.errors import unknown
-from problems.evaluation import Activity, BrokenRuleError, Evaluation, Span
+from problems.interface import Evaluation, Span, unknown
+from problems.interface.evaluation import Activity, BrokenRuleError
 
 PARTS = ("setup", "earliness", "tardiness", "rework_holding", "disposal")
 

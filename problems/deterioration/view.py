@@ -3,8 +3,8 @@
 from typing import Any
 
 from problems.deterioration.instance import Instance, Plan
-from problems.evaluation import Evaluation
-from problems.view import Landmarks, Listing, View
+from problems.interface import Evaluation
+from problems.published.view import Landmarks, Listing, View
 
 
 class PlanView(View[Instance]):

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from problems.budget import Budget
 from problems.compiled import Array, inner_kernel, kernel
 from problems.deterioration import costs
 from problems.deterioration.plant import BATCH, Plant, Row
+from problems.interface import Budget
 
 SHORT_SIGHT = 12
 """The most blocks in a batch of the quick plan from which other methods start."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.budget import Budget, slack
 from problems.compiled import Array
+from problems.interface import Budget, slack
 from problems.maintenance import bounds
 from problems.maintenance.machine import Machine, batch_room, repairs_in
 from problems.maintenance.relaxation import LEVELS, Relaxation

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from problems.fields import MAX_DEMAND, Count, NonNegative, Positive, Record, Share
+from problems.interface.fields import Count, NonNegative, Positive, Record, Share
+from problems.published.products import MAX_DEMAND
 
 
 class Factors(Record):

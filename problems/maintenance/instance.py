@@ -5,7 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from problems.fields import MAX_DEMAND, NonNegative, Number, Positive, Record, Share
+from problems.interface.fields import NonNegative, Number, Positive, Record, Share
+from problems.published.products import MAX_DEMAND
 
 MAX_BATCHES = 5_000
 MAX_FAILURE_DIGITS = 200

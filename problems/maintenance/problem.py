@@ -6,12 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from problems.budget import Budget
 from problems.compiled import Array, stream
-from problems.compiled_model import CompiledModel
-from problems.errors import InputError
-from problems.evaluation import Evaluation
-from problems.loops import compile_loops
+from problems.interface import Budget, Evaluation, InputError, Method, Params
 from problems.maintenance import bounds, moves, schedule
 from problems.maintenance.exact import Tree, seconds_needed
 from problems.maintenance.generate import Factors, generate
@@ -19,7 +15,7 @@ from problems.maintenance.instance import Instance, Plan
 from problems.maintenance.machine import batch_room, cost, pack
 from problems.maintenance.sism import best_by_runs
 from problems.maintenance.sizing import size_batches
-from problems.method import Method, Params
+from problems.published.compiled_model import CompiledModel, Loops
 
 DEFAULT_SECONDS = 60
 DESCENT_MOVES = 1_500
@@ -56,7 +52,7 @@ class Maintenance(CompiledModel[Instance]):
     instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
     methods: ClassVar = {"sism": Method(sism), "exact": Method(exact)}
     generate = staticmethod(generate)
-    loops = compile_loops(cost, moves.neighbour)
+    loops = Loops(cost, moves.neighbour)
 
     def __init__(self, instance: Instance) -> None:
         self.machine = pack(instance)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from math import ceil, fsum, isclose
 from typing import NamedTuple
 
-from problems.evaluation import BrokenRuleError, Evaluation, Span
+from problems.interface import Evaluation, Span
+from problems.interface.evaluation import BrokenRuleError
 from problems.maintenance.instance import MAX_BATCHES, TIME_TOLERANCE, Instance, Plan
 
 PARTS_TOLERANCE = 1e-6

@@ -4,8 +4,8 @@ from math import ceil, inf
 
 import numpy as np
 
-from problems.budget import Budget, Scored, slack
 from problems.compiled import Array
+from problems.interface import Budget, Scored, slack
 from problems.maintenance.machine import Machine, batch_room
 from problems.maintenance.sizing import size_batches
 

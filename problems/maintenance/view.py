@@ -2,9 +2,9 @@
 
 from typing import Any, ClassVar
 
-from problems.evaluation import Evaluation
+from problems.interface import Evaluation
 from problems.maintenance.instance import Instance, Plan
-from problems.view import Landmarks, Listing, View
+from problems.published.view import Landmarks, Listing, View
 
 
 class PlanView(View[Instance]):

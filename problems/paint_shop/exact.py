@@ -3,22 +3,17 @@
 from collections.abc import Iterator
 from math import inf
 from random import Random
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
-from problems.budget import Budget
 from problems.compiled import Array
-from problems.fields import Count
-from problems.method import Params
+from problems.interface import Budget, Count, Params
 from problems.paint_shop.bounds import paper_times
-from problems.paint_shop.explorer import Explorer, prepare
+from problems.paint_shop.explorer import Explorable, Explorer, prepare
 from problems.paint_shop.shop import UNBOUNDED
 from problems.paint_shop.start import DEADLOCK
 from problems.paint_shop.tree import BEST_FIRST, DEPTH_FIRST, EXHAUSTED, FOUND, FULL, Guide
-
-if TYPE_CHECKING:
-    from problems.paint_shop.problem import PaintShop
 
 DEFAULT_SECONDS = 60
 PAPER_SECONDS = 180
@@ -35,7 +30,7 @@ class ExactParams(Params):
 
 
 def branch_and_bound(
-    problem: "PaintShop", params: Params, budget: Budget[Array], rng: Random
+    problem: Explorable, params: Params, budget: Budget[Array], rng: Random
 ) -> None:
     """The paper's branch and bound: depth first on the next batch, from tabu search's solution."""
     prepare(problem, budget)
@@ -49,7 +44,7 @@ def branch_and_bound(
     _explain(budget)
 
 
-def exact(problem: "PaintShop", params: ExactParams, budget: Budget[Array], rng: Random) -> None:
+def exact(problem: Explorable, params: ExactParams, budget: Budget[Array], rng: Random) -> None:
     """Best-first search with dominance and the drying bound, in turn with annealing."""
     prepare(problem, budget)
     budget.default_to(seconds=DEFAULT_SECONDS)
@@ -70,7 +65,7 @@ def exact(problem: "PaintShop", params: ExactParams, budget: Budget[Array], rng:
 
 
 def _explorers(
-    problem: "PaintShop", times: Array, order: int, max_nodes: int, budget: Budget[Array]
+    problem: Explorable, times: Array, order: int, max_nodes: int, budget: Budget[Array]
 ) -> Iterator[Explorer]:
     """First with an unlimited buffer, where the letters do not matter; then with the real one."""
     yield Explorer(problem.shop._replace(capacity=UNBOUNDED), Guide(times, True, order), max_nodes)
@@ -78,7 +73,7 @@ def _explorers(
         yield Explorer(problem.shop, Guide(times, problem.roomy, order), max_nodes)
 
 
-def _anneal(problem: "PaintShop", moves: int, budget: Budget[Array], rng: Random) -> None:
+def _anneal(problem: Explorable, moves: int, budget: Budget[Array], rng: Random) -> None:
     products = problem.shop.products
     unit = float((products["setup_time"] + products["processing_time"]).mean()) / 2
     if (current := budget.best) is not None:

@@ -1,28 +1,30 @@
 """A tree search run against a budget."""
 
-from functools import cache
+from functools import cache, cached_property
 from math import inf
-from typing import TYPE_CHECKING
 
-from problems.budget import Budget, slack
 from problems.compiled import Array, warm_up
+from problems.interface import Budget, slack
+from problems.paint_shop import tree
+from problems.paint_shop.bounds import drying_times
+from problems.paint_shop.instance import Instance
 from problems.paint_shop.shop import Shop
-from problems.paint_shop.tree import (
-    BEST_FIRST,
-    FOUND,
-    FULL,
-    PAUSED,
-    Guide,
-    enlarged,
-    goal_of,
-    grow,
-    plant,
-)
-
-if TYPE_CHECKING:
-    from problems.paint_shop.problem import PaintShop
+from problems.paint_shop.tree import BEST_FIRST, FOUND, FULL, PAUSED, Guide
+from problems.published.compiled_model import CompiledModel
 
 FIRST_NODES = 2**12
+
+
+class Explorable(CompiledModel[Instance]):
+    """What a tree search needs of the problem."""
+
+    shop: Shop
+    roomy: bool
+    """The buffer cannot fill."""
+
+    @cached_property
+    def drying_times(self) -> Array:
+        return drying_times(self.shop)
 
 
 class Explorer:
@@ -30,7 +32,7 @@ class Explorer:
 
     def __init__(self, shop: Shop, guide: Guide, max_nodes: int) -> None:
         self.shop, self.guide, self.max_nodes = shop, guide, max_nodes
-        self.tree = plant(shop, FIRST_NODES)
+        self.tree = tree.plant(shop, FIRST_NODES)
         self.found = inf
         """The cost, in this shop, of the best schedule that the tree has given."""
 
@@ -54,30 +56,32 @@ class Explorer:
             best, expanded = min(self.found, budget.best_cost), int(self.tree.cursor[0]["expanded"])
             # One evaluation is kept back, for the schedule itself.
             allowed = budget.allow(2**40) - 1
-            outcome = grow(self.shop, self.guide, self.tree, best - slack(best), expanded + allowed)
+            outcome = tree.grow(
+                self.shop, self.guide, self.tree, best - slack(best), expanded + allowed
+            )
             budget.evaluations += int(self.tree.cursor[0]["expanded"]) - expanded
             if outcome == FOUND:
                 self.found = float(self.tree.nodes["bound"][self.tree.cursor[0]["goal"]])
-                budget.evaluate(goal_of(self.shop, self.tree))
+                budget.evaluate(tree.goal_of(self.shop, self.tree))
             if outcome == FULL and 2 * len(self.tree.nodes) <= self.max_nodes:
-                self.tree = enlarged(self.tree)
+                self.tree = tree.enlarged(self.tree)
             elif outcome != PAUSED or allowed == 0:
                 return FULL if outcome == PAUSED else outcome
         return PAUSED
 
 
-def prepare(problem: "PaintShop", budget: Budget[Array]) -> None:
+def prepare(problem: Explorable, budget: Budget[Array]) -> None:
     """Compile the tree search, off the clock."""
     with budget.paused():
         _compile(type(problem))
 
 
 @cache
-def _compile(model: type["PaintShop"]) -> None:
+def _compile(model: type[Explorable]) -> None:
     def exercise() -> None:
         problem = model.sample()
-        tree = enlarged(plant(problem.shop, FIRST_NODES))
-        grow(problem.shop, Guide(problem.drying_times, True, BEST_FIRST), tree, inf, 1)
-        goal_of(problem.shop, tree)
+        small = tree.enlarged(tree.plant(problem.shop, FIRST_NODES))
+        tree.grow(problem.shop, Guide(problem.drying_times, True, BEST_FIRST), small, inf, 1)
+        tree.goal_of(problem.shop, small)
 
-    warm_up("paint-shop tree search", exercise, grow)
+    warm_up("paint-shop tree search", exercise, tree.grow)

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from problems.fields import MAX_PRODUCTS, Count, NonNegative, Record
+from problems.interface.fields import Count, NonNegative, Record
 from problems.paint_shop.instance import MAX_POSITION
+from problems.published.products import MAX_PRODUCTS
 
 UNBOUNDED_PATTERN = 100
 """Positions over which the defects of an unbounded batch are drawn."""

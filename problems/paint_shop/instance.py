@@ -4,26 +4,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from problems.errors import unknown
-from problems.fields import (
-    MAX_DEMAND,
-    MAX_PRODUCTS,
-    Count,
-    Name,
-    NonNegative,
-    Number,
-    Record,
-    require_distinct,
-)
+from problems.interface import unknown
+from problems.interface.fields import Count, Name, NonNegative, Number, Record
+from problems.published.products import MAX_DEMAND, MAX_PRODUCTS, Named, WithProducts
 
 MAX_POSITION = 10_000
 
 Positions = tuple[Annotated[int, Field(ge=1, le=MAX_POSITION, strict=True)], ...]
 
 
-class Product(Record):
-    name: Name
-    """The product's name, such as a colour."""
+class Product(Named):
     demand: Count
     """Good items to make (n)."""
     processing_time: NonNegative
@@ -56,7 +46,7 @@ class Product(Record):
         return self.defects_after.get(previous, self.defects)
 
 
-class Instance(Record):
+class Instance(WithProducts):
     drying_time: NonNegative
     """Time that a defective item spends in the buffer before it can be reworked (M)."""
     buffer_capacity: Count
@@ -68,7 +58,6 @@ class Instance(Record):
     @model_validator(mode="after")
     def _check_products(self) -> Self:
         names = [product.name for product in self.products]
-        require_distinct("product name", names)
         for product in self.products:
             for stranger in sorted(product.defects_after.keys() - names):
                 where = f"products[{product.name!r}].defects_after"

@@ -3,14 +3,7 @@
 import numpy as np
 
 from problems.compiled import Array, below, inner_kernel, kernel, uniform
-from problems.paint_shop.shop import (
-    BATCH,
-    Shop,
-    define,
-    goods_within,
-    line_start,
-    position_of_good,
-)
+from problems.paint_shop.shop import BATCH, Shop, define, goods_within, line_start, position_of_good
 
 NEARBY = 4
 """Half of all moves reach no further than this many batches."""

@@ -8,14 +8,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from problems.base import Taboo
-from problems.budget import Budget, Scored
 from problems.compiled import Array, kernel
-from problems.compiled_model import CompiledModel
-from problems.evaluation import Evaluation
-from problems.loops import compile_loops
-from problems.method import Method, Params
+from problems.interface import Budget, Evaluation, Method, Params, Scored, Taboo
 from problems.paint_shop import bounds, exact, moves, paper_moves, schedule
+from problems.paint_shop.explorer import Explorable
 from problems.paint_shop.generate import Factors, generate
 from problems.paint_shop.group_technology import NEW_ITEMS_FIRST, PATIENT, REWORK_FIRST, construct
 from problems.paint_shop.instance import Instance, Plan
@@ -23,6 +19,7 @@ from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.scan import Request, scan
 from problems.paint_shop.shop import Shop, pack
 from problems.paint_shop.start import find_any
+from problems.published.compiled_model import Loops
 
 PAPER_SETTINGS: dict[str, dict[str, Any]] = {
     "hill-climbing": {"neighbourhood": "listed", "restarts": 0},
@@ -61,7 +58,7 @@ def _neighbour(data: tuple[Shop, State], batches: Array, draws: Array) -> Array:
     return moves.neighbour(data[0], batches, draws)
 
 
-class PaintShop(CompiledModel[Instance]):
+class PaintShop(Explorable):
     """Batches with buffered rework and drying; minimise the maximum lateness."""
 
     name = "paint-shop"
@@ -73,7 +70,7 @@ class PaintShop(CompiledModel[Instance]):
         "exact": Method(exact.exact, exact.ExactParams),
     }
     generate = staticmethod(generate)
-    loops = compile_loops(_cost, _neighbour)
+    loops = Loops(_cost, _neighbour)
 
     def __init__(self, instance: Instance) -> None:
         self.shop = pack(instance)
@@ -81,7 +78,6 @@ class PaintShop(CompiledModel[Instance]):
         self._limits = self.shop.products["max_batch"].copy()
         self._demand = sum(product.demand for product in instance.products)
         self.roomy = instance.buffer_capacity >= self._demand
-        """The buffer cannot fill."""
         self._constructions: dict[int, Scored[Array]] = {}
         super().__init__(instance, (self.shop, self.state), 20 + 5 * self._demand)
 
@@ -173,10 +169,6 @@ class PaintShop(CompiledModel[Instance]):
 
     def paper_bound(self) -> float:
         return self._paper_bound
-
-    @cached_property
-    def drying_times(self) -> Array:
-        return bounds.drying_times(self.shop)
 
     def lower_bound(self) -> float:
         return max(self._paper_bound, bounds.edd_bound(self.shop, self.state, self.drying_times))

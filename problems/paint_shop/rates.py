@@ -6,9 +6,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from problems.errors import InputError, unknown
-from problems.fields import MAX_PRODUCTS, Count, Name, Record, Share, require_distinct
+from problems.interface import InputError, unknown
+from problems.interface.fields import Count, Share
 from problems.paint_shop.instance import MAX_POSITION, Instance, Product
+from problems.published.products import MAX_PRODUCTS, Named, WithProducts
 
 FORMAT_VERSION = 1
 
@@ -16,8 +17,7 @@ Curve = Annotated[tuple[Share, ...], Field(min_length=1, max_length=MAX_POSITION
 """The probability of a defect by position; the last holds for all later positions."""
 
 
-class ProductRates(Record):
-    name: Name
+class ProductRates(Named):
     rates: Curve
     rates_first: Curve | None = None
     """Replaces `rates` in the line's first batch."""
@@ -30,7 +30,7 @@ class ProductRates(Record):
         return self.rates_after.get(previous, self.rates)
 
 
-class Rates(Record):
+class Rates(WithProducts):
     format_version: Count = FORMAT_VERSION
     products: tuple[ProductRates, ...] = Field(min_length=1, max_length=MAX_PRODUCTS)
 
@@ -38,7 +38,6 @@ class Rates(Record):
     def _check_whole(self) -> Self:
         if self.format_version > FORMAT_VERSION:
             raise ValueError(f"format_version {self.format_version} needs a newer reworklab")
-        require_distinct("product name", (product.name for product in self.products))
         return self
 
     @classmethod

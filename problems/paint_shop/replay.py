@@ -3,14 +3,31 @@
 from collections import Counter, deque
 from math import inf
 from random import Random
+from typing import Any
 
-from problems.evaluation import Evaluation
+from problems.interface import Evaluation, InputError, Problem, unknown, validate
 from problems.paint_shop.instance import Instance, Plan, Product
 from problems.paint_shop.rates import ProductRates, rate_at
 from problems.paint_shop.schedule import Line
 
 MAX_TRIES = 100
 """Operations an item, on average, after which the line is taken never to finish."""
+
+
+def paint_shop_of(problem: Problem[Any], source: str) -> Instance:
+    instance = getattr(problem, "instance", None)
+    if not isinstance(instance, Instance):
+        raise InputError(f"{source}: should be a paint-shop instance")
+    return instance
+
+
+def plan_for(instance: Instance, solution: Any, source: str) -> Plan:
+    """It need not be feasible under the instance's own defects."""
+    plan = validate(Plan, solution, source)
+    names = [product.name for product in instance.products]
+    for stranger in sorted({batch.product for batch in plan.batches}.difference(names)):
+        raise InputError(f"{source}: {unknown('product', stranger, names)}")
+    return plan
 
 
 def replay(

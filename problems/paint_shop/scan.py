@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, fingerprint, inner_kernel, kernel
+from problems.compiled import Array, inner_kernel, kernel
+from problems.compiled.memory import fingerprint
 from problems.paint_shop.line import State, simulate
 from problems.paint_shop.paper_moves import MOVE, apply_move, list_moves
 from problems.paint_shop.relaxed import Sketch, blank_sketch, copy_sketch, sketch_batch

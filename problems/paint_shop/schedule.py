@@ -2,8 +2,8 @@
 
 from collections import deque
 
-from problems.errors import unknown
-from problems.evaluation import Activity, BrokenRuleError, Evaluation, Span
+from problems.interface import Evaluation, Span, unknown
+from problems.interface.evaluation import Activity, BrokenRuleError
 from problems.paint_shop.instance import Batch, Instance, Plan, Product
 
 DRY_WITHIN = 1e-9

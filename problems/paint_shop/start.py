@@ -1,14 +1,9 @@
 """A feasible start for instances on which the constructions get stuck."""
 
-from typing import TYPE_CHECKING
-
-from problems.budget import Budget
 from problems.compiled import Array
-from problems.paint_shop.explorer import Explorer, prepare
+from problems.interface import Budget
+from problems.paint_shop.explorer import Explorable, Explorer, prepare
 from problems.paint_shop.tree import EXHAUSTED, GREEDY, Guide
-
-if TYPE_CHECKING:
-    from problems.paint_shop.problem import PaintShop
 
 ATTEMPTS = ((1, 2**16), (8, 2**16), (0, 2**16), (3, 2**20), (30, 2**20), (0.3, 2**22))
 """How many operations a buffered item counts as, and the nodes to spend on that weighting."""
@@ -16,7 +11,7 @@ MAX_EFFORT = 400_000_000
 DEADLOCK = "every sequence of batches ends in a deadlock"
 
 
-def find_any(problem: "PaintShop", budget: Budget[Array]) -> None:
+def find_any(problem: Explorable, budget: Budget[Array]) -> None:
     """Search greedily for a schedule. Running out of states proves that there is none."""
     prepare(problem, budget)
     shop = problem.shop

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, inner_kernel, kernel, scramble
+from problems.compiled import Array, inner_kernel, kernel
+from problems.compiled.draws import scramble
 from problems.paint_shop.bounds import bound_from
 from problems.paint_shop.line import (
     DONE,

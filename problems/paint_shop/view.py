@@ -1,13 +1,14 @@
 """A paint-shop plan for people: its batches, each product's lateness, and Theorem 3."""
 
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from problems.evaluation import Evaluation
-from problems.paint_shop.conditions import conditions, verdict
+from problems.interface import Evaluation
+from problems.paint_shop.conditions import Condition, conditions, verdict
 from problems.paint_shop.instance import Instance, Plan
 from problems.paint_shop.schedule import Line
-from problems.view import Checklist, Landmarks, Listing, View
+from problems.published.view import Landmarks, Listing, View
 
 
 class PlanView(View[Instance]):
@@ -15,6 +16,7 @@ class PlanView(View[Instance]):
     parts = "line time"
     level = "items in the buffer"
     listed = ("lateness",)
+    conditions = "Theorem 3's conditions"
 
     def listings(self, plan: Plan, evaluation: Evaluation) -> list[Listing]:
         line, batches = Line(self.instance, timeline=False), []
@@ -39,10 +41,11 @@ class PlanView(View[Instance]):
         due_dates = {product.name: [product.due_date] if dated else [] for product in products}
         return Landmarks(due_dates, capacity=self.instance.buffer_capacity)
 
-    def checklist(self) -> Checklist:
-        found = conditions(self.instance)
-        entries = [condition._asdict() | {"holds": condition.holds} for condition in found]
-        return Checklist("Theorem 3's conditions", entries, verdict(found))
+    def checklist(self) -> list[dict[str, Any]]:
+        return [each._asdict() | {"holds": each.holds} for each in conditions(self.instance)]
+
+    def verdict(self, checklist: Sequence[Mapping[str, Any]]) -> str:
+        return verdict([Condition(*map(each.__getitem__, Condition._fields)) for each in checklist])
 
 
 def _in_runs(operations: str) -> str:

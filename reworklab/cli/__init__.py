@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from reworklab import __version__
-from reworklab.cli import catalogue, instances, papers, plant, reports, studies, templates, tuning
+from reworklab.cli import catalogue, instances, papers, plant, studies, templates, tuning
 from reworklab.cli.exits import guarded
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -16,7 +16,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "evaluate": instances.evaluate,
     "generate": studies.generate,
     "run": studies.run,
-    "report": reports.report,
+    "report": studies.report,
     "tune": tuning.tune,
     "reproduce": papers.reproduce,
     "export": studies.export,

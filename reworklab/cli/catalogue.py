@@ -5,14 +5,13 @@ from random import Random
 from types import NoneType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from experiments.plugins import METHODS, PROBLEMS, installed
+from experiments.inputs.plugins import METHODS, PROBLEMS, installed
+from experiments.outputs.table import Cell, Table
 from experiments.solve import configure
-from experiments.table import Cell, Table
 from heuristics import SEARCHES
 from problems import registry
-from problems.fields import Record
-from problems.method import Method
-from problems.model import Model
+from problems.interface import Method, Record
+from problems.published.model import Model
 from reworklab.cli.output import console
 
 _Problems = Mapping[str, Model[Any, Any]]

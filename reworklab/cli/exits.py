@@ -10,8 +10,8 @@ from typing import Any, NoReturn
 
 import typer
 
-from experiments.user_code import explain
-from problems.errors import InputError, InputWarning, RunError
+from experiments.inputs.user_code import explain
+from problems.interface.errors import InputError, InputWarning, RunError
 
 FAILED = 1
 BAD_INPUT = 2

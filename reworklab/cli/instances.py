@@ -9,13 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from experiments.files import to_json
-from experiments.load import load
-from experiments.plans.judged import Judged, evaluates, judge, view_of
-from experiments.plans.saving import PLOT, TIMELINE, Output, sources
-from problems.base import Problem
-from problems.errors import InputError
-from problems.evaluation import Evaluation
+from experiments.inputs.load import load
+from experiments.outputs.plans.judged import Judged, evaluates, judge, view_of
+from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
+from experiments.store.writing import to_json
+from problems.interface import Evaluation, InputError, Problem
 from reworklab.api import DEFAULT_METHOD, solve_with
 from reworklab.cli.exits import FAILED
 from reworklab.cli.options import (

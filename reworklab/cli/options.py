@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from experiments.files import read_data
-from problems.errors import InputError
+from experiments.inputs.documents import read_data
+from problems.interface import InputError
 
 InstanceFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="An instance: TOML, JSON, CSV or xlsx.")

@@ -5,9 +5,9 @@ from typing import Any
 
 from rich.console import Console
 
-from experiments.plans.judged import Judged
-from experiments.plans.tables import checklist_table, plan_tables
-from experiments.plans.words import shorten
+from experiments.outputs.plans.judged import Judged, OwnView
+from experiments.outputs.plans.listings import checklist_table, plan_tables
+from experiments.outputs.words import percent, shorten
 from experiments.solve import Result
 
 MOST_LINES = 40
@@ -19,19 +19,19 @@ def console() -> Console:
 
 
 def print_result(result: Result, judged: Judged, full: bool) -> None:
-    checklist = judged.view.checklist()
+    details = dict(result.details)
+    checklist = None if isinstance(judged.view, OwnView) else details.pop("conditions", None)
     headline = {
         "status": result.status,
         judged.view.objective: result.objective,
         "lower bound": result.lower_bound,
-        "gap": None if result.gap is None else _percent(result.gap),
+        "gap": None if result.gap is None else percent(result.gap),
         "evaluations": f"{result.evaluations:,} in {result.seconds:.3f} s",
         "message": result.message,
     }
-    details = {k: v for k, v in result.details.items() if not (checklist and k == "conditions")}
     _print_plan(headline, details, judged, full)
     if checklist:
-        checklist_table(checklist).show(console())
+        checklist_table(judged.view, checklist).show(console())
 
 
 def print_evaluation(judged: Judged, full: bool) -> None:
@@ -55,10 +55,6 @@ def _print_plan(
         print(*lines, "", sep="\n")
     for table in plan_tables(judged, full) if evaluation.feasible else ():
         table.show(console())
-
-
-def _percent(share: float) -> str:
-    return "below 0.01%" if 0 < share < 1e-4 else f"{share:.2%}"
 
 
 def _outline(facts: Mapping[str, Any], indent: str, full: bool) -> Iterator[str]:

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 import tomli_w
 import typer
 
-from experiments.files import to_json, write_atomically
-from experiments.load import load
-from experiments.plant.inputs import paint_shop_of, plan_for
-from experiments.table import Cell, Table
-from problems.errors import InputError
+from experiments.inputs.load import load
+from experiments.outputs.table import Cell, Table
+from experiments.store.writing import to_json, write_atomically
+from problems.interface import InputError
 from problems.paint_shop.rates import rate_at
+from problems.paint_shop.replay import paint_shop_of, plan_for
 from reworklab import plant
 from reworklab.cli.options import (
     AsJson,

@@ -1,4 +1,4 @@
-"""The commands for a study: `generate`, `run` and `export`."""
+"""The commands for a study: `generate`, `run`, `report` and `export`."""
 
 import os
 from pathlib import Path
@@ -6,19 +6,19 @@ from typing import Annotated
 
 import typer
 
-from experiments.config import load_study
-from experiments.design import Design
-from experiments.files import to_json
-from problems.errors import InputError, RunError
+from experiments.store.writing import to_json
+from experiments.studies.config import load_study
+from experiments.studies.design import Design
+from problems.interface import InputError, RunError
 from reworklab.cli.options import Jobs, Out, Scheduler
 from reworklab.cli.output import console
 
 RETRY = "The column `message` has each cause; --retry-failed runs them again."
 
 StudyName = Annotated[
-    str,
-    typer.Argument(metavar="STUDY", help="A file, or a shipped study: paint-shop/calibrated."),
+    str, typer.Argument(metavar="STUDY", help="A file, or a shipped study: paint-shop/calibrated.")
 ]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")]
 
 
 def generate(study: StudyName, out: Out) -> None:
@@ -50,24 +50,32 @@ def run(
     ] = False,
 ) -> None:
     """Run a study. The same command resumes it."""
-    from experiments.forecast import forecast
-    from experiments.pool import Machines
-    from experiments.runner import run_study
+    from experiments.studies.forecast import forecast
+    from experiments.studies.runner import run_study
+    from experiments.workers.pool import Machines
 
     if dry_run:
         forecast(load_study(study), out, Machines(jobs, scheduler), retry_failed).show(console())
         return
     if out is None:
         raise InputError("--out DIR is missing: the folder for the results")
-    summary = run_study(load_study(study), out, jobs, True, scheduler, retry_failed)
+    summary = run_study(load_study(study), out, Machines(jobs, scheduler), True, retry_failed)
     summary.table().show(console())
     if summary.failed:
         share = f"{summary.failed:,} of {summary.runs:,} runs failed"
         raise RunError(f"{share}; the first is {summary.first_failure}\n{RETRY}")
 
 
+def report(folder: Folder) -> None:
+    """Write a study's report.html, with its tables and figures beside it."""
+    from experiments.report.study import study_report
+
+    content = study_report(folder)
+    print(*content.finding, f"Wrote {content.save(folder)}", sep="\n")
+
+
 def export(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")],
+    folder: Folder,
     kind: Annotated[
         str, typer.Option("--format", metavar="NAME", help="csv, xlsx or iohprofiler.")
     ] = "csv",
@@ -76,6 +84,6 @@ def export(
     ] = None,
 ) -> None:
     """Write a study's runs for other tools."""
-    import experiments.export
+    from experiments.outputs.export import export
 
-    print(f"Wrote {experiments.export.export(folder, kind, out)}")
+    print(f"Wrote {export(folder, kind, out)}")

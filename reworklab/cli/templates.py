@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from experiments.files import write_atomically
-from experiments.tabular import templates
-from problems.errors import InputError
+from experiments.outputs import templates
+from experiments.store.writing import write_atomically
+from problems.interface import InputError
 
 
 def template(

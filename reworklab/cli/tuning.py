@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from problems.errors import RunError
+from problems.interface import RunError
 from reworklab import api
 from reworklab.cli.options import Jobs, Out, Scheduler
 from reworklab.cli.output import console

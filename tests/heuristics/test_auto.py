@@ -22,7 +22,7 @@ def test_auto_meets_the_case_and_gives_a_bound(case):
 
 def test_auto_keeps_its_default_time(monkeypatch):
     problem = Zeros()
-    monkeypatch.setattr("problems.budget.perf_counter", lambda: problem.calls / 1024)
+    monkeypatch.setattr("problems.interface.budget.perf_counter", lambda: problem.calls / 1024)
     assert reworklab.solve(problem).evaluations == 2 * 1024
 
 

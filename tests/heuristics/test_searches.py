@@ -59,7 +59,7 @@ def test_the_evaluations_are_counted_and_limited(method, params, limit):
 @all_searches
 def test_the_clock_stops_a_search(method, params, monkeypatch):
     problem = Zeros()
-    monkeypatch.setattr("problems.budget.perf_counter", lambda: problem.calls)
+    monkeypatch.setattr("problems.interface.budget.perf_counter", lambda: problem.calls)
     assert reworklab.solve(problem, method, time_limit=300, **params).evaluations == 300
 
 

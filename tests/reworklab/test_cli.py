@@ -113,7 +113,7 @@ def test_an_interrupt_says_how_to_resume(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("experiments.runner.dispatch", interrupt)
+    monkeypatch.setattr("experiments.studies.runner.dispatch", interrupt)
     result = call("run study.toml --out out")
     assert result.exit_code == 130
     assert "the same command resumes" in result.stderr

@@ -10,9 +10,9 @@ import openpyxl
 import pytest
 
 import reworklab
-from experiments.plans import gantt
-from experiments.plans.judged import judge
-from experiments.plans.words import number
+from experiments.outputs.plans import gantt
+from experiments.outputs.plans.judged import judge
+from experiments.outputs.words import number
 from reworklab import Evaluation, InputError, Span
 from tests.reworklab.test_cli import call, edit
 
@@ -142,7 +142,7 @@ def test_a_study_does_not_compute_the_conditions(monkeypatch):
 def test_a_file_that_cannot_be_saved_is_refused_before_solving(option, message, monkeypatch):
     Path("folder.png").mkdir()
     Path("link.csv").symlink_to("day.toml")
-    monkeypatch.delattr("experiments.solve.solve")
+    monkeypatch.delattr("reworklab.api.run_once")
     result = call(f"solve day.toml {option}")
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
@@ -162,7 +162,7 @@ def test_a_failed_save_costs_neither_the_result_nor_the_other_file(monkeypatch):
     def disk_full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("experiments.sheets.to_csv", disk_full)
+    monkeypatch.setattr("experiments.outputs.spreadsheets.to_csv", disk_full)
     result = call("solve day.toml --json --timeline a.csv --plot a.PDF")
     assert (result.exit_code, json.loads(result.stdout)["status"]) == (2, "optimal")
     assert "a.csv: not written: No space left" in result.stderr
@@ -248,5 +248,5 @@ def test_solve_loads_nothing_that_only_saving_needs():
     command = [sys.executable, "-X", "importtime", "-m", "reworklab", "solve", "day.toml"]
     report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     loaded = {line.rpartition("|")[2].strip() for line in report.splitlines()}
-    assert "experiments.plans.saving" in loaded
+    assert "experiments.outputs.plans.saving" in loaded
     assert not loaded & {"matplotlib", "pandas", "openpyxl"}

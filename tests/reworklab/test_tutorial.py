@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 import reworklab
-from experiments.config import CONFIGS
+from experiments.studies.config import CONFIGS
 
 EXAMPLES = CONFIGS.parent / "examples"
 INSTANCE, OPTIMUM = EXAMPLES / "flow-shop-instance.toml", 1278

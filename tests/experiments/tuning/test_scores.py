@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from experiments.config import Entrant
-from experiments.statistics import paired
+from experiments.analysis.statistics import paired
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Case
 from experiments.tuning.race import FIRST_STAGE, race
 from experiments.tuning.verdict import Verdict
+from experiments.workers.runs import Entrant
 
 OBJECTIVES = st.integers(-1000, 1000)
 

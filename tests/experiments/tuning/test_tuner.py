@@ -10,7 +10,7 @@ import pytest
 from optuna.storages.journal import JournalFileBackend
 
 import reworklab
-from experiments.config import load_study
+from experiments.studies.config import load_study
 
 
 @pytest.fixture(scope="module")

@@ -5,8 +5,7 @@ from pydantic import Field
 
 from experiments.tuning.config import load_tuning
 from experiments.tuning.space import Space
-from problems.errors import InputError
-from problems.method import Params
+from problems.interface import InputError, Params
 from problems.registry import MODELS
 
 

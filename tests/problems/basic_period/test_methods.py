@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import reworklab
 from problems.basic_period import highs
-from problems.errors import InputError
+from problems.interface import InputError
 from tests.problems.basic_period.shops import brute_force, generated, problems
 from tests.solved import cases, read_cases
 

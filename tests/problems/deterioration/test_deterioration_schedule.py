@@ -1,7 +1,7 @@
 import pytest
 
 import reworklab
-from experiments.config import CONFIGS, load_study
+from experiments.studies.config import CONFIGS, load_study
 from tests.solved import cases
 
 PRODUCT = {

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reworklab
-from problems.budget import Budget
-from problems.errors import InputError
+from problems.interface import Budget, InputError
 from problems.maintenance.exact import Tree
 from problems.maintenance.generate import Factors, generate
 from problems.maintenance.instance import Instance

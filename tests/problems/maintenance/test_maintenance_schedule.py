@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 
 import reworklab
-from problems.errors import InputError
+from problems.interface import InputError
 from tests.solved import cases
 
 SMALL = {

@@ -7,7 +7,7 @@ from math import inf
 from hypothesis import strategies as st
 
 import reworklab
-from problems.evaluation import BrokenRuleError
+from problems.interface.evaluation import BrokenRuleError
 from problems.paint_shop.schedule import Line
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import reworklab
 from experiments.solve import Limits, configure, solve
-from problems.budget import Budget
+from problems.interface import Budget
 from problems.paint_shop.exact import branch_and_bound
 from problems.paint_shop.generate import Factors, generate
 from tests.problems.paint_shop.oracle import optimum, shops

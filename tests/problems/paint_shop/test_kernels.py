@@ -7,8 +7,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from problems.base import Problem, Taboo
-from problems.budget import Budget
+from problems.interface import Budget, Problem, Taboo
 from problems.paint_shop.line import spell
 from problems.paint_shop.shop import BATCH
 from tests.problems.paint_shop.oracle import best_letters, shops

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 import reworklab
-from experiments.config import CONFIGS
+from experiments.studies.config import CONFIGS
 from problems.paint_shop.generate import Factors, generate
 from tests.problems.paint_shop.oracle import optimum, shops
 from tests.solved import CASES, cases

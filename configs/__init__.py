@@ -1,1 +1,0 @@
-"""Studies and published figures that ship with the package."""

@@ -1,0 +1,112 @@
+"""A family of problems: how its instances are built from fields, and drawn for a design."""
+
+import inspect
+from collections.abc import Collection, Mapping
+from random import Random
+from typing import Any, Protocol
+
+from pydantic import ConfigDict, Field, create_model
+
+from problems.interface import InputError, Problem, Record, validate
+from problems.published.model import Model
+
+SEED_RANGE = 1, 2**31 - 2
+"""What every common generator accepts."""
+
+
+class Family(Protocol):
+    @property
+    def factor_schema(self) -> type[Record]: ...
+
+    def levels(self, factors: Mapping[str, Any], source: str) -> dict[str, Any]:
+        """One combination of a design's levels, checked and with their types."""
+
+    def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
+        """The fields of an instance with these levels."""
+
+    def draws(self, factors: Collection[str]) -> bool:
+        """Whether `generate` gives another instance for another seed."""
+
+    def build(self, fields: Mapping[str, Any], source: str) -> Problem[Any]: ...
+
+
+class PublishedFamily:
+    def __init__(self, model: type[Model[Any, Any]]) -> None:
+        self.model, self.factor_schema = model, model.factor_schema
+
+    def levels(self, factors: Mapping[str, Any], source: str) -> dict[str, Any]:
+        return dict(validate(self.factor_schema, factors, source))
+
+    def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
+        return self.model.generate(validate(self.factor_schema, factors, source), rng)
+
+    def draws(self, factors: Collection[str]) -> bool:
+        return True
+
+    def build(self, fields: Mapping[str, Any], source: str) -> Problem[Any]:
+        return self.model(validate(self.model.instance_schema, fields, source))
+
+
+class UsersFamily:
+    """The fields and the factors are the arguments of the class's constructor."""
+
+    def __init__(self, problem: type[Problem[Any]]) -> None:
+        self._problem = problem
+        arguments = _arguments(problem)
+        named = {a.name: a for a in arguments if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL)}
+        self._schema = _schema(named, open_ended=any(a.kind is a.VAR_KEYWORD for a in arguments))
+        self._draws_seed = "seed" in named and named["seed"].default is inspect.Parameter.empty
+        if self._draws_seed:
+            named["seed"] = named["seed"].replace(default=None)
+        self.factor_schema = _schema(named, open_ended=False)
+
+    def levels(self, factors: Mapping[str, Any], source: str) -> dict[str, Any]:
+        return _given(self.factor_schema, factors, source)
+
+    def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
+        return {**factors, "seed": rng.randint(*SEED_RANGE)} if self.draws(factors) else {**factors}
+
+    def draws(self, factors: Collection[str]) -> bool:
+        return self._draws_seed and "seed" not in factors
+
+    def build(self, fields: Mapping[str, Any], source: str) -> Problem[Any]:
+        return self._problem(**_given(self._schema, fields, source))
+
+
+def _given(schema: type[Record], fields: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """The checked fields; the constructor fills in its own defaults."""
+    return {name: value for name, value in validate(schema, fields, source) if name in fields}
+
+
+def _arguments(problem: type[Problem[Any]]) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(problem, eval_str=True).parameters.values())
+    except NameError:  # An annotation that only a type checker can resolve.
+        arguments = inspect.signature(problem).parameters.values()
+        return [argument.replace(annotation=argument.empty) for argument in arguments]
+
+
+def _schema(arguments: Mapping[str, inspect.Parameter], open_ended: bool) -> type[Record]:
+    class Arguments(Record):
+        model_config = ConfigDict(
+            arbitrary_types_allowed=True,
+            allow_inf_nan=True,
+            extra="allow" if open_ended else "forbid",
+            protected_namespaces=(),
+            use_attribute_docstrings=False,
+        )
+
+    fields: dict[str, Any] = {
+        name: (_checkable(a.annotation), Field(... if a.default is a.empty else a.default))
+        for name, a in arguments.items()
+    }
+    try:
+        return create_model("Fields", __base__=Arguments, **fields)
+    except (NameError, TypeError, ValueError) as error:
+        raise InputError(f"the constructor's arguments cannot be fields: {error}") from None
+
+
+def _checkable(annotation: Any) -> Any:
+    """A file holds lists where the constructor asks for arrays; it may convert them itself."""
+    unknown = annotation is inspect.Parameter.empty or "ndarray" in str(annotation).lower()
+    return Any if unknown else annotation

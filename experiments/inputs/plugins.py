@@ -1,0 +1,106 @@
+"""Problems and methods by name: built in, from an entry point, or as in `file.py:Name`."""
+
+import inspect
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from experiments.inputs.families import Family, PublishedFamily, UsersFamily
+from experiments.inputs.user_code import Code, explain, module_of
+from problems import registry
+from problems.interface import InputError, Method, Params, Problem, unknown
+
+PROBLEMS, METHODS = "reworklab.problems", "reworklab.methods"
+
+
+class Reference(NamedTuple):
+    """A name as the user wrote it, with the code of the file that it points to."""
+
+    name: str
+    code: Code | None = None
+
+    @classmethod
+    def of(cls, name: object, base: Path, source: str) -> Self:
+        """`name` stands in `source`, and a file in it is relative to `base`."""
+        file, _, attribute = str(name).rpartition(":")
+        if attribute.endswith(".py"):
+            raise InputError(f"{source}: {name!r} should end in a name, as in {name}:Name")
+        if not file.endswith(".py"):
+            return cls(str(name))
+        try:
+            return cls(str(name), Code.read(base / file))
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+
+    @property
+    def attribute(self) -> str:
+        return self.name.rpartition(":")[2] if self.code else self.name
+
+    def means(self, other: "Reference") -> bool:
+        return (self.attribute, self.code) == (other.attribute, other.code)
+
+
+def family(problem: Reference, source: str) -> Family:
+    try:
+        return _family(problem)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error.__cause__
+
+
+@lru_cache(maxsize=64)
+def _family(problem: Reference) -> Family:
+    if problem.name in registry.MODELS:
+        return PublishedFamily(registry.model(problem.name))
+    found = _find(problem, "problem", PROBLEMS, registry.MODELS)
+    if not (inspect.isclass(found) and issubclass(found, Problem)):
+        raise InputError(f"{problem.name}: should be a subclass of reworklab.Problem")
+    if lacking := sorted(found.__abstractmethods__):
+        raise InputError(f"{problem.name}: lacks the method {' and '.join(lacking)}")
+    return UsersFamily(found)
+
+
+def users_method(method: Reference, built_in: Iterable[str]) -> Method:
+    found = _find(method, "method", METHODS, built_in)
+    return found if isinstance(found, Method) else as_method(found, method.name)
+
+
+def as_method(function: Any, name: str) -> Method:
+    """A plain function as a method; the annotation of its second argument declares its params."""
+    try:
+        signature = inspect.signature(function, eval_str=True)
+        _, params, *_ = signature.bind(*range(4)).arguments
+    except (TypeError, ValueError, NameError) as error:
+        form = "a reworklab.Method, or a function of (problem, params, budget, rng)"
+        raise InputError(f"{name}: should be {form}: {error}") from None
+    schema = signature.parameters[params].annotation
+    declared = inspect.isclass(schema) and issubclass(schema, Params)
+    return Method(function, schema if declared else Params)
+
+
+@cache
+def installed(group: str) -> dict[str, EntryPoint]:
+    return {entry.name: entry for entry in entry_points(group=group)}
+
+
+def _find(reference: Reference, kind: str, group: str, built_in: Iterable[str]) -> Any:
+    if reference.code:
+        module = module_of(reference.code)
+        names = vars(module)
+        if reference.attribute not in names:
+            own = (
+                name
+                for name, value in names.items()
+                if isinstance(value, Method) or getattr(value, "__module__", "") == module.__name__
+            )
+            cause = unknown(kind, reference.attribute, own)
+            raise InputError(f"{reference.code.path}: {cause}")
+        return names[reference.attribute]
+    if reference.name not in installed(group):
+        raise InputError(unknown(kind, reference.name, [*built_in, *installed(group)]))
+    try:
+        return installed(group)[reference.name].load()
+    except Exception as error:
+        cause = f"the installed {kind} {reference.name!r} cannot be loaded: {explain(error)}"
+        raise InputError(cause) from error

@@ -1,0 +1,1 @@
+"""Users' tables, CSV and xlsx, as people save them. search.py is the way in."""

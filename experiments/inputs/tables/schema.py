@@ -1,0 +1,63 @@
+"""A model's fields as columns."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from problems import registry
+from problems.interface.fields import Record
+from problems.published.tables import Column, Kind
+
+PROBLEM = Column("problem", required=False)
+NAME_ALIASES = ("product", "product name", "colour", "color", "part", "item")
+
+
+class Schema(NamedTuple):
+    instance: type[Record]
+    product: type[Record] | None
+
+    @classmethod
+    def of(cls, model: str) -> Self:
+        """Without the model's kernels, which are slow to load."""
+        instance = registry.part(model, "instance").Instance
+        products = instance.model_fields.get("products")
+        return cls(instance, get_args(products.annotation)[0] if products else None)
+
+    @property
+    def settings(self) -> list[Column]:
+        """The fields of the instance as a whole."""
+        return [column for column in _columns(self.instance) if column.name != "products"]
+
+    @property
+    def product_columns(self) -> list[Column]:
+        return _columns(self.product) if self.product else []
+
+
+def _columns(record: type[BaseModel]) -> list[Column]:
+    return [
+        Column(
+            name,
+            _kind(name, field),
+            field.is_required(),
+            aliases=NAME_ALIASES if name == "name" else (),
+            keyed=get_origin(field.annotation) is dict,
+        )
+        for name, field in record.model_fields.items()
+    ]
+
+
+def _kind(name: str, field: FieldInfo) -> Kind:
+    types = list(_parts(field.annotation))
+    if tuple in types:
+        return "wholes" if int in types else "numbers"
+    if float in types:
+        return "share" if name.startswith("defect_rate") else "number"
+    return "whole" if int in types else "truth" if bool in types else "text"
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield get_origin(annotation) or annotation
+    for argument in get_args(annotation):
+        yield from _parts(argument)

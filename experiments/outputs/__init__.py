@@ -1,0 +1,1 @@
+"""Numbers become tables, LaTeX, figures, spreadsheets, exports and plans."""

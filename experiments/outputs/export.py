@@ -1,0 +1,45 @@
+"""A study's runs in other tools' formats."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.inputs.documents import PathLike
+from experiments.outputs import iohprofiler
+from experiments.outputs.spreadsheets import to_csv, to_xlsx
+from experiments.store.folder import load_results
+from experiments.store.writing import write_atomically
+from problems.interface import InputError, unknown
+
+TRACES = ("trace_evaluations", "trace_seconds", "trace_objective")
+TARGETS = {"csv": "runs.csv", "xlsx": "runs.xlsx", "iohprofiler": "iohprofiler"}
+
+
+def export(folder: PathLike, kind: str, out: PathLike | None = None) -> Path:
+    """Write the runs to `out`, or else under `folder`/export, and return that path."""
+    if kind not in TARGETS:
+        raise InputError(unknown("format", kind, TARGETS))
+    target = Path(out) if out else Path(folder) / "export" / TARGETS[kind]
+    runs = load_results(folder, iohprofiler.COLUMNS if kind == "iohprofiler" else None)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if kind == "iohprofiler":
+        iohprofiler.write(runs, target)
+    elif kind == "csv":
+        write_atomically(target, to_csv(list(runs.columns), _rows(runs)).encode())
+    else:
+        write_atomically(target, to_xlsx("runs", list(runs.columns), _rows(runs)))
+    return target
+
+
+def _rows(runs: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    """Plain values; a trace becomes JSON text."""
+    columns = [
+        [json.dumps(trace.tolist()) for trace in runs[name]]
+        if name in TRACES
+        else runs[name].tolist()
+        for name in runs
+    ]
+    return zip(*columns, strict=True)

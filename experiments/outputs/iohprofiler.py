@@ -1,0 +1,107 @@
+"""The IOHprofiler format, which IOHanalyzer and iohinspector read."""
+
+import json
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable
+from itertools import groupby
+from math import ceil, inf
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.outputs.spreadsheets import to_csv
+from problems.interface import InputError
+
+COLUMNS = ["problem", "instance", "method", "repeat", "evaluations"]
+COLUMNS += ["trace_evaluations", "trace_objective"]
+INDEX = "instances.csv"
+MAX_FUNCTIONS = 2_000
+"""Each takes two files a method, and ids have 16 bits. Beyond this, instances share a function."""
+HEADER = "evaluations raw_y\n"
+
+
+def write(runs: pd.DataFrame, target: Path) -> None:
+    """Fill the folder `target`. An earlier export in it is replaced, and nothing else is."""
+    if target.exists() and not _is_export(target):
+        raise InputError(f"{target}: holds other files; choose a new folder")
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".") as scratch:
+        draft = Path(scratch) / "draft"
+        draft.mkdir()
+        _fill(runs, draft)
+        if target.exists():
+            shutil.rmtree(target)
+        draft.rename(target)
+
+
+def _is_export(folder: Path) -> bool:
+    ours = {folder / INDEX, *folder.glob("algorithm-*/"), *folder.glob("*/IOHprofiler_f*")}
+    return folder.is_dir() and ours.issuperset(folder.rglob("*"))
+
+
+def _fill(runs: pd.DataFrame, folder: Path) -> None:
+    numbers, names = pd.factorize(runs["instance"], sort=True)
+    group = max(1, ceil(len(names) / MAX_FUNCTIONS))
+    runs = runs.assign(function=numbers // group + 1, member=numbers % group + 1)
+    index = [(name, number // group + 1, number % group + 1) for number, name in enumerate(names)]
+    (folder / INDEX).write_text(to_csv(["name", "function_id", "instance"], index), "utf-8")
+    for number, (_, its_runs) in enumerate(runs.groupby("method"), 1):
+        place = folder / f"algorithm-{number}"
+        place.mkdir()
+        for _, rows in groupby(its_runs.itertuples(), lambda run: run.function):
+            _write_function(list(rows), group > 1, place)
+
+
+def _write_function(runs: list[Any], shared: bool, folder: Path) -> None:
+    first, stem = runs[0], f"IOHprofiler_f{runs[0].function}"
+    scenarios = []
+    for number, part in enumerate(_files_of(runs), 1):
+        path = f"{stem}_DIM1-{number}.dat"
+        (folder / path).write_text("".join(_lines(*each) for each in part))
+        scenarios.append({"dimension": 1, "path": path, "runs": [_entry(*each) for each in part]})
+    description = {
+        "version": "0.3.18",
+        "suite": first.problem,
+        "function_id": first.function,
+        "function_name": f"group {first.function}" if shared else first.instance,
+        "maximization": False,
+        "algorithm": {"name": first.method, "info": "reworklab"},
+        "attributes": HEADER.split(),
+        "scenarios": scenarios,
+    }
+    (folder / f"{stem}.json").write_text(json.dumps(description, allow_nan=False))
+
+
+def _files_of(runs: Iterable[Any]) -> list[list[tuple[Any, dict[int, float]]]]:
+    """iohinspector drops a row that repeats the value before it, even if it is a whole run."""
+    files: list[list[tuple[Any, dict[int, float]]]] = []
+    last = None
+    for run in runs:
+        curve = _curve(run)
+        if not files or curve[1] == last:
+            files.append([])
+        files[-1].append((run, curve))
+        last = min(curve.values())
+    return files
+
+
+def _curve(run: Any) -> dict[int, float]:
+    """The best value by evaluations. Readers know a run's beginning by its one row for 1."""
+    counts = (max(1, count) for count in run.trace_evaluations.tolist())
+    return {1: inf} | dict(zip(counts, run.trace_objective.tolist(), strict=True))
+
+
+def _spent(run: Any, curve: dict[int, float]) -> int:
+    return max(*curve, 1 if pd.isna(run.evaluations) else int(run.evaluations))
+
+
+def _lines(run: Any, curve: dict[int, float]) -> str:
+    whole = curve | {_spent(run, curve): min(curve.values())}
+    return HEADER + "".join(f"{count} {value!r}\n" for count, value in whole.items())
+
+
+def _entry(run: Any, curve: dict[int, float]) -> dict[str, Any]:
+    best = {"evals": max(curve), "y": min(*curve.values(), sys.float_info.max), "x": []}
+    return {"instance": run.member, "evals": _spent(run, curve), "best": best}

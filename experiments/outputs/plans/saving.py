@@ -1,0 +1,103 @@
+"""Saving a plan as a timeline or a plot, and refusing early what could not be saved."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from experiments.inputs.documents import Document, read_document
+from experiments.outputs import spreadsheets
+from experiments.outputs.plans.judged import NO_TIMELINE, Judged, evaluates
+from experiments.store.writing import write_atomically
+from problems.interface import InputError, Problem
+
+
+class Output(NamedTuple):
+    """A kind of file that a plan can be saved as."""
+
+    name: str
+    suffixes: tuple[str, ...]
+    render: Callable[[Judged, str], bytes]
+
+    def check(self, path: Path, problem: Problem[Any], inputs: Iterable[Path]) -> None:
+        try:
+            cause = self._obstacle(path, inputs) if evaluates(problem) else NO_TIMELINE
+        except OSError as error:
+            cause = f"cannot be written: {error.strerror}"
+        if cause:
+            raise InputError(f"{path}: {cause}")
+
+    def save(self, path: Path, judged: Judged) -> None:
+        try:
+            content = self.render(judged, path.suffix.lower())
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, content)
+        except InputError as error:
+            raise InputError(f"{path}: not written: {error}") from None
+        except OSError as error:
+            raise InputError(f"{path}: not written: {error.strerror}") from None
+
+    def _obstacle(self, path: Path, inputs: Iterable[Path]) -> str | None:
+        if path.suffix.lower() not in self.suffixes:
+            *others, last = self.suffixes
+            return f"the name of a {self.name} should end in {', '.join(others)} or {last}"
+        if path.exists():
+            if any(_same_file(path, source) for source in inputs):
+                return f"is an input, which the {self.name} would replace"
+            if not (path.is_file() and os.access(path, os.W_OK)):
+                return "is a folder, not a file" if path.is_dir() else "cannot be written"
+        tempfile.TemporaryFile(dir=next(filter(Path.exists, path.absolute().parents))).close()
+        return None
+
+
+def sources(instance: Document, overrides: Mapping[str, Any]) -> Iterator[Path]:
+    """An instance's file, and whatever in its fields may be the path of a table."""
+    file = None if isinstance(instance, Mapping) else Path(instance)
+    fields = instance if isinstance(instance, Mapping) else {}
+    if file:
+        yield file
+        with suppress(InputError):  # A table names no further files.
+            fields = read_document(file) if file.is_file() else {}
+    for text in (*_texts(fields), *_texts(overrides)):
+        yield from (Path(text), file.parent / text) if file else (Path(text),)
+
+
+def _texts(fields: Mapping[str, Any]) -> Iterator[str]:
+    for value in fields.values():
+        if isinstance(value, Mapping):
+            yield from _texts(value)
+        elif isinstance(value, str | os.PathLike):
+            yield os.fspath(value)
+
+
+def _same_file(path: Path, other: Path) -> bool:
+    with suppress(OSError, ValueError):
+        return path.samefile(other)
+    return False
+
+
+def _timeline(judged: Judged, suffix: str) -> bytes:
+    columns = [judged.view.row, "activity", "start", "end", "duration"]
+    rows = [
+        [row, activity, *map(_without_noise, (start, end, end - start))]
+        for start, end, activity, row in judged.timeline()
+    ]
+    if suffix == ".xlsx":
+        return spreadsheets.to_xlsx("timeline", columns, rows)
+    return spreadsheets.to_csv(columns, rows).encode()
+
+
+def _without_noise(time: float) -> float:
+    return float(f"{time:z.12g}")
+
+
+def _plot(judged: Judged, suffix: str) -> bytes:
+    from experiments.outputs.plans.chart import draw
+
+    return draw(judged, suffix[1:])
+
+
+TIMELINE = Output("timeline", (".csv", ".xlsx"), _timeline)
+PLOT = Output("plot", (".png", ".pdf", ".svg"), _plot)

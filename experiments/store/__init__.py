@@ -1,0 +1,1 @@
+"""What is kept: a folder of Parquet parts, with its manifest and provenance."""

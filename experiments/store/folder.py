@@ -1,0 +1,148 @@
+"""A folder of runs, which one process at a time adds to."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+from filelock import FileLock, Timeout
+
+from experiments.inputs.documents import PathLike
+from experiments.store import parts
+from experiments.store.manifest import Manifest, read_manifest
+from experiments.store.rows import Row
+from problems.interface import InputError, RunError, unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FLUSH_SECONDS = 2.0
+FLUSH_ROWS = 20_000
+
+_ORDER = ["instance", "method", "repeat"]
+
+
+class Store:
+    """Gathers rows, and writes them as a new part every few seconds."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._rows: list[Row] = []
+        self._flushed = monotonic()
+        self._number = parts.after_last(folder)
+        self._adopt(parts.common_schema(*self._sound_schemas()))
+
+    def add(self, rows: Sequence[Row]) -> None:
+        self._rows += rows
+        if len(self._rows) >= FLUSH_ROWS or monotonic() - self._flushed >= FLUSH_SECONDS:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._rows:
+            return
+        table = parts.tabulate(self._rows)
+        if (schema := parts.common_schema(self._schema, table.schema)) != self._schema:
+            self._adopt(schema)
+        parts.write(parts.path_of(self._folder, self._number), parts.conform(table, schema))
+        # In this order, a flush that Ctrl-C cuts short can be repeated without doubling a row.
+        self._rows = []
+        self._number += 1
+        self._flushed = monotonic()
+
+    def scan(self, *columns: str) -> Iterator[tuple[Any, ...]]:
+        return parts.scan(self._folder, columns)
+
+    def drop_failed(self) -> None:
+        for part in parts.find(self._folder):
+            keep = [status != "failed" for status in parts.read(part, ["status"])[0].to_pylist()]
+            if not any(keep):
+                part.unlink()
+            elif not all(keep):
+                parts.write(part, parts.read(part).filter(keep))
+
+    def _sound_schemas(self) -> Iterator[pa.Schema]:
+        """Read every part whole, and set the damaged ones aside."""
+        for part in parts.find(self._folder):
+            try:
+                yield parts.read(part).schema
+            except parts.DamagedError:
+                names = (f"{part.name}.{number}" if number else part.name for number in count())
+                places = (self._folder / "damaged" / name for name in names)
+                aside = next(place for place in places if not place.exists())
+                aside.parent.mkdir(exist_ok=True)
+                part.rename(aside)
+                print(f"{part}: is damaged; moved to {aside}, and run again", file=sys.stderr)
+
+    def _adopt(self, schema: pa.Schema) -> None:
+        """Give every part `schema`, as readers take the first part's columns for those of all."""
+        for part in parts.find(self._folder):
+            if parts.schema_of(part) != schema:
+                parts.write(part, parts.conform(parts.read(part), schema))
+        self._schema = schema
+
+
+@contextmanager
+def open_store(folder: Path, manifest: Manifest) -> Iterator[Store]:
+    """Claim `folder` for `manifest`. However the block ends, the rows added in it are written."""
+    manifest.require_own(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        claim = FileLock(folder / ".lock").acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"{folder}: another process is running a study here") from None
+    with claim, _resumable(folder):
+        manifest.record(folder)
+        (folder / "runs").mkdir(exist_ok=True)
+        store = Store(folder)
+        try:
+            yield store
+        finally:
+            store.flush()
+
+
+@contextmanager
+def _resumable(folder: Path) -> Iterator[None]:
+    """Take SIGTERM for Ctrl-C, and say on any stop how to go on."""
+    ours = threading.current_thread() is threading.main_thread()
+    if ours := ours and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    except (KeyboardInterrupt, RunError, OSError) as stop:
+        stop.add_note(f"Finished runs are kept in {folder}; the same command resumes.")
+        raise
+    finally:
+        if ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def stored_columns(out: PathLike) -> list[str]:
+    return list(parts.common_schema(*map(parts.schema_of, parts.find(Path(out)))).names)
+
+
+def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+    """A study's runs, sorted by instance, method and repeat.
+
+    `columns` picks some of the columns, and `frame.attrs["factors"]` names the design's factors.
+    """
+    factors = read_manifest(Path(out))["factors"]
+    files = parts.find(Path(out))
+    schema = parts.common_schema(*map(parts.schema_of, files))
+    wanted = list(schema.names if columns is None else columns)
+    for name in wanted:
+        if name not in schema.names:
+            raise InputError(f"{out}: {unknown('column', name, schema.names)}")
+    needed = pa.schema(schema.field(name) for name in dict.fromkeys(_ORDER + wanted))
+    tables = [parts.conform(parts.read(part, needed.names), needed) for part in files]
+    table = pa.concat_tables(tables or [needed.empty_table()])
+    del tables  # Sorting copies the data, and the unsorted copy should not linger.
+    table = table.sort_by([(name, "ascending") for name in _ORDER])
+    frame: pd.DataFrame = table.select(wanted).to_pandas()
+    frame.attrs["factors"] = factors
+    return frame

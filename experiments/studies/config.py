@@ -1,0 +1,167 @@
+"""A study: its schema, and the checks that come before any run."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from experiments.inputs.documents import Document, read_document
+from experiments.inputs.load import build
+from experiments.inputs.plugins import Reference
+from experiments.solve import Limits, configure
+from experiments.studies.design import Design
+from experiments.studies.instance_files import InstanceFiles
+from experiments.workers.runs import Entrant
+from problems import registry
+from problems.interface import Problem
+from problems.interface.errors import InputError, require_within, unknown, validate
+from problems.interface.fields import Count, Name, Whole, require_distinct
+
+CONFIGS = Path(__file__).parents[2] / "configs"
+MAX_RUNS = 100_000_000
+MAX_REPEATS = 100_000
+
+
+class MethodConfig(Limits):
+    name: Name
+    """The method, as `reworklab list` names it."""
+    label: Name | None = None
+    """Its name in the results; `name` if left out."""
+    params: dict[str, Any] = Field(default_factory=dict)
+    """Parameters that replace the defaults."""
+
+
+class Setting(Limits):
+    """What a study and a tuning both state."""
+
+    seed: Whole = 0
+    """The source of every instance's and every run's seed."""
+    instances: tuple[Name, ...] = ()
+    """Files or glob patterns, relative to the study's file."""
+    problem: Name | None = None
+    """The model of the design, or of instance files that name none."""
+    design: dict[str, Any] | None = None
+    """`replicates`, and one value or a list of levels for any of the model's factors."""
+
+    @model_validator(mode="after")
+    def _check_instances(self) -> Self:
+        """A user's own problem may have neither, and is then built without arguments."""
+        given = bool(self.instances) + (self.design is not None)
+        users_own = self.problem is not None and self.problem not in registry.MODELS
+        if given == 2 or (given == 0 and not users_own):
+            raise ValueError("give either 'instances', or 'problem' and a [design]")
+        return self
+
+
+class StudyConfig(Setting):
+    repeats: Annotated[Count, Field(le=MAX_REPEATS)] = 1
+    """Runs of each method on each instance."""
+    methods: tuple[MethodConfig, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_labels(self) -> Self:
+        require_distinct("label", (method.label or method.name for method in self.methods))
+        return self
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study: each method runs `repeats` times on each instance."""
+
+    source: str
+    seed: int
+    repeats: int
+    instances: Design | InstanceFiles
+    methods: tuple[Entrant, ...]
+
+    @property
+    def runs(self) -> int:
+        return len(self.instances) * len(self.methods) * self.repeats
+
+    def describe(self) -> dict[str, Any]:
+        """All that decides the results, as plain data."""
+        methods = {
+            method.label: {"name": method.name, "params": method.params, **dict(method.limits)}
+            for method in self.methods
+        }
+        settings = {"seed": self.seed, "repeats": self.repeats}
+        code = code_digests(self.instances.problems, self.methods)
+        return {**settings, **self.instances.describe(), "methods": methods, "code": code}
+
+
+def code_digests(problems: Iterable[Reference], methods: Iterable[Entrant]) -> dict[str, str]:
+    named: list[Reference | Entrant] = [*problems, *methods]
+    return {each.name: each.code.digest for each in named if each.code}
+
+
+def load_study(study: Document) -> Study:
+    """Read and check a study: a file, a dict, or a shipped one such as "paint-shop/calibrated"."""
+    source, base, data = read_config(study, "study", registry.MODELS)
+    config = validate(StudyConfig, data, source)
+    instances = find_instances(config, base, source)
+    methods = tuple(_entrant(method, config, base, source) for method in config.methods)
+    require_within(len(instances) * len(methods) * config.repeats, MAX_RUNS, "runs", source)
+    for problem in sample_problems(instances):
+        _check_methods(methods, problem, source)
+    return Study(source, config.seed, config.repeats, instances, methods)
+
+
+def read_config(
+    config: Document, kind: str, shelves: Iterable[str]
+) -> tuple[str, Path, dict[str, Any]]:
+    """A config's name, folder and fields. The shipped ones lie in the folders `shelves`."""
+    if isinstance(config, Mapping):
+        return kind, Path(), dict(config)
+    path = _locate(Path(config), kind, shelves)
+    fields = read_document(path)
+    fields.pop("encoding", None)  # It has served in reading the file.
+    return str(config), path.parent, fields
+
+
+def _locate(path: Path, kind: str, shelves: Iterable[str]) -> Path:
+    if path.is_file() or path.suffix:
+        return path
+    files = (file for shelf in shelves for file in sorted(CONFIGS.glob(f"{shelf}/*.toml")))
+    shipped = {f"{file.parent.name}/{file.stem}": file for file in files}
+    if path.as_posix() in shipped:
+        return shipped[path.as_posix()]
+    if path.exists():
+        return path
+    raise InputError(f"{path}: no such file, and an {unknown(kind, path.as_posix(), shipped)}")
+
+
+def find_instances(config: Setting, base: Path, source: str) -> Design | InstanceFiles:
+    problem = Reference.of(config.problem, base, source) if config.problem else None
+    if config.instances:
+        return InstanceFiles.find(config.instances, base, problem, source)
+    if problem is None:
+        raise InputError(f"{source}: a [design] needs the field 'problem'")
+    return Design.from_table(problem, config.design or {}, config.seed, source)
+
+
+def _entrant(method: MethodConfig, config: StudyConfig, base: Path, source: str) -> Entrant:
+    limits = Limits(
+        max_evaluations=method.max_evaluations or config.max_evaluations,
+        time_limit=method.time_limit or config.time_limit,
+        bound=method.bound or config.bound,
+    )
+    code = Reference.of(method.name, base, source).code
+    return Entrant(method.label or method.name, method.name, method.params, limits, code)
+
+
+def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]:
+    """Every file, as each may hold a fault; of a design, the first instance."""
+    if isinstance(instances, InstanceFiles):
+        return (build(f.problem, f.content, str(instances.paths[f.name])) for f in instances)
+    first = next(iter(instances))
+    return [build(first.problem, first.data(), first.name)]
+
+
+def _check_methods(methods: Iterable[Entrant], problem: Problem[Any], source: str) -> None:
+    for method in methods:
+        try:
+            configure(problem, method.name, method.params, method.code)
+        except InputError as error:
+            raise InputError(f"{source}: methods[{method.label!r}]: {error}") from None

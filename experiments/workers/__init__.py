@@ -1,0 +1,1 @@
+"""Where it runs: chunks of runs, in local processes or on dask, under a watchdog."""

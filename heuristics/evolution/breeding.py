@@ -1,0 +1,135 @@
+"""DEAP's side of `evolution`: individuals, the toolbox and one generation of each scheme."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import RLock
+from typing import Any
+
+from deap import algorithms, base, tools
+
+from heuristics.evolution.params import EvolutionParams
+from heuristics.hill_climbing import climb
+from problems.interface import Budget, Problem, Scored
+
+CLIMBING_SAMPLE = 20
+_GLOBALS = RLock()
+
+
+class Fitness(base.Fitness):  # type: ignore[misc]
+    weights = (-1.0,)
+
+    def __init__(self, wvalues: tuple[float, ...]) -> None:
+        self.wvalues = wvalues
+
+
+class Individual:
+    """Solutions never change, so a clone shares its parent's."""
+
+    __slots__ = ("fitness", "solution")
+
+    def __init__(self, solution: Any, wvalues: tuple[float, ...] = ()) -> None:
+        self.solution, self.fitness = solution, Fitness(wvalues)
+
+    @property
+    def cost(self) -> float:
+        return -self.fitness.wvalues[0]
+
+    def clone(self, _memo: object = None) -> "Individual":
+        return Individual(self.solution, self.fitness.wvalues)
+
+    __deepcopy__ = clone
+
+
+@contextmanager
+def seeded_globals(budget: Budget[Any], rng: random.Random) -> Iterator[None]:
+    """Seed the `random` module, from which DEAP's operators draw, and restore it afterwards."""
+    with budget.paused():
+        _GLOBALS.acquire()
+    state = random.getstate()
+    try:
+        random.seed(rng.getrandbits(64))
+        yield
+    finally:
+        random.setstate(state)
+        _GLOBALS.release()
+
+
+class Breeder:
+    def __init__(
+        self,
+        problem: Problem[Any],
+        params: EvolutionParams,
+        budget: Budget[Any],
+        rng: random.Random,
+    ) -> None:
+        self.problem, self.params, self.budget, self.rng = problem, params, budget, rng
+        self.hall = tools.HallOfFame(params.elites, similar=lambda a, b: a.cost == b.cost)
+        self.toolbox = base.Toolbox()
+        self.toolbox.register("clone", Individual.clone)
+        self.toolbox.register("mate", self._mate)
+        self.toolbox.register("mutate", self._mutate)
+        # Tuples compare faster than Fitness objects, and in the same order.
+        self.toolbox.register(
+            "select", tools.selTournament, tournsize=params.tournament, fit_attr="fitness.wvalues"
+        )
+
+    def populate(self, founder: Scored[Any]) -> list[Individual]:
+        """The founder among random solutions."""
+        self.hall.clear()
+        others = [
+            Individual(self.problem.random_solution(self.rng))
+            for _ in range(self.budget.allow(self.params.population - 1))
+            if not self.budget.exhausted
+        ]
+        return [Individual(founder.solution, (-founder.cost,)), *self._evaluated(others)]
+
+    def next_generation(self, population: list[Individual]) -> list[Individual]:
+        params, toolbox = self.params, self.toolbox
+        parents, mating = toolbox.select(population, params.population), params.crossover_rate
+        if params.scheme == "generational":
+            if params.elites:
+                self.hall.update(population)
+            children = algorithms.varAnd(parents, toolbox, mating, params.mutation_rate)
+            return [*self._improved(self._evaluated(children)), *self.hall] or population
+        children = algorithms.varOr(parents, toolbox, params.offspring, mating, 1 - mating)
+        # One survivor for each cost keeps clones out; the child's turn lets it drift over plateaus.
+        pool = {each.cost: each for each in population + self._improved(self._evaluated(children))}
+        survivors: list[Individual] = tools.selBest(
+            list(pool.values()), params.population, "fitness.wvalues"
+        )
+        return survivors
+
+    def _mate(self, one: Individual, other: Individual) -> tuple[Individual, Individual]:
+        mother, father = one.solution, other.solution
+        one.solution = self._child(mother, father)
+        if self.params.scheme == "generational":  # The other scheme drops the second child.
+            other.solution = self._child(father, mother)
+        return one, other
+
+    def _child(self, mother: Any, father: Any) -> Any:
+        if self.budget.exhausted:
+            return mother
+        child = mother if mother is father else self.problem.crossover(mother, father, self.rng)
+        return self.problem.random_neighbour(mother, self.rng) if child is mother else child
+
+    def _mutate(self, individual: Individual) -> tuple[Individual]:
+        if not self.budget.exhausted:
+            individual.solution = self.problem.random_neighbour(individual.solution, self.rng)
+        return (individual,)
+
+    def _evaluated(self, individuals: list[Individual]) -> list[Individual]:
+        """Those with a cost, once the budget has paid for as many as it can."""
+        fresh = [each for each in individuals if not each.fitness.wvalues]
+        costs = self.problem.costs([each.solution for each in fresh], self.budget)
+        for individual, cost in zip(fresh, costs, strict=False):
+            individual.fitness.wvalues = (-cost,)
+        return [each for each in individuals if each.fitness.wvalues]
+
+    def _improved(self, children: list[Individual]) -> list[Individual]:
+        for child in children if self.params.local_search else ():
+            if self.rng.random() < self.params.local_search:
+                start = Scored(child.solution, child.cost)
+                peak = climb(self.problem, start, CLIMBING_SAMPLE, self.budget, self.rng)
+                child.solution, child.fitness.wvalues = peak.solution, (-peak.cost,)
+        return children

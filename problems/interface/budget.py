@@ -1,0 +1,144 @@
+"""The budget of one run: it counts evaluations and time, and keeps the best solution."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from math import inf, isfinite, isnan
+from time import perf_counter
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from problems.interface.errors import RunError
+
+S = TypeVar("S")
+
+DEFAULT_EVALUATIONS = 20_000
+TOLERANCE = 1e-9
+"""Two costs count as equal within this share of their size."""
+
+
+def slack(cost: float) -> float:
+    """How far rounding alone may move `cost`."""
+    return TOLERANCE * max(1.0, abs(cost)) if isfinite(cost) else 0.0
+
+
+class Scored(NamedTuple, Generic[S]):
+    solution: S
+    cost: float
+
+    @property
+    def feasible(self) -> bool:
+        return self.cost < inf
+
+
+class Improvement(NamedTuple):
+    evaluations: int
+    seconds: float
+    objective: float
+
+
+class Budget(Generic[S]):
+    """Every method spends one of these, and reports through it alone."""
+
+    def __init__(
+        self,
+        cost: Callable[[S], float],
+        max_evaluations: int | None = None,
+        time_limit: float | None = None,
+    ) -> None:
+        self._cost = cost
+        self._started = perf_counter()
+        self.pausing = False
+        self.target = -inf
+        """The cost that meets the bound, rounding allowed for."""
+        self.max_evaluations: float = inf if max_evaluations is None else max_evaluations
+        self.time_limit = inf if time_limit is None else time_limit
+        self.evaluations = 0
+        self.best: Scored[S] | None = None
+        self.best_cost = inf
+        self.bound = -inf
+        self.trace: list[Improvement] = []
+        self.message: str | None = None
+        """A remark for the user, such as why the instance is infeasible."""
+        self.details: dict[str, Any] = {}
+        """JSON-ready findings of the method besides the solution."""
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._started
+
+    @property
+    def proved(self) -> bool:
+        """The best solution meets the bound, or the bound shows that there is no solution."""
+        return self.best_cost <= self.target
+
+    @property
+    def exhausted(self) -> bool:
+        return (
+            self.evaluations >= self.max_evaluations
+            or self.best_cost <= self.target
+            or perf_counter() - self._started >= self.time_limit
+        )
+
+    @property
+    def progress(self) -> float:
+        """The share spent: of the evaluations if they are limited, so that runs repeat exactly."""
+        if self.max_evaluations < inf:
+            return self.evaluations / self.max_evaluations
+        return self.seconds / self.time_limit
+
+    def default_to(self, *, evaluations: float = inf, seconds: float = inf) -> None:
+        """Set limits where the user set none, for a method that would not stop by itself."""
+        if self.max_evaluations == self.time_limit == inf:
+            self.max_evaluations, self.time_limit = evaluations, seconds
+
+    def allow(self, wanted: int) -> int:
+        """How many of `wanted` evaluations are left."""
+        return int(max(0, min(wanted, self.max_evaluations - self.evaluations)))
+
+    def evaluate(self, solution: S) -> Scored[S]:
+        """Cost one solution, and keep it if it is the best so far."""
+        return self.record(solution, self._cost(solution))
+
+    def record(self, solution: S, cost: float, evaluations: int = 1) -> Scored[S]:
+        """Count `evaluations` that were made elsewhere and led to `solution`."""
+        self.evaluations += evaluations
+        scored = Scored(solution, cost)
+        if not cost >= self.best_cost:
+            if isnan(cost) or cost == -inf:
+                raise RunError(f"the cost of a solution is {'NaN' if isnan(cost) else cost}")
+            self.best, self.best_cost = scored, cost
+            self.trace.append(Improvement(self.evaluations, self.seconds, float(cost)))
+        return scored
+
+    def raise_bound(self, bound: float) -> None:
+        """Note a proof that no solution costs less than `bound`."""
+        if bound > self.bound:
+            self.bound, self.target = float(bound), float(bound + slack(bound))
+
+    def prove_infeasible(self, reason: str) -> None:
+        self.raise_bound(inf)
+        self.message = reason
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, for one-off work such as compiling."""
+        now, self.pausing = perf_counter(), True
+        try:
+            yield
+        finally:
+            self._started += perf_counter() - now
+            self.pausing = False
+
+    @contextmanager
+    def share(self, fraction: float, evaluations: float = inf) -> Iterator[None]:
+        """Let one stage of a method spend `fraction` of what is left, and `evaluations` at most."""
+        limits = self.max_evaluations, self.time_limit
+        left = min(evaluations, fraction * (self.max_evaluations - self.evaluations))
+        now = self.seconds
+        self.max_evaluations = min(limits[0], self.evaluations + max(1.0, left))
+        if isfinite(self.max_evaluations):
+            self.max_evaluations = int(self.max_evaluations)
+        self.time_limit = now + fraction * (self.time_limit - now)
+        try:
+            yield
+        finally:
+            self.max_evaluations, self.time_limit = limits

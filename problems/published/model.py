@@ -1,0 +1,53 @@
+"""What the published models have in common."""
+
+from abc import abstractmethod
+from importlib import import_module
+from random import Random
+from typing import Any, ClassVar, Generic, TypeVar
+
+from problems.interface import Evaluation, Problem, Record, S, validate
+from problems.interface.evaluation import BrokenRuleError
+from problems.published.view import View
+
+I = TypeVar("I", bound=Record)  # noqa: E741
+
+
+class Model(Problem[S], Generic[I, S]):
+    """A problem with a validated instance, a plain evaluator and an instance generator."""
+
+    name: ClassVar[str]
+    instance_schema: ClassVar[type[Record]]
+    solution_schema: ClassVar[type[Record]]
+    factor_schema: ClassVar[type[Record]]
+    """The generator's settings, each of which a design may vary."""
+
+    def __init__(self, instance: I) -> None:
+        self.instance = instance
+
+    @staticmethod
+    @abstractmethod
+    def generate(factors: Any, rng: Random) -> dict[str, Any]:
+        """Draw an instance as a file would hold it, less the `problem` key."""
+
+    @abstractmethod
+    def judge(self, plan: Any, timeline: bool) -> Evaluation:
+        """The plain evaluation of a validated solution; it may raise BrokenRuleError."""
+
+    def evaluate(self, data: Any, timeline: bool = True) -> Evaluation:
+        plan = validate(self.solution_schema, data, "solution")
+        try:
+            return self.judge(plan, timeline)
+        except BrokenRuleError as broken:
+            return Evaluation(None, str(broken))
+
+    def recheck(self, solution: S, data: Any) -> Evaluation:
+        return self.evaluate(data, timeline=False)
+
+    def view(self) -> View[I]:
+        """The `PlanView` from the view.py beside the model's instance.py. Runs never load it."""
+        folder = self.instance_schema.__module__.rpartition(".")[0]
+        view: View[I] = import_module(f"{folder}.view").PlanView(self.instance)
+        return view
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.instance,)

@@ -1,0 +1,1 @@
+"""Permutations, bit strings and vectors, with their moves."""

@@ -1,0 +1,41 @@
+import pytest
+
+import reworklab
+from experiments.inputs.documents import read_document
+from experiments.reproduce import Options, paint_shop, paint_shop_optima
+from experiments.reproduce.common import published
+from experiments.studies.config import CONFIGS, load_study
+
+
+@pytest.mark.parametrize("design", ["calibrated", "printed"])
+def test_the_shipped_designs_have_the_papers_size(design):
+    assert len(load_study(f"paint-shop/{design}").instances) == 32_400
+
+
+def test_the_published_parts_add_up_to_the_published_whole():
+    paper = published("paint-shop")
+    for table in ("table_4", "table_5"):
+        parts = zip(*(level["totals"] for level in paper[table].values()), strict=True)
+        assert list(map(sum, parts)) == paper["table_2"]["totals"]
+
+
+def test_the_tables_total_the_stored_runs(tmp_path):
+    config = read_document(CONFIGS / "paint-shop" / "calibrated.toml")
+    config["design"] |= {"replicates": 1, "products": [3, 5], "pattern": "random"}
+    config["design"] |= {"max_demand": [4, 8], "processing_spread": [0, 1], "mean_setup": [2, 3]}
+    instances = paint_shop.run(load_study(config), tmp_path, jobs=1)
+    overall, _, by_drying, by_batch, _ = paint_shop.tabulate(instances, published("paint-shop"))
+    total = reworklab.load_results(tmp_path).query("method == 'tabu'")["objective"].sum()
+    assert overall.rows[3][:3] == ["TS", 8_222_843, total]
+    for table in (by_drying, by_batch):
+        assert sum(row[3] for row in table.rows if row[1] == "TS") == total
+
+
+def test_branch_and_bound_puts_the_optima_between_the_papers_bound_and_its_heuristics(tmp_path):
+    config = paint_shop_optima.five_product_study(Options(branch_and_bound=10))
+    config["design"] = {"products": 3, "max_demand": 4, "drying_time": 9, "replicates": 20}
+    paper = published("paint-shop")["branch_and_bound"]
+    rows = paint_shop_optima.compare(config, tmp_path, 1, paper).rows
+    _, instances, solved, gt_edd, tabu, bound = (row[2] for row in rows)
+    assert instances == solved == 20
+    assert gt_edd >= tabu >= 0 < bound

@@ -1,0 +1,3 @@
+"""With its neighbours, a user's project for .ci/wheel, named as our own packages are."""
+
+TARGET = 17
