@@ -24,7 +24,7 @@ def reproduce(
     ] = None,
 ) -> None:
     """Rerun a paper's experiments, and compare with its figures."""
-    import experiments.reproduce as papers
+    from experiments import reproduce as papers
 
     screen = console()
     for reproduction in papers.reproduce(
