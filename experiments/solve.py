@@ -2,20 +2,29 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from math import inf, isclose, isfinite
+from math import inf, isfinite
 from random import Random
 from typing import Any, Literal, NamedTuple
 
 from experiments.inputs.plugins import Reference, users_method
 from experiments.inputs.user_code import Code
 from heuristics import SEARCHES
-from problems.interface import Budget, Method, Params, Problem, RunError, validate
-from problems.interface.budget import Improvement, slack
+from problems.interface import (
+    Budget,
+    Evaluation,
+    Method,
+    Params,
+    Problem,
+    RunError,
+    rounding,
+    validate,
+)
+from problems.interface.budget import Improvement
 from problems.interface.fields import Count, Positive, Record
+from problems.published.model import Model
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
-RECHECK_TOLERANCE = 1e-7
 WARM_START_SHARE = 0.25
 
 
@@ -89,7 +98,8 @@ def solve(
     watch: Callable[[Budget[Any]], None] | None = None,
 ) -> Result:
     problem.warm_up()
-    budget = Budget(problem.cost, limits.max_evaluations, limits.time_limit)
+    slack = problem.slack if isinstance(problem, Model) else rounding.slack
+    budget = Budget(problem.cost, limits.max_evaluations, limits.time_limit, slack)
     if watch:
         watch(budget)
     if reason := problem.infeasibility():
@@ -98,6 +108,8 @@ def solve(
         budget.raise_bound(
             problem.paper_bound() if limits.bound == "paper" else problem.lower_bound()
         )
+    budget.answer_bound = budget.bound  # The problem's own, which no method has paid for.
+    if not reason:
         _run(problem, solver, budget, Random(seed))
     return _conclude(problem, budget)
 
@@ -110,36 +122,40 @@ def _run(problem: Problem[Any], solver: Solver, budget: Budget[Any], rng: Random
 
 
 def _conclude(problem: Problem[Any], budget: Budget[Any]) -> Result:
-    """Re-check the best solution, and claim no more than the bound proves."""
-    status: Status = "infeasible" if budget.bound == inf else "unknown"
-    bound = float(budget.bound) if isfinite(budget.bound) else None
+    """Re-check the best solution from within the limits, and claim no more than is proved."""
+    seconds, overrun, bound = budget.seconds, budget.overrun, budget.answer_bound
+    status: Status = "infeasible" if bound == inf else "unknown"
     objective, data, details = None, None, budget.details
-    if budget.best is not None:
-        data = problem.to_data(budget.best.solution)
-        checked = problem.recheck(budget.best.solution, data)
-        objective, details = checked.objective, checked.details | details
-        if objective is None:
-            raise RunError(f"the method's solution is infeasible: {checked.reason}")
-        if not agree(objective, budget.best_cost):
-            raise RunError(f"the method's cost {budget.best_cost} re-checks as {objective}")
-        if objective < budget.bound and not agree(objective, budget.bound):
-            raise RunError(f"the lower bound {budget.bound} lies above the cost {objective}")
-        if budget.proved or objective <= budget.bound + slack(budget.bound):
-            status, bound = "optimal", objective
-        else:
-            status = "feasible"
-    return Result(
-        status,
-        objective,
-        bound,
-        data,
-        budget.evaluations,
-        budget.seconds,
-        budget.message,
-        details,
-        budget.trace,
-    )
+    if budget.answer is not None:
+        data = problem.to_data(budget.answer.solution)
+        checked = problem.recheck(budget.answer.solution, data)
+        objective, details = (
+            _confirmed(checked, budget.answer.cost, budget),
+            checked.details | details,
+        )
+        status = "optimal" if objective <= bound + budget.slack(bound) else "feasible"
+        bound = objective if status == "optimal" else bound
+    message = budget.message
+    if overrun:
+        remarks = f"{overrun}, and nothing found past it counts", message
+        message = "; ".join(map(str, filter(None, remarks)))
+    known = float(bound) if isfinite(bound) else None
+    spent = int(budget.evaluations), seconds
+    return Result(status, objective, known, data, *spent, message, details, budget.trace)
 
 
-def agree(one: float, other: float) -> bool:
-    return isclose(one, other, rel_tol=RECHECK_TOLERANCE, abs_tol=RECHECK_TOLERANCE)
+def _confirmed(checked: Evaluation, cost: float, budget: Budget[Any]) -> float:
+    """The objective, if it bears out the method's `cost` and the bound."""
+    if (objective := checked.objective) is None:
+        raise RunError(f"the method's solution is infeasible: {checked.reason}")
+
+    def confirms(claim: float) -> bool:
+        """A cost that a method keeps up to date carries the rounding of its first one."""
+        near = abs(claim - objective) <= budget.slack(objective)
+        return near or rounding.agree(claim, objective, abs(budget.trace[0].objective))
+
+    if not confirms(cost):
+        raise RunError(f"the method's cost {cost} re-checks as {objective}")
+    if objective < budget.bound and not confirms(budget.bound):
+        raise RunError(f"the lower bound {budget.bound} lies above the cost {objective}")
+    return objective

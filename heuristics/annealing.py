@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import Field
 
 from problems.interface import Budget, Method, Params, Problem, S, Scored, Tune
-from problems.interface.budget import DEFAULT_EVALUATIONS, slack
+from problems.interface.budget import DEFAULT_EVALUATIONS
 from problems.interface.fields import Count, Positive
 
 PROBES = 60
@@ -57,7 +57,7 @@ def _typical_change(
     with budget.share(0.1, PROBES):
         while not budget.exhausted:
             probe = budget.evaluate(problem.random_neighbour(origin.solution, rng))
-            if slack(origin.cost) < (change := abs(probe.cost - origin.cost)) < inf:
+            if budget.slack(origin.cost) < (change := abs(probe.cost - origin.cost)) < inf:
                 changes.append(change)
     return median(changes) if changes else 0.01 * abs(origin.cost)
 

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from experiments.analysis.scores import Floats, Runs, Scores, gap_to_best, require_columns, score
-from experiments.solve import RECHECK_TOLERANCE
 from problems.interface import InputError, unknown
+from problems.interface.rounding import DRIFT
 
 Clock = Literal["evaluations", "seconds"]
 
@@ -39,7 +39,7 @@ def ecdf(runs: Runs, clock: Clock = "evaluations") -> pd.DataFrame:
     """The share of all pairs of a run and one of the `TARGETS` in which the target is met."""
 
     def met(gap: Floats) -> Floats:
-        return 1 - np.searchsorted(TARGETS + RECHECK_TOLERANCE, gap) / len(TARGETS)
+        return 1 - np.searchsorted(TARGETS + DRIFT, gap) / len(TARGETS)
 
     return _progress(score(runs), clock, met)
 
@@ -55,7 +55,7 @@ def time_profile(runs: Runs) -> pd.DataFrame:
     """Dolan and More's profile of the mean time to come within `NEAR_BEST` in every repeat."""
     scores = score(runs)
     steps = _steps(scores, "seconds")
-    near = steps.gap <= NEAR_BEST + RECHECK_TOLERANCE
+    near = steps.gap <= NEAR_BEST + DRIFT
     reached = np.full(len(scores.runs), np.inf)
     np.minimum.at(reached, steps.run[near], steps.effort[near])
     rows, columns = _cells(scores)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from experiments.analysis.levels import varying_factors
 from problems.interface import InputError
-from problems.interface.budget import TOLERANCE
+from problems.interface.rounding import SUM_ERROR
 
 DECIMALS = 10
 """Gaps are rounded, so that the order of a sum cannot break a tie."""
@@ -110,7 +110,7 @@ def _gap(value: Floats, reference: Floats, scale: Floats) -> Floats:
     excess = value - reference
     with np.errstate(divide="ignore", invalid="ignore"):
         share = np.fmin(excess / scale, 1.0)  # Also turns the NaN of no solution into 1.
-    met = excess <= TOLERANCE * np.maximum(1.0, np.abs(reference))
+    met = excess <= SUM_ERROR * np.maximum(1.0, np.abs(reference))
     return np.where(np.isnan(reference), np.nan, np.where(met, 0.0, share))
 
 

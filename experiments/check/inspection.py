@@ -13,9 +13,9 @@ from typing import Any
 
 from experiments.check.samples import Sampler
 from experiments.check.watch import UnusableError, Watch
-from experiments.solve import agree
 from heuristics import SEARCHES
 from problems.interface import Budget, Problem, Scored
+from problems.interface.rounding import agree
 
 WALKS, STEPS, LISTED = 12, 6, 8
 IDLE_MOVES = 2_000

@@ -11,8 +11,8 @@ from reprlib import repr as brief
 from typing import Any
 
 from experiments.check.watch import UnusableError, Watch
-from experiments.solve import agree
 from problems.interface import Evaluation, InputError, Scored
+from problems.interface.rounding import agree
 
 
 class Sampler:

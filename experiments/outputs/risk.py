@@ -12,7 +12,7 @@ from scipy import stats
 from experiments.analysis.statistics import bootstrap_interval
 from experiments.outputs.table import Cell, Table
 from problems.interface import Evaluation
-from problems.interface.budget import TOLERANCE
+from problems.interface.rounding import SUM_ERROR
 
 QUANTILES = {"5%": 0.05, "25%": 0.25, "median": 0.5, "75%": 0.75, "95%": 0.95}
 
@@ -99,7 +99,7 @@ def summarise(days: Iterable[Evaluation | None], runs: int) -> Simulation:
 
 
 def _risk(lateness: list[float]) -> Risk:
-    late = sum(value > TOLERANCE for value in lateness)
+    late = sum(value > SUM_ERROR for value in lateness)
     mean = Estimate.of(fmean(lateness), bootstrap_interval(lateness))
     return Risk(mean, _share(late, len(lateness)))
 

@@ -9,7 +9,7 @@ from experiments.analysis.statistics import ALPHA, FEWEST_TO_TEST, Paired, paire
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Tuning
 from experiments.workers.runs import Entrant
-from problems.interface.budget import TOLERANCE
+from problems.interface.rounding import SUM_ERROR
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Verdict:
         for case in cases:
             scores[case.repeat if single else case.instance.name].append(arena.score(tuned, case))
         changes = [
-            mean if abs(mean := fmean(each)) > TOLERANCE else 0.0 for each in scores.values()
+            mean if abs(mean := fmean(each)) > SUM_ERROR else 0.0 for each in scores.values()
         ]
         pairs = ((arena.objective(arena.defaults, c), arena.objective(tuned, c)) for c in cases)
         solved = [(old, new) for old, new in pairs if old is not None and new is not None]

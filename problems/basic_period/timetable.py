@@ -21,7 +21,7 @@ from problems.basic_period.bounds import ideal_terms, shortest_period
 from problems.basic_period.decoder import cost, decode, sort_turns
 from problems.basic_period.shop import NO_LOT, Shop, unplaced
 from problems.compiled import Array
-from problems.interface import Budget, Scored, slack
+from problems.interface import Budget, Scored
 
 GAP = 2e-7
 """A proof rules out plans that are cheaper by more than this share."""
@@ -75,7 +75,7 @@ class Timetable:
                 break
             found = self._record(answer.x, budget)
             current = found if found.cost < level else current
-            if self._bound(level, answer.fun) >= current.cost - slack(current.cost):
+            if self._bound(level, answer.fun) >= current.cost - budget.slack(current.cost):
                 break
             spacing /= TANGENTS - 1
             self.tangents += (answer.x[PACE] + np.linspace(-spacing, spacing, TANGENTS)).tolist()

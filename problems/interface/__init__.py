@@ -1,6 +1,6 @@
 """What problems and methods are written with. Read problem.py first."""
 
-from problems.interface.budget import DEFAULT_EVALUATIONS, Budget, S, Scored, slack
+from problems.interface.budget import DEFAULT_EVALUATIONS, Budget, S, Scored
 from problems.interface.errors import InputError, RunError, unknown, validate, warn
 from problems.interface.evaluation import Evaluation, Span
 from problems.interface.fields import Count, Name, Positive, Record, Share, Whole
@@ -11,4 +11,4 @@ from problems.interface.problem import Problem
 __all__ = ["Budget", "Evaluation", "Method", "Params", "Problem", "S", "Scored", "Span", "Taboo"]
 __all__ += ["DEFAULT_EVALUATIONS", "InputError", "RunError", "Tune"]
 __all__ += ["Count", "Name", "Positive", "Record", "Share", "Whole"]
-__all__ += ["slack", "unknown", "validate", "warn"]
+__all__ += ["unknown", "validate", "warn"]

@@ -6,18 +6,16 @@ from math import inf, isfinite, isnan
 from time import perf_counter
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from problems.interface import rounding
 from problems.interface.errors import RunError
 
 S = TypeVar("S")
 
 DEFAULT_EVALUATIONS = 20_000
-TOLERANCE = 1e-9
-"""Two costs count as equal within this share of their size."""
-
-
-def slack(cost: float) -> float:
-    """How far rounding alone may move `cost`."""
-    return TOLERANCE * max(1.0, abs(cost)) if isfinite(cost) else 0.0
+OVERRUN = "overran its limit"
+"""These words in a run's message name an overrun, for the report and the tuning to count."""
+GRACE_SHARE, GRACE_SECONDS = 0.1, 0.2
+"""A run may end this late, by whichever is more, without an overrun."""
 
 
 class Scored(NamedTuple, Generic[S]):
@@ -43,18 +41,24 @@ class Budget(Generic[S]):
         cost: Callable[[S], float],
         max_evaluations: int | None = None,
         time_limit: float | None = None,
+        slack: Callable[[float], float] = rounding.slack,
     ) -> None:
-        self._cost = cost
+        self._cost, self.slack = cost, slack
         self._started = perf_counter()
         self.pausing = False
         self.target = -inf
         """The cost that meets the bound, rounding allowed for."""
         self.max_evaluations: float = inf if max_evaluations is None else max_evaluations
         self.time_limit = inf if time_limit is None else time_limit
+        self._given = self.max_evaluations, self.time_limit
+        """What binds, whatever limits a method sets itself."""
         self.evaluations = 0
         self.best: Scored[S] | None = None
         self.best_cost = inf
         self.bound = -inf
+        self.answer: Scored[S] | None = None
+        self.answer_bound = -inf
+        """The best solution and bound from within the given limits: all that counts."""
         self.trace: list[Improvement] = []
         self.message: str | None = None
         """A remark for the user, such as why the instance is infeasible."""
@@ -85,6 +89,21 @@ class Budget(Generic[S]):
             return self.evaluations / self.max_evaluations
         return self.seconds / self.time_limit
 
+    @property
+    def overrun(self) -> str | None:
+        """How far the run has gone past the given limits, in words."""
+        (evaluations, time_limit), seconds = self._given, self.seconds
+        if self._within(seconds, grace=True):
+            return None
+        if self.evaluations > evaluations:
+            return f"{OVERRUN} of {evaluations:,} evaluations, with {self.evaluations:,}"
+        return f"{OVERRUN} of {time_limit:g} s, with {seconds:.3g} s"
+
+    def _within(self, seconds: float, grace: bool) -> bool:
+        evaluations, time_limit = self._given
+        extra = max(GRACE_SHARE * time_limit, GRACE_SECONDS) if grace else 0.0
+        return self.evaluations <= evaluations and seconds <= time_limit + extra
+
     def default_to(self, *, evaluations: float = inf, seconds: float = inf) -> None:
         """Set limits where the user set none, for a method that would not stop by itself."""
         if self.max_evaluations == self.time_limit == inf:
@@ -106,13 +125,17 @@ class Budget(Generic[S]):
             if isnan(cost) or cost == -inf:
                 raise RunError(f"the cost of a solution is {'NaN' if isnan(cost) else cost}")
             self.best, self.best_cost = scored, cost
-            self.trace.append(Improvement(self.evaluations, self.seconds, float(cost)))
+            if self._within(seconds := self.seconds, grace=self.answer is None):
+                self.answer = scored
+                self.trace.append(Improvement(self.evaluations, seconds, float(cost)))
         return scored
 
     def raise_bound(self, bound: float) -> None:
         """Note a proof that no solution costs less than `bound`."""
         if bound > self.bound:
-            self.bound, self.target = float(bound), float(bound + slack(bound))
+            self.bound, self.target = float(bound), float(bound + self.slack(bound))
+            if self._within(self.seconds, grace=True):
+                self.answer_bound = self.bound
 
     def prove_infeasible(self, reason: str) -> None:
         self.raise_bound(inf)

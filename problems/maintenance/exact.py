@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.compiled import Array
-from problems.interface import Budget, slack
+from problems.interface import Budget
 from problems.maintenance import bounds
 from problems.maintenance.machine import Machine, batch_room, repairs_in
 from problems.maintenance.relaxation import LEVELS, Relaxation
@@ -63,7 +63,7 @@ class Tree:
 
     @property
     def _cutoff(self) -> float:
-        return self.budget.best_cost - slack(self.budget.best_cost) / 2
+        return self.budget.best_cost - self.budget.slack(self.budget.best_cost) / 2
 
     def _last_runs(self) -> Iterator[tuple[int, Array]]:
         for tail in range(self.relaxed.longest_tail + 1):

@@ -5,7 +5,7 @@ from math import ceil, inf
 import numpy as np
 
 from problems.compiled import Array
-from problems.interface import Budget, Scored, slack
+from problems.interface import Budget, Scored
 from problems.maintenance.machine import Machine, batch_room
 from problems.maintenance.sizing import size_batches
 
@@ -34,7 +34,7 @@ def _add_batches(machine: Machine, runs: int, budget: Budget[Array]) -> Scored[A
         while counts.sum() < batch_room(machine, runs) and not budget.exhausted:
             counts[run] += 1
             trial = budget.evaluate(size_blindly(machine, counts))
-            if trial.cost >= best.cost - slack(best.cost):
+            if trial.cost >= best.cost - budget.slack(best.cost):
                 counts[run] -= 1
                 break
             best = trial

@@ -4,7 +4,7 @@ from functools import cache, cached_property
 from math import inf
 
 from problems.compiled import Array, warm_up
-from problems.interface import Budget, slack
+from problems.interface import Budget
 from problems.paint_shop import tree
 from problems.paint_shop.bounds import drying_times
 from problems.paint_shop.instance import Instance
@@ -57,7 +57,7 @@ class Explorer:
             # One evaluation is kept back, for the schedule itself.
             allowed = budget.allow(2**40) - 1
             outcome = tree.grow(
-                self.shop, self.guide, self.tree, best - slack(best), expanded + allowed
+                self.shop, self.guide, self.tree, best - budget.slack(best), expanded + allowed
             )
             budget.evaluations += int(self.tree.cursor[0]["expanded"]) - expanded
             if outcome == FOUND:

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from importlib import import_module
+from math import isfinite
 from random import Random
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -39,6 +40,10 @@ class Model(Problem[S], Generic[I, S]):
             return self.judge(plan, timeline)
         except BrokenRuleError as broken:
             return Evaluation(None, str(broken))
+
+    def slack(self, cost: float) -> float:
+        """How far rounding alone may move `cost`; a solution this near a bound is optimal."""
+        return 1e-9 * abs(cost) if isfinite(cost) else 0.0
 
     def recheck(self, solution: S, data: Any) -> Evaluation:
         return self.evaluate(data, timeline=False)

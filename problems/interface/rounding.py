@@ -1,0 +1,32 @@
+"""When two costs count as equal. No rule here has a unit, so none has an absolute floor."""
+
+from math import isfinite
+
+EPSILON = 2.0**-52
+"""The spacing of floats, as a share of their size."""
+SUM_ERROR = 64 * EPSILON
+"""How far rounding moves a sum of some thousand terms of one sign, as a share of it."""
+DRIFT = 1e-7
+"""How far two ways of computing one cost may part, as a share of the sizes that they add up."""
+_EXACT = 2.0**53
+_SURELY_WHOLE = 2.0**40
+"""Larger floats are often whole by chance."""
+
+
+def slack(cost: float) -> float:
+    """How far rounding alone may move a cost of which nothing else is known.
+
+    It never reaches from one whole number to the next.
+    """
+    if not isfinite(cost):
+        return 0.0
+    error = SUM_ERROR * abs(cost)
+    return min(error, 0.5) if abs(cost) < _EXACT and cost % 1 == 0 else error
+
+
+def agree(one: float, other: float, size: float = 0.0) -> bool:
+    """Whether two computations, which added up numbers of `size`, may mean the same cost."""
+    larger = max(abs(one), abs(other))
+    if not isfinite(larger) or (larger < _SURELY_WHOLE and one % 1 == other % 1 == 0):
+        return one == other
+    return abs(one - other) <= DRIFT * max(larger, size)
