@@ -18,12 +18,12 @@ from experiments.studies.config import CONFIGS, load_study
 
 def main(step: int) -> None:
     instances = load_study("paint-shop/calibrated").instances
-    warm = reworklab.load(next(iter(instances)).data())
+    warm = reworklab.load(next(iter(instances)).recipe.fields)
     plain_tabu(warm), reworklab.solve(warm, "tabu")
     seconds, totals = {"plain": 0.0, "tabu": 0.0}, {"plain": 0.0, "tabu": 0.0}
     for instance in islice(instances, 0, None, step):
         for name, search in ("plain", plain_tabu), ("tabu", _tabu):
-            problem = reworklab.load(instance.data())
+            problem = reworklab.load(instance.recipe.fields)
             time, makespan = cpu_seconds(lambda: search(problem))  # noqa: B023
             seconds[name] += step * time
             totals[name] += step * makespan

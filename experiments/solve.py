@@ -6,8 +6,9 @@ from math import inf, isfinite
 from random import Random
 from typing import Any, Literal, NamedTuple
 
+from experiments.inputs import generators
+from experiments.inputs.code.sources import Code
 from experiments.inputs.plugins import Reference, users_method
-from experiments.inputs.user_code import Code
 from heuristics import SEARCHES
 from problems.interface import (
     Budget,
@@ -24,6 +25,7 @@ from problems.interface.fields import Count, Positive, Record
 from problems.published.model import Model
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Watch = Callable[[Budget[Any]], None]
 
 WARM_START_SHARE = 0.25
 
@@ -42,6 +44,7 @@ class Solver(NamedTuple):
 
     method: Method
     params: Params
+    built_in: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,17 +90,29 @@ def configure(
     methods = {**SEARCHES, **problem.methods}
     method = methods.get(name) or users_method(Reference(name, code), methods)
     chosen = {**problem.defaults(name, params), **params}
-    return Solver(method, validate(method.params, chosen, f"parameters of {name}"))
+    return Solver(method, validate(method.params, chosen, f"parameters of {name}"), name in methods)
 
 
 def solve(
-    problem: Problem[Any],
-    solver: Solver,
-    seed: int,
-    limits: Limits,
-    watch: Callable[[Budget[Any]], None] | None = None,
+    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None = None
 ) -> Result:
-    problem.warm_up()
+    if not is_users(problem, solver):
+        problem.warm_up()
+        return _solve(problem, solver, seed, limits, watch)
+    with generators.seeded(seed):
+        problem.warm_up()
+        generators.reseed(seed)  # Only the first `warm_up` may have drawn.
+        return _solve(problem, solver, seed, limits, watch)
+
+
+def is_users(problem: Problem[Any], solver: Solver) -> bool:
+    """Whether a run has any code of the user's."""
+    return not (solver.built_in and isinstance(problem, Model))
+
+
+def _solve(
+    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None
+) -> Result:
     slack = problem.slack if isinstance(problem, Model) else rounding.slack
     budget = Budget(problem.cost, limits.max_evaluations, limits.time_limit, slack)
     if watch:

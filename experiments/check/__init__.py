@@ -5,7 +5,8 @@ from random import Random
 from typing import Any
 
 from experiments.check.inspection import Inspection
-from experiments.check.watch import globals_restored
+from experiments.check.twins import differences
+from experiments.inputs import generators
 from experiments.inputs.documents import Document
 from experiments.inputs.load import load
 from experiments.solve import Limits
@@ -34,7 +35,8 @@ def check_problem(
         raise InputError(f"check_problem takes an instance of a Problem subclass, not {problem!r}")
     limits = {"max_evaluations": max_evaluations, "time_limit": time_limit}
     validate(Limits, limits, "check_problem")
-    with globals_restored():
+    with generators.seeded(seed):
         findings = Inspection(problem, Random(seed)).run(max_evaluations, time_limit)
+    findings = findings or differences(problem, seed, time_limit)
     if findings:
         raise CheckError("\n- ".join([f"{type(problem).__name__} fails its check:", *findings]))

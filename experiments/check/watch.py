@@ -2,8 +2,7 @@
 
 import pickle
 import random
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from traceback import extract_tb
 from types import CodeType
@@ -81,19 +80,6 @@ class Watch:
         else:
             fix = "correct that line" if lines else "take and return what `Problem` declares"
             self.note(method, "error", f"raises {error!r}{place}", fix)
-
-
-@contextmanager
-def globals_restored() -> Iterator[None]:
-    """Put the global generators of `random` and `numpy.random` back as they were."""
-    import numpy as np
-
-    plain, numpys = random.getstate(), np.random.get_state(legacy=False)
-    try:
-        yield
-    finally:
-        random.setstate(plain)
-        np.random.set_state(numpys)
 
 
 def _global_states() -> dict[str, object]:

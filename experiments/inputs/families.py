@@ -1,6 +1,7 @@
 """A family of problems: how its instances are built from fields, and drawn for a design."""
 
 import inspect
+import os
 from collections.abc import Collection, Mapping
 from random import Random
 from typing import Any, Protocol
@@ -61,7 +62,8 @@ class UsersFamily:
         self.factor_schema = _schema(named, open_ended=False)
 
     def levels(self, factors: Mapping[str, Any], source: str) -> dict[str, Any]:
-        return _given(self.factor_schema, factors, source)
+        checked = _given(self.factor_schema, factors, source)
+        return {k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in checked.items()}
 
     def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
         return {**factors, "seed": rng.randint(*SEED_RANGE)} if self.draws(factors) else {**factors}

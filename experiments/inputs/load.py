@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from experiments.inputs.data_files import find
 from experiments.inputs.documents import Document, read_document
 from experiments.inputs.plugins import Reference, family
+from experiments.inputs.recipe import Recipe
 from experiments.inputs.tables.instances import Tables, is_table
-from experiments.inputs.user_code import explain, users_line
 from problems.interface import InputError, Problem
 from problems.registry import MODELS
 
@@ -22,13 +23,13 @@ def load(
     """
     name = _name_of(source)
     stated = None if problem is None else Reference.of(problem, Path(), name)
-    return build(*read_instance(source, stated, overrides or {}), name)
+    return read_instance(source, stated, overrides or {}).build(name)
 
 
 def read_instance(
     source: Document, stated: Reference | None, overrides: Mapping[str, Any]
-) -> tuple[Reference, dict[str, Any]]:
-    """An instance's problem and fields, with the content of the tables that it names."""
+) -> Recipe:
+    """An instance's recipe, with the content of the tables that it names."""
     name = _name_of(source)
     if isinstance(source, Mapping):
         base, table, written = Path(), None, source
@@ -42,10 +43,12 @@ def read_instance(
         data |= tables.marker()
     problem = problem_of(data, stated, base, name)
     if problem.name in MODELS:
-        return problem, tables.resolve(problem.name)
+        return Recipe(problem, tables.resolve(problem.name))
     if table:
         raise InputError(f"{name}: a table can hold only these problems: {', '.join(MODELS)}")
-    return problem, data
+    schema = family(problem, name).factor_schema
+    files = {**find(written, base, schema), **find(overrides, Path(), schema)}
+    return Recipe(problem, data, files)
 
 
 def _name_of(source: Document) -> str:
@@ -68,13 +71,3 @@ def problem_of(
     if stated and not stated.means(named):
         raise InputError(f"{source}: its problem is {named.name!r}, not {stated.name!r}")
     return named
-
-
-def build(problem: Reference, data: Mapping[str, Any], source: str) -> Problem[Any]:
-    fields = {name: value for name, value in data.items() if name != "problem"}
-    try:
-        return family(problem, source).build(fields, source)
-    except Exception as error:
-        if isinstance(error, InputError) and not users_line(error):
-            raise
-        raise InputError(f"{source}: {problem.attribute} raised {explain(error)}") from error

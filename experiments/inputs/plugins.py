@@ -1,14 +1,18 @@
 """Problems and methods by name: built in, from an entry point, or as in `file.py:Name`."""
 
 import inspect
+import sys
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from experiments.inputs import generators
+from experiments.inputs.code.blame import explain
+from experiments.inputs.code.modules import module_of
+from experiments.inputs.code.sources import Code
 from experiments.inputs.families import Family, PublishedFamily, UsersFamily
-from experiments.inputs.user_code import Code, explain, module_of
 from problems import registry
 from problems.interface import InputError, Method, Params, Problem, unknown
 
@@ -37,6 +41,17 @@ class Reference(NamedTuple):
     @property
     def attribute(self) -> str:
         return self.name.rpartition(":")[2] if self.code else self.name
+
+    def digests(self, group: str) -> dict[str, str]:
+        """Of the user's code behind the name, if there is any."""
+        if self.code:
+            return self.code.digests(self.name)
+        entry = installed(group).get(self.name)
+        module = entry and sys.modules.get(entry.module.partition(".")[0])
+        if not (entry and (file := getattr(module, "__file__", None))):
+            return {}
+        root = Path(file).parents[hasattr(module, "__path__")]
+        return Code.installed(entry.module, root).digests(self.name)
 
     def means(self, other: "Reference") -> bool:
         return (self.attribute, self.code) == (other.attribute, other.code)
@@ -100,7 +115,8 @@ def _find(reference: Reference, kind: str, group: str, built_in: Iterable[str]) 
     if reference.name not in installed(group):
         raise InputError(unknown(kind, reference.name, [*built_in, *installed(group)]))
     try:
-        return installed(group)[reference.name].load()
+        with generators.seeded(0):
+            return installed(group)[reference.name].load()
     except Exception as error:
         cause = f"the installed {kind} {reference.name!r} cannot be loaded: {explain(error)}"
         raise InputError(cause) from error

@@ -15,7 +15,9 @@ FORMAT_VERSION = 1
 
 _Place = tuple[str, ...]
 _COUNTS = {("repeats",), ("trials",), ("design", "replicates")}
-_OPEN_TABLES = {("methods",), ("instances",), ("code",)}
+_OPEN_TABLES = {("methods",), ("instances",), ("code",), ("data",)}
+_DIGESTS = "code", "data"
+"""A folder may know fewer files than its config has now: what it does not know is added."""
 
 
 class Kind(NamedTuple):
@@ -33,7 +35,7 @@ class Kind(NamedTuple):
 
 STUDY = Kind(
     "study",
-    ("repeats", "design", "methods", "instances", "code"),
+    ("repeats", "design", "methods", "instances"),
     "Additions extend a study, and --retry-failed accepts edited Python code.",
 )
 TUNING = Kind("tuning", ("trials",), "More trials extend a tuning.")
@@ -101,7 +103,9 @@ class Manifest:
     def _changes(self, old: dict[str, Any]) -> Iterator[str]:
         new = self._config()
         for key in old | new:
-            if key not in self.waived:
+            if key in _DIGESTS and key not in self.waived:
+                yield from _changes(old.get(key, {}), new.get(key, {}), (key,), growing=True)
+            elif key not in self.waived:
                 yield from _changes(old.get(key), new.get(key), (key,), key in self.kind.growing)
 
 
@@ -122,7 +126,7 @@ def _extends(old: Any, new: Any, place: _Place) -> bool:
 
 
 def _word_change(old: Any, new: Any, place: _Place) -> str:
-    of_file = len(place) > 1 and place[-2] in ("instances", "code")
+    of_file = len(place) > 1 and place[-2] in ("instances", *_DIGESTS)
     if new is None and (isinstance(old, dict) or of_file):
         return "was removed"
     if old is None and (isinstance(new, dict) or of_file):

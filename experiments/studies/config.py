@@ -1,19 +1,21 @@
 """A study: its schema, and the checks that come before any run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from experiments.inputs.data_files import DataFiles, digests, find
 from experiments.inputs.documents import Document, read_document
-from experiments.inputs.load import build
-from experiments.inputs.plugins import Reference
-from experiments.solve import Limits, configure
+from experiments.inputs.plugins import METHODS, PROBLEMS, Reference, installed, users_method
+from experiments.solve import Limits
 from experiments.studies.design import Design
 from experiments.studies.instance_files import InstanceFiles
-from experiments.workers.runs import Entrant
+from experiments.workers.runs import Entrant, Instance
 from problems import registry
 from problems.interface import Problem
 from problems.interface.errors import InputError, require_within, unknown, validate
@@ -87,13 +89,24 @@ class Study:
             for method in self.methods
         }
         settings = {"seed": self.seed, "repeats": self.repeats}
-        code = code_digests(self.instances.problems, self.methods)
-        return {**settings, **self.instances.describe(), "methods": methods, "code": code}
+        sources = source_digests([self.instances], self.methods)
+        return {**settings, **self.instances.describe(), "methods": methods, **sources}
 
 
-def code_digests(problems: Iterable[Reference], methods: Iterable[Entrant]) -> dict[str, str]:
-    named: list[Reference | Entrant] = [*problems, *methods]
-    return {each.name: each.code.digest for each in named if each.code}
+def source_digests(
+    sets: Sequence[Design | InstanceFiles], methods: Iterable[Entrant]
+) -> dict[str, dict[str, str]]:
+    """Of the users' code, and of any data files."""
+    code: dict[str, str] = {}
+    data: dict[str, str] = {}
+    for instances in sets:
+        data |= instances.data_digests()
+        for problem in instances.problems:
+            code |= problem.digests(PROBLEMS)
+    for method in methods:
+        code |= Reference(method.name, method.code).digests(METHODS)
+        data |= digests(f"method {method.label}", method.files)
+    return {"code": code, "data": data} if data else {"code": code}
 
 
 def load_study(study: Document) -> Study:
@@ -138,7 +151,7 @@ def find_instances(config: Setting, base: Path, source: str) -> Design | Instanc
         return InstanceFiles.find(config.instances, base, problem, source)
     if problem is None:
         raise InputError(f"{source}: a [design] needs the field 'problem'")
-    return Design.from_table(problem, config.design or {}, config.seed, source)
+    return Design.from_table(problem, config.design or {}, config.seed, base, source)
 
 
 def _entrant(method: MethodConfig, config: StudyConfig, base: Path, source: str) -> Entrant:
@@ -147,21 +160,37 @@ def _entrant(method: MethodConfig, config: StudyConfig, base: Path, source: str)
         time_limit=method.time_limit or config.time_limit,
         bound=method.bound or config.bound,
     )
-    code = Reference.of(method.name, base, source).code
-    return Entrant(method.label or method.name, method.name, method.params, limits, code)
+    return enter(method.label or method.name, method.name, method.params, limits, base, source)
+
+
+def enter(
+    label: str, name: str, params: dict[str, Any], limits: Limits, base: Path, source: str
+) -> Entrant:
+    """With the user's code and data files, which are relative to `base`."""
+    method = Reference.of(name, base, source)
+    files: DataFiles = {}
+    if method.code or name in installed(METHODS):
+        with suppress(InputError):  # It is reported when the method is tried on an instance.
+            files = find(params, base, users_method(method, ()).params)
+    return Entrant(label, name, params, limits, method.code, files)
 
 
 def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]:
     """Every file, as each may hold a fault; of a design, the first instance."""
-    if isinstance(instances, InstanceFiles):
-        return (build(f.problem, f.content, str(instances.paths[f.name])) for f in instances)
-    first = next(iter(instances))
-    return [build(first.problem, first.data(), first.name)]
+    files = instances.paths if isinstance(instances, InstanceFiles) else {}
+    tried: set[Reference] = set()
+    every: Iterable[Instance] = instances
+    for instance in islice(every, len(files) or 1):
+        recipe, source = instance.recipe, str(files.get(instance.name, instance.name))
+        yield (problem := recipe.build(source))
+        if recipe.problem not in tried:
+            tried.add(recipe.problem)
+            recipe.require_repeatable(problem, source)
 
 
 def _check_methods(methods: Iterable[Entrant], problem: Problem[Any], source: str) -> None:
     for method in methods:
         try:
-            configure(problem, method.name, method.params, method.code)
+            method.solver(problem)
         except InputError as error:
             raise InputError(f"{source}: methods[{method.label!r}]: {error}") from None

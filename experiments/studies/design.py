@@ -5,38 +5,44 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from math import prod
+from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple, Self
 from urllib.parse import quote
 
+from experiments.inputs.data_files import DataFiles, digests, find
 from experiments.inputs.families import Family
 from experiments.inputs.plugins import Reference, family
+from experiments.inputs.recipe import Recipe
 from experiments.store.rows import column_of
 from experiments.studies.seeds import derive_seed
 from problems.interface.errors import InputError, require_within, unknown, validate
 from problems.interface.fields import Count, Record
+from problems.registry import MODELS
 
 MAX_COMBINATIONS = 1_000_000
 MAX_INSTANCES = 100_000_000
 
 
 class GeneratedInstance(NamedTuple):
-    """The recipe of an instance, which whoever needs it follows."""
+    """An instance that whoever needs it draws."""
 
     name: str
     problem: Reference
     factors: dict[str, Any]
     replicate: int
     seed: int
+    files: DataFiles
 
     @property
     def columns(self) -> dict[str, Any]:
         levels = {column_of(name): level for name, level in self.factors.items()}
         return levels | {"replicate": self.replicate}
 
-    def data(self) -> dict[str, Any]:
+    @property
+    def recipe(self) -> Recipe:
         drawn = family(self.problem, self.name).generate(self.factors, Random(self.seed), self.name)
-        return {"problem": self.problem.name, **drawn}
+        return Recipe(self.problem, {"problem": self.problem.name, **drawn}, self.files)
 
 
 class _Replication(Record):
@@ -53,10 +59,11 @@ class Design:
     """In the problem's order; of a published model, those left to their defaults too."""
     replicates: int
     seed: int
+    files: DataFiles
 
     @classmethod
     def from_table(
-        cls, problem: Reference, table: Mapping[str, Any], seed: int, source: str
+        cls, problem: Reference, table: Mapping[str, Any], seed: int, base: Path, source: str
     ) -> Self:
         """Check the `[design]` table of the study `source`."""
         kind = family(problem, source)
@@ -73,7 +80,8 @@ class Design:
         if replication.replicates > 1 and not kind.draws(levels):
             advice = "it needs an argument 'seed' that has no default and no levels"
             raise InputError(f"{source}: replicates: {problem.attribute} draws nothing; {advice}")
-        return cls(problem, levels, replication.replicates, seed)
+        files = {} if problem.name in MODELS else find(levels, base, kind.factor_schema)
+        return cls(problem, levels, replication.replicates, seed, files)
 
     def __len__(self) -> int:
         return prod(map(len, self.levels.values())) * self.replicates
@@ -98,6 +106,9 @@ class Design:
     def factors(self) -> list[str]:
         return list(map(column_of, self.levels))
 
+    def data_digests(self) -> dict[str, str]:
+        return digests("design", self.files)
+
     def describe(self) -> dict[str, Any]:
         design = {"replicates": self.replicates, **self.levels}
         return {"problem": self.problem.name, "design": design}
@@ -106,10 +117,11 @@ class Design:
         self, factors: dict[str, Any], replicates: Iterable[int]
     ) -> Iterator[GeneratedInstance]:
         cell = "".join(f"{_spell(level)}_" for level in factors.values())
+        files = self.files and {k: file for k, file in self.files.items() if k in factors.values()}
         for replicate in replicates:
             name = f"{cell}r{replicate}"
             yield GeneratedInstance(
-                name, self.problem, factors, replicate, derive_seed(self.seed, name)
+                name, self.problem, factors, replicate, derive_seed(self.seed, name), files
             )
 
 

@@ -1,18 +1,18 @@
 """The instance files of a study."""
 
 import glob
-import json
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from hashlib import sha256
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple, Self
 
+from experiments.inputs.data_files import DataFiles, digests
 from experiments.inputs.load import read_instance
 from experiments.inputs.plugins import Reference
+from experiments.inputs.recipe import Recipe, digest
 from problems.interface.errors import InputError, muted
 
 
@@ -20,15 +20,15 @@ class FileInstance(NamedTuple):
     """An instance that travels with its content, so that workers need no shared file system."""
 
     name: str
-    problem: Reference
-    content: dict[str, Any]
+    recipe: Recipe
+
+    @property
+    def problem(self) -> Reference:
+        return self.recipe.problem
 
     @property
     def columns(self) -> dict[str, Any]:
         return {}
-
-    def data(self) -> dict[str, Any]:
-        return self.content
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ class InstanceFiles:
     digests: dict[str, str]
     owners: dict[str, Reference]
     """Each file's problem."""
+    data: dict[str, DataFiles]
+    """The files that each one names."""
     problem: Reference | None
     """The problem of files that name none."""
 
@@ -55,12 +57,12 @@ class InstanceFiles:
             else Path(os.path.relpath(path, base)).as_posix(): path
             for path in files.values()
         }
-        digests, owners = {}, {}
+        hashes, owners, data = {}, {}, {}
         distinct: dict[Reference, Reference] = {}
         for name, path in paths.items():
-            owner, content = read_instance(path, problem, {})
-            digests[name], owners[name] = _digest(content), distinct.setdefault(owner, owner)
-        return cls(paths, digests, owners, problem)
+            owner, content, data[name] = read_instance(path, problem, {})
+            hashes[name], owners[name] = digest(content), distinct.setdefault(owner, owner)
+        return cls(paths, hashes, owners, data, problem)
 
     def __len__(self) -> int:
         return len(self.paths)
@@ -79,15 +81,18 @@ class InstanceFiles:
     def factors(self) -> list[str]:
         return []
 
+    def data_digests(self) -> dict[str, str]:
+        return {k: v for name, files in self.data.items() for k, v in digests(name, files).items()}
+
     def describe(self) -> dict[str, Any]:
         return {"problem": self.problem and self.problem.name, "instances": self.digests}
 
     def _read(self, name: str) -> FileInstance:
         with muted():
-            _, content = read_instance(self.paths[name], self.owners[name], {})
-        if _digest(content) != self.digests[name]:
+            content = read_instance(self.paths[name], self.owners[name], {}).fields
+        if digest(content) != self.digests[name]:
             raise InputError(f"{self.paths[name]}: was edited while the study ran")
-        return FileInstance(name, self.owners[name], content)
+        return FileInstance(name, Recipe(self.owners[name], content, self.data[name]))
 
 
 def _match(pattern: str, base: Path, source: str) -> list[Path]:
@@ -97,8 +102,3 @@ def _match(pattern: str, base: Path, source: str) -> list[Path]:
     if files := [base / name for name in sorted(found) if (base / name).is_file()]:
         return files
     raise InputError(f"{source}: instances: {pattern!r} matches no file in {base.resolve()}")
-
-
-def _digest(content: dict[str, Any]) -> str:
-    """Of the fields, so that comments and layout may change."""
-    return sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()[:16]

@@ -8,15 +8,16 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from experiments.inputs.documents import Document
-from experiments.inputs.plugins import Reference, family
-from experiments.solve import Limits, configure
+from experiments.inputs.plugins import family
+from experiments.solve import Limits
 from experiments.store.manifest import TUNING, Manifest
 from experiments.studies.config import (
     Setting,
-    code_digests,
+    enter,
     find_instances,
     read_config,
     sample_problems,
+    source_digests,
 )
 from experiments.studies.design import Design
 from experiments.studies.instance_files import InstanceFiles
@@ -95,7 +96,7 @@ def load_tuning(tuning: Document) -> Tuning:
         **config.model_dump(exclude={"instances", "design"}),
         **pool.describe(),
         "space": space.describe(),
-        "code": code_digests(pool.problems, [defaults]),
+        **source_digests([pool, holdout] if holdout else [pool], [defaults]),
         "test": {"repeats": config.test.repeats, **(holdout.describe() if holdout else {})},
     }
     return Tuning(
@@ -112,8 +113,9 @@ def load_tuning(tuning: Document) -> Tuning:
 def _defaults(config: TuningConfig, base: Path, source: str) -> Entrant:
     evaluations = config.max_evaluations or (None if config.time_limit else DEFAULT_EVALUATIONS)
     limits = Limits(max_evaluations=evaluations, time_limit=config.time_limit, bound=config.bound)
-    code = Reference.of(config.method, base, source).code
-    return Entrant("default", config.method, config.params, limits, code)
+    # The space may list files to choose from.
+    found = enter("default", config.method, config.space | config.params, limits, base, source)
+    return found._replace(params=config.params)
 
 
 def _holdout(
@@ -124,14 +126,16 @@ def _holdout(
         files = InstanceFiles.find(config.test.instances, base, pool.problem, source)
         trained_on = set(pool.digests.values()) if isinstance(pool, InstanceFiles) else set()
         for name, digest in files.digests.items():
-            if digest in trained_on:
+            if digest in trained_on and not files.data[name]:
                 raise InputError(f"{source}: {files.paths[name]} is also a training instance")
         return files
     if isinstance(pool, Design) and (
         config.test.design or family(pool.problem, source).draws(pool.levels)
     ):
         table = (config.design or {}) | config.test.design
-        return Design.from_table(pool.problem, table, derive_seed(config.seed, "test"), source)
+        return Design.from_table(
+            pool.problem, table, derive_seed(config.seed, "test"), base, source
+        )
     if config.test.design:
         raise InputError(f"{source}: design: needs a training [design] to build on")
     return None
@@ -143,7 +147,7 @@ def _space(
     """The space on the last instance, once the method is known to suit them all."""
     for problem in (problem for instances in sets for problem in sample_problems(instances)):
         try:
-            solver = configure(problem, defaults.name, defaults.params, defaults.code)
+            solver = defaults.solver(problem)
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
     return Space.of(solver.params, config.params, config.space, problem, source)

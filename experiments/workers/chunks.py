@@ -2,6 +2,7 @@
 
 import errno
 import json
+import pickle
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby
@@ -9,14 +10,17 @@ from operator import attrgetter
 from time import perf_counter
 from typing import Any
 
-from experiments.inputs.load import build
-from experiments.inputs.user_code import explain
-from experiments.solve import Solver, configure, solve
+from experiments.inputs import generators
+from experiments.inputs.code.blame import explain
+from experiments.inputs.code.modules import LOADED
+from experiments.solve import Solver, is_users, solve
 from experiments.store.rows import Row, column_of
 from experiments.store.writing import as_plain
+from experiments.workers.memento import Memento
 from experiments.workers.runs import Entrant, Instance, Outcome, Run
 from experiments.workers.watchdog import WATCHDOG
 from problems.interface import Problem
+from problems.registry import MODELS
 
 MAX_CHUNK_SECONDS = 1.0
 """A chunk that has taken this long hands back the rest of its runs, for all workers to share."""
@@ -34,14 +38,14 @@ class _Solvers:
     def get(self, problem: Problem[Any], method: Entrant) -> Solver:
         key = type(problem), method.label, repr(problem.defaults(method.name, method.params))
         if key not in self._known:
-            self._known[key] = configure(problem, method.name, method.params, method.code)
+            self._known[key] = method.solver(problem)
         return self._known[key]
 
 
 def prepare(instance: Instance) -> None:
     """Load and compile what runs on `instance` need. A fault is left for them to record."""
     with suppress(BaseException):
-        build(instance.problem, instance.data(), instance.name).warm_up()
+        instance.recipe.build(instance.name).warm_up()
 
 
 def run_chunk(runs: Sequence[Run]) -> Outcome:
@@ -71,13 +75,46 @@ def _rows(runs: Sequence[Run]) -> Iterator[Row]:
         yield from _rows_of(instance, its_runs, solvers)
 
 
-def _rows_of(instance: Instance, runs: Iterable[Run], solvers: _Solvers) -> Iterable[Row]:
-    try:
-        problem = build(instance.problem, instance.data(), instance.name)
-        facts = _facts(instance, problem)
-    except BaseException as error:
-        return [failed_row(run, _cause(error)) for run in runs]
-    return (_row(run, problem, facts, solvers) for run in runs)
+def _rows_of(instance: Instance, runs: Iterable[Run], solvers: _Solvers) -> Iterator[Row]:
+    stage = None
+    for run in runs:
+        try:
+            stage = stage or _Stage(instance)
+        except BaseException as error:
+            yield from (failed_row(each, _cause(error)) for each in (run, *runs))
+            return
+        yield _row(run, stage, solvers)
+        if not stage.tidy():
+            stage = None
+
+
+class _Stage:
+    """An instance's problem, which each run finds as the constructor and `warm_up` left it."""
+
+    def __init__(self, instance: Instance) -> None:
+        recipe = instance.recipe
+        if instance.problem.name not in MODELS:  # Its constructor may keep or change the fields.
+            recipe = recipe._replace(fields=pickle.loads(pickle.dumps(recipe.fields)))
+        self.problem = recipe.build(instance.name)
+        self.facts = _facts(instance, self.problem)
+        self._mementos: dict[int, Memento] = {}
+
+    def set_for(self, solver: Solver) -> None:
+        """Remember whatever users' code could change in a run of `solver`."""
+        if not is_users(self.problem, solver):
+            return
+        if not self._mementos:
+            with generators.seeded(0):
+                self.problem.warm_up()
+        for holder in self.problem, solver.params, *LOADED.values():
+            if id(holder) not in self._mementos:
+                self._mementos[id(holder)] = Memento([holder])
+
+    def tidy(self) -> bool:
+        """Undo the last run. False if the problem must be built again for that."""
+        for memento in reversed(self._mementos.values()):
+            memento.restore()
+        return not self._mementos or self._mementos[id(self.problem)].complete
 
 
 def _facts(instance: Instance, problem: Problem[Any]) -> dict[str, Any]:
@@ -87,9 +124,11 @@ def _facts(instance: Instance, problem: Problem[Any]) -> dict[str, Any]:
     return facts
 
 
-def _row(run: Run, problem: Problem[Any], facts: dict[str, Any], solvers: _Solvers) -> Row:
+def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
+    problem, facts = stage.problem, stage.facts
     try:
         solver = solvers.get(problem, run.method)
+        stage.set_for(solver)
         result = solve(problem, solver, run.seed, run.method.limits, WATCHDOG.watch)
         solution = None if result.solution is None else _encode(result.solution)
     except BaseException as error:  # Workers ignore Ctrl-C, so even an exit comes from the run.

@@ -4,6 +4,7 @@ Each thread of a dask worker runs its chunks in a process of its own, as a local
 threads work in parallel, and a run that crashes or hangs does not take the dask worker with it.
 """
 
+import io
 import logging
 import multiprocessing
 import pickle
@@ -17,7 +18,8 @@ from time import monotonic
 from typing import Any
 from uuid import uuid4
 
-from experiments.inputs.user_code import explain
+from experiments.inputs.code.blame import explain
+from experiments.inputs.data_files import DataFile
 from experiments.workers.process import Worker
 from experiments.workers.runs import Outcome, Run
 from problems.interface import InputError, RunError
@@ -63,7 +65,7 @@ class ClusterPool:
     def submit(self, chunk: Sequence[Run]) -> Any:
         """As bytes, which dask passes on without searching them for futures."""
         self._require_connection()
-        ticket = self._client.submit(_run, self._token, _RELEASE, pickle.dumps(chunk), pure=False)
+        ticket = self._client.submit(_run, self._token, _RELEASE, _packed(chunk), pure=False)
         ticket.add_done_callback(lambda _: self._news.set())
         return ticket
 
@@ -101,6 +103,20 @@ class ClusterPool:
     def _require_connection(self) -> None:
         if self._client.status != "running":
             raise RunError(f"the connection to the scheduler at {self._address} was lost")
+
+
+class _Packer(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, DataFile):
+            with suppress(InputError):  # It has been edited, and the run that needs it says so.
+                return DataFile, (value.path, value.digest, value.packed().content)
+        return NotImplemented
+
+
+def _packed(chunk: Sequence[Run]) -> bytes:
+    """With the content of its data files, as a worker may lack them."""
+    _Packer(content := io.BytesIO()).dump(chunk)
+    return content.getvalue()
 
 
 def _run(token: str, release: str, chunk: bytes) -> bytes:

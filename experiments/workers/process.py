@@ -1,16 +1,18 @@
 """One worker process, which is replaced when it dies. A run that keeps killing it is failed."""
 
+import multiprocessing
 import os
 import re
 import signal
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future
+from math import inf
 from multiprocessing import resource_tracker
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
-from joblib.externals.loky import ProcessPoolExecutor
+from joblib.externals.loky import ProcessPoolExecutor, process_executor
 
 from experiments.store.rows import Row
 from experiments.workers.chunks import MAX_CHUNK_SECONDS, failed_row, prepare, run_chunk
@@ -24,9 +26,10 @@ ATTEMPTS = 3
 STARTS = 10
 IDLE_SECONDS = 60
 
-_ONE_THREAD = {
+_ENVIRONMENT = {
     f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")
-} | {"VECLIB_MAXIMUM_THREADS": "1"}
+} | {"VECLIB_MAXIMUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+"""One thread a worker, and one order for every set of texts."""
 
 
 class _DiedError(Exception):
@@ -118,9 +121,16 @@ class Worker:
             self._executor = None
 
 
+def _settle(parent: int) -> None:
+    """In a new worker. Loky would replace one that grows, and start a user's pools its own way."""
+    guard_process(parent)
+    process_executor._MAX_MEMORY_LEAK_SIZE = inf
+    multiprocessing.set_start_method(None, force=True)
+
+
 def _new_executor() -> Any:
     executor = ProcessPoolExecutor(
-        1, timeout=IDLE_SECONDS, initializer=guard_process, initargs=(os.getpid(),), env=_ONE_THREAD
+        1, timeout=IDLE_SECONDS, initializer=_settle, initargs=(os.getpid(),), env=_ENVIRONMENT
     )
     if os.name == "posix" and threading.current_thread() is not threading.main_thread():
         # The process inherits this thread's mask, and so is deaf to Ctrl-C while it starts.

@@ -2,10 +2,13 @@
 
 from typing import Any, NamedTuple, Protocol
 
+from experiments.inputs.code.sources import Code
+from experiments.inputs.data_files import DataFiles, as_found, located
 from experiments.inputs.plugins import Reference
-from experiments.inputs.user_code import Code
-from experiments.solve import Limits
+from experiments.inputs.recipe import Recipe
+from experiments.solve import Limits, Solver, configure
 from experiments.store.rows import Row
+from problems.interface import Problem
 
 
 class Instance(Protocol):
@@ -15,7 +18,8 @@ class Instance(Protocol):
     def problem(self) -> Reference: ...
     @property
     def columns(self) -> dict[str, Any]: ...
-    def data(self) -> dict[str, Any]: ...
+    @property
+    def recipe(self) -> Recipe: ...
     def _replace(self, *, name: str) -> "Instance": ...
 
 
@@ -27,6 +31,11 @@ class Entrant(NamedTuple):
     params: dict[str, Any]
     limits: Limits
     code: Code | None = None
+    files: DataFiles = {}  # noqa: RUF012 (never changed)
+    """The files that its parameters name."""
+
+    def solver(self, problem: Problem[Any]) -> Solver:
+        return configure(problem, self.name, located(self.params, self.files, as_found), self.code)
 
 
 class Run(NamedTuple):

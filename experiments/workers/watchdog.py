@@ -10,6 +10,8 @@ import time
 from math import inf
 from typing import Any
 
+import psutil
+
 from problems.interface import Budget
 
 TICK_SECONDS = 0.25
@@ -25,6 +27,14 @@ class Hung(BaseException):
 def patience(time_limit: float) -> float:
     """How long native code may keep Python from running, before its process is ended."""
     return 2 * (time_limit + GRACE_SECONDS)
+
+
+def _lives(process: psutil.Process) -> bool:
+    """On Windows, `os.getppid` keeps the id of a dead parent."""
+    try:
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return False
 
 
 class _Watchdog:
@@ -43,7 +53,7 @@ class _Watchdog:
         if sys.platform == "linux":  # This works even while native code holds up the patrol.
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         self._sink = os.open(os.devnull, os.O_WRONLY)
-        threading.Thread(target=self._patrol, args=(parent,), daemon=True).start()
+        threading.Thread(target=self._patrol, args=(psutil.Process(parent),), daemon=True).start()
 
     def watch(self, budget: Budget[Any]) -> None:
         self._watched = budget, budget.time_limit, budget.max_evaluations
@@ -61,10 +71,10 @@ class _Watchdog:
         self._time_limit, self._condemned = inf, None
         self._wind_up()
 
-    def _patrol(self, parent: int) -> None:
+    def _patrol(self, parent: psutil.Process) -> None:
         """Counts ticks, not time, so that a suspended study is not taken for a hanging one."""
         late, grace = None, 0.0
-        while os.getppid() == parent:
+        while _lives(parent):
             time.sleep(TICK_SECONDS)
             budget = self._overdue()
             if budget is not late:

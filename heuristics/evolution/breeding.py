@@ -1,9 +1,7 @@
 """DEAP's side of `evolution`: individuals, the toolbox and one generation of each scheme."""
 
-import random
-from collections.abc import Iterator
-from contextlib import contextmanager
-from threading import RLock
+from random import Random
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 from deap import algorithms, base, tools
@@ -13,7 +11,6 @@ from heuristics.hill_climbing import climb
 from problems.interface import Budget, Problem, Scored
 
 CLIMBING_SAMPLE = 20
-_GLOBALS = RLock()
 
 
 class Fitness(base.Fitness):  # type: ignore[misc]
@@ -41,37 +38,31 @@ class Individual:
     __deepcopy__ = clone
 
 
-@contextmanager
-def seeded_globals(budget: Budget[Any], rng: random.Random) -> Iterator[None]:
-    """Seed the `random` module, from which DEAP's operators draw, and restore it afterwards."""
-    with budget.paused():
-        _GLOBALS.acquire()
-    state = random.getstate()
-    try:
-        random.seed(rng.getrandbits(64))
-        yield
-    finally:
-        random.setstate(state)
-        _GLOBALS.release()
+def _drawing_from(rng: Random, module: ModuleType) -> Any:
+    """The functions of one of DEAP's modules, with `rng` in place of the global `random`."""
+    names = vars(module) | {"random": rng}
+    for name, each in vars(module).items():
+        if isinstance(each, FunctionType) and each.__module__ == module.__name__:
+            names[name] = FunctionType(each.__code__, names, name, each.__defaults__)
+    return SimpleNamespace(**names)
 
 
 class Breeder:
     def __init__(
-        self,
-        problem: Problem[Any],
-        params: EvolutionParams,
-        budget: Budget[Any],
-        rng: random.Random,
+        self, problem: Problem[Any], params: EvolutionParams, budget: Budget[Any], rng: Random
     ) -> None:
         self.problem, self.params, self.budget, self.rng = problem, params, budget, rng
+        draws = Random(rng.getrandbits(64))
+        self.variation = _drawing_from(draws, algorithms)
         self.hall = tools.HallOfFame(params.elites, similar=lambda a, b: a.cost == b.cost)
         self.toolbox = base.Toolbox()
         self.toolbox.register("clone", Individual.clone)
         self.toolbox.register("mate", self._mate)
         self.toolbox.register("mutate", self._mutate)
         # Tuples compare faster than Fitness objects, and in the same order.
+        select = _drawing_from(draws, tools.selection).selTournament
         self.toolbox.register(
-            "select", tools.selTournament, tournsize=params.tournament, fit_attr="fitness.wvalues"
+            "select", select, tournsize=params.tournament, fit_attr="fitness.wvalues"
         )
 
     def populate(self, founder: Scored[Any]) -> list[Individual]:
@@ -90,9 +81,9 @@ class Breeder:
         if params.scheme == "generational":
             if params.elites:
                 self.hall.update(population)
-            children = algorithms.varAnd(parents, toolbox, mating, params.mutation_rate)
+            children = self.variation.varAnd(parents, toolbox, mating, params.mutation_rate)
             return [*self._improved(self._evaluated(children)), *self.hall] or population
-        children = algorithms.varOr(parents, toolbox, params.offspring, mating, 1 - mating)
+        children = self.variation.varOr(parents, toolbox, params.offspring, mating, 1 - mating)
         # One survivor for each cost keeps clones out; the child's turn lets it drift over plateaus.
         pool = {each.cost: each for each in population + self._improved(self._evaluated(children))}
         survivors: list[Individual] = tools.selBest(

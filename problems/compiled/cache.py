@@ -4,15 +4,19 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
+import llvmlite.binding as llvm
 import numba
+from numba.core.codegen import get_host_cpu_features
 
-_HERE = Path(__file__).parent
-_SHARED_SOURCES = [*_HERE.glob("*.py"), *_HERE.parent.glob("interface/loops/*.py")]
+_SHARED = "interface", "compiled", "published", "spaces"
+"""The folders of `problems` from which any kernel may take code or constants."""
+_SETTINGS = "BOUNDSCHECK", "OPT", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DEBUGINFO_DEFAULT"
 
 
 def warm_up(label: str, exercise: Callable[[], object], source: Callable[..., Any]) -> None:
@@ -25,11 +29,7 @@ def warm_up(label: str, exercise: Callable[[], object], source: Callable[..., An
     if marker and marker.exists():
         exercise()
         return
-    from contextlib import nullcontext
-
-    from filelock import FileLock
-
-    with FileLock(f"{marker}.lock") if marker else nullcontext():
+    with _turn(marker):
         if not (marker and marker.exists()):
             print(f"Compiling the {label} kernels; later runs reuse them...", file=sys.stderr)
         exercise()
@@ -41,20 +41,65 @@ def folder_of(function: Callable[..., Any]) -> Path:
     return Path(function.__code__.co_filename).parent
 
 
+@contextmanager
+def _turn(marker: Path | None) -> Iterator[None]:
+    """Some file systems have no locks. Each process then compiles for itself, which is safe."""
+    try:
+        import fcntl
+
+        lock = Path(f"{marker}.lock").open("w") if marker else None  # noqa: SIM115
+    except (ImportError, OSError):
+        lock = None
+    with lock or nullcontext():
+        if lock:
+            with suppress(OSError):
+                fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def caching_in(folder: Path | None) -> Iterator[None]:
+    """Where the functions that are decorated meanwhile keep their machine code."""
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or users_folder)
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
 @cache
 def cache_folder(sources: Path) -> Path | None:
-    """A writable folder named for the kernels' sources; None if there is no such place.
+    """The folder for the kernels in the folder `sources`.
 
-    Numba itself looks only at a kernel's own file, and would run stale code after a callee in
-    another file has changed.
+    Numba itself looks only at a kernel's own file, and would run stale code after a callee or a
+    constant in another file has changed.
     """
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {sources}".encode())
-    for path in sorted({*sources.glob("*.py"), *_SHARED_SOURCES}):
-        text = path.read_bytes()
-        if b"kernel\n" in text or b"kernels" in text or b"np.dtype(" in text:
-            digest.update(f"{path.stat().st_mtime}".encode() + text)
+    return folder_for(sources.name, _digest(sources) + shared_digest())
+
+
+@cache
+def shared_digest() -> str:
+    return "".join(_digest(Path(__file__).parents[1] / name) for name in _SHARED)
+
+
+def _digest(folder: Path) -> str:
+    """With the times of the edits, by which numba discards its own files."""
+    digest = hashlib.sha256(bytes(folder))
+    for path in sorted(folder.rglob("*.py")):
+        digest.update(f"{path.stat().st_mtime}".encode() + path.read_bytes())
+    return digest.hexdigest()
+
+
+def folder_for(label: str, sources: str) -> Path | None:
+    """A writable folder for this digest of sources, compiler and CPU; None if there is none."""
+    settings = [getattr(numba.config, name, None) for name in _SETTINGS]
+    cpu = llvm.get_host_cpu_name(), get_host_cpu_features()
+    digest = hashlib.sha256(
+        f"{sources} {numba.__version__} {sys.version} {cpu} {settings}".encode()
+    )
     for root in _cache_roots():
-        folder = root / f"{sources.name}-{digest.hexdigest()[:16]}"
+        folder = root / f"{label}-{digest.hexdigest()[:16]}"
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():

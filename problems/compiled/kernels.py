@@ -1,6 +1,7 @@
 """The decorators that make a function a kernel."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
@@ -8,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numpy.typing import NDArray
 
-from problems.compiled.cache import cache_folder, folder_of
+from problems.compiled.cache import cache_folder, caching_in, folder_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
@@ -42,18 +43,26 @@ def specialise(template: F, kernels: Mapping[str, Any]) -> F:
 
 def _compile(function: F, sources: Path, **options: bool) -> F:
     folder = cache_folder(sources)
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
+    with caching_in(folder), _despite_disabled_jit():
         compiled = numba.njit(
             cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True, **options
         )(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    if numba.config.DISABLE_JIT:
+        compiled.compile = _despite_disabled_jit()(compiled.compile)
     # Numba would compile a callee anew for each constant and each width of integer passed to it.
     resolve = compiled.get_call_template
     compiled.get_call_template = lambda args, kwargs: resolve(tuple(map(_widen, args)), kwargs)
     return cast(F, compiled)
+
+
+@contextmanager
+def _despite_disabled_jit() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT is for users' functions: our kernels do not run as Python."""
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = disabled
 
 
 def _widen(argument: Any) -> Any:

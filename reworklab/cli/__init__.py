@@ -8,6 +8,7 @@ import typer
 from reworklab import __version__
 from reworklab.cli import catalogue, instances, papers, plant, studies, templates, tuning
 from reworklab.cli.exits import guarded
+from reworklab.cli.hashing import restart_if_needed
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "list": catalogue.list_all,
@@ -52,4 +53,5 @@ def _overview(
 
 
 def main() -> None:
+    restart_if_needed()
     app(prog_name="reworklab")

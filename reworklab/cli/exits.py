@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from experiments.inputs.user_code import explain
+from experiments.inputs.code.blame import explain
 from problems.interface.errors import InputError, InputWarning, RunError
 
 FAILED = 1

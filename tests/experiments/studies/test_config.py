@@ -55,12 +55,14 @@ def test_instances_stay_the_same_when_a_design_grows_or_is_reordered(config):
     [instance] = load_study(config | {"design": small}).instances
     grown = {each.name: each for each in load_study(config | {"design": large}).instances}
     assert len(grown) == 8
-    assert grown[instance.name].data() == instance.data()
+    assert grown[instance.name].recipe.fields == instance.recipe.fields
     assert all(re.fullmatch(r"[\w.-]+", name) for name in grown)
 
 
 def test_the_seed_changes_the_instances(config):
-    one, other = ([i.data() for i in load_study(config | {"seed": s}).instances] for s in (1, 2))
+    one, other = (
+        [i.recipe.fields for i in load_study(config | {"seed": s}).instances] for s in (1, 2)
+    )
     assert one != other
 
 

@@ -20,8 +20,8 @@ def test_each_model_ships_a_tuning(model):
 
 def test_the_test_draws_other_instances_and_seeds(tuning):
     loaded = load_tuning(tuning)
-    trained_on = [case.instance.data() for case in loaded.training]
-    assert not any(case.instance.data() in trained_on for case in loaded.test)
+    trained_on = [case.instance.recipe.fields for case in loaded.training]
+    assert not any(case.instance.recipe.fields in trained_on for case in loaded.test)
     assert len({case.seed for case in loaded.training + loaded.test}) == 60
 
 

@@ -112,4 +112,4 @@ def test_the_example_is_solved_and_the_study_has_only_feasible_instances():
     example = CONFIGS.parent / "examples" / "deterioration.toml"
     assert reworklab.solve(example, "exact").status == "optimal"
     for each in load_study("deterioration/factorial").instances:
-        assert reworklab.load(each.data()).infeasibility() is None
+        assert reworklab.load(each.recipe.fields).infeasibility() is None

@@ -1,0 +1,86 @@
+"""All that an instance is made from. The same recipe gives the same problem, anywhere."""
+
+import json
+import pickle
+import weakref
+from collections.abc import Mapping
+from contextlib import suppress
+from hashlib import sha256
+from random import Random
+from typing import Any, NamedTuple
+
+from experiments.inputs import generators
+from experiments.inputs.code.blame import explain, users_line
+from experiments.inputs.data_files import DataFiles, located
+from experiments.inputs.plugins import Reference, family
+from problems.interface import InputError, Problem
+from problems.registry import MODELS
+
+UNREPEATABLE = "gives another instance each time it is built from the same fields"
+REPEATABLY = "draw its data from an argument `seed`, and keep nothing between instances"
+PROBES = 3
+
+_recipes: dict[int, "Recipe"] = {}
+
+
+class Recipe(NamedTuple):
+    problem: Reference
+    fields: dict[str, Any]
+    files: DataFiles = {}  # noqa: RUF012 (never changed)
+
+    def build(self, source: str) -> Problem[Any]:
+        fields = {name: value for name, value in self.fields.items() if name != "problem"}
+        try:
+            kind = family(self.problem, source)
+            if self.problem.name in MODELS:
+                return kind.build(fields, source)
+            with generators.seeded(int(digest(fields), 16)):
+                problem = kind.build(located(fields, self.files), source)
+        except Exception as error:
+            if isinstance(error, InputError) and not users_line(error):
+                raise
+            cause = f"{self.problem.attribute} raised {explain(error)}"
+            raise InputError(f"{source}: {cause}") from error
+        _recipes[id(problem)] = self
+        weakref.finalize(problem, _recipes.pop, id(problem), None)
+        return problem
+
+    def require_repeatable(self, problem: Problem[Any], source: str) -> None:
+        """Refuse a constructor that draws from a source which we cannot seed."""
+        if self.problem.name in MODELS:
+            return
+        twins = problem, self.build(source)
+        with suppress(Exception):  # Not everything can be pickled.
+            if pickle.dumps(twins[0]) == pickle.dumps(twins[1]):
+                return
+        if _probe(twins[0]) != _probe(twins[1]):
+            raise InputError(f"{source}: {self.problem.attribute} {UNREPEATABLE}; {REPEATABLY}")
+
+
+def recipe_of(problem: Problem[Any]) -> Recipe | None:
+    """Of a user's problem that was loaded."""
+    return _recipes.get(id(problem))
+
+
+def digest(fields: Mapping[str, Any]) -> str:
+    """Of the fields, so that a file's comments and layout may change."""
+    try:
+        text = json.dumps(fields, sort_keys=True, default=_spelt)
+    except (TypeError, ValueError):  # A dict from Python, with keys that JSON lacks.
+        text = ascii(sorted(fields))
+    return sha256(text.encode()).hexdigest()[:16]
+
+
+def _spelt(value: object) -> str:
+    """An object's address differs from run to run."""
+    return type(value).__name__ if " at 0x" in (text := str(value)) else text
+
+
+def _probe(problem: Problem[Any]) -> str | None:
+    """A fault in these methods is left for the runs to record."""
+    with suppress(Exception), generators.seeded(0):
+        problem.warm_up()
+        generators.reseed(0)
+        costs = [problem.cost(problem.random_solution(Random(seed))) for seed in range(PROBES)]
+        return repr(costs)
+    return None

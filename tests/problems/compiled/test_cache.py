@@ -1,0 +1,46 @@
+import errno
+from pathlib import Path
+
+import pytest
+
+from problems.compiled import cache
+from tests.users import python, write
+
+MODEL = {
+    "model/instance.py": "LIMIT = 1\r\n",
+    "model/moves.py": "from problems.compiled import kernel\r\nfrom model.instance import LIMIT\r\n"
+    "@kernel\r\ndef limit(): return LIMIT\r\n",
+}
+
+
+def test_a_constant_in_another_file_is_never_stale(tmp_path):
+    write(tmp_path, MODEL)
+    call = "-B", "-c", "from model.moves import limit; print(limit())"
+    assert python(*call, folder=tmp_path).stdout == "1\n"
+    write(tmp_path, {"model/instance.py": "LIMIT = 2\r\n"})
+    assert python(*call, folder=tmp_path).stdout == "2\n"
+
+
+def test_another_cpu_gets_another_folder(monkeypatch):
+    ours = cache.folder_for("test", "")
+    monkeypatch.setattr(cache, "get_host_cpu_features", lambda: "-avx")
+    assert cache.folder_for("test", "") != ours
+
+
+def test_kernels_are_compiled_although_the_users_are_not(tmp_path):
+    example = Path(__file__).parents[3] / "examples" / "common-cycle.toml"
+    settings = {"NUMBA_DISABLE_JIT": "1", "XDG_CACHE_HOME": str(tmp_path)}
+    assert "optimal" in python("-m", "reworklab", "solve", example, **settings).stdout
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK])
+def test_compiling_goes_on_where_there_are_no_locks(number, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(number, "no locks")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    monkeypatch.setattr(cache, "cache_folder", lambda sources: tmp_path)
+    refuse.py_func, calls = refuse, []
+    cache.warm_up("test", lambda: calls.append(1), refuse)
+    assert calls == [1]
+    assert (tmp_path / "test.ready").exists()
