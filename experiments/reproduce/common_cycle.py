@@ -20,6 +20,7 @@ NOTES = [
     "The numerical search knows only the plain evaluator, which integrates the stock curves.",
 ]
 INSTANCES = 25
+AGREEMENT = 2 * FITS_WITHIN
 SHORTEST, LONGEST = 1e-6, 1e4
 
 
@@ -31,7 +32,7 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
         ["Products", "Load", "Instances", "T* is Tmin", "T diff., ppm", "Cost diff., ppm", "Agree"],
         [_row(count, load, rng) for count, load in product((2, 5, 20), (0.5, 0.8, 0.95))],
         "The largest differences on random instances. Costs agree if they differ by no more than "
-        f"{FITS_WITHIN:g} / (1 - load), which the evaluator's allowance for rounding can explain.",
+        f"{AGREEMENT:g}, twice the share by which the evaluator lets a cycle fall short.",
         digits=[0, 2, 0, 0, 1, 4, 0],
     )
     return Reproduction(TITLE, NOTES, [table], folder)
@@ -46,7 +47,7 @@ def _row(products: int, load: float, rng: Random) -> list[Cell]:
         limited += claimed == problem.curve.shortest
         cycle_gap = max(cycle_gap, abs(claimed / found - 1))
         cost_gap = max(cost_gap, abs(_cost(problem, claimed) / _cost(problem, found) - 1))
-    agree = "yes" if cost_gap <= FITS_WITHIN / (1 - load) else "no"
+    agree = "yes" if cost_gap <= AGREEMENT else "no"
     return [products, load, INSTANCES, limited, 1e6 * cycle_gap, 1e6 * cost_gap, agree]
 
 

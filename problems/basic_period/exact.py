@@ -1,13 +1,13 @@
 """Branch and bound on the multipliers, with a MILP for the timetable and period at each leaf."""
 
 from heapq import heappop, heappush
-from math import inf
+from math import frexp, inf
 from random import Random
 
 import numpy as np
 
 from problems.basic_period.bounds import ideal_bound
-from problems.basic_period.instance import MAX_MULTIPLIER
+from problems.basic_period.instance import GAP, MAX_MULTIPLIER
 from problems.basic_period.shop import Shop
 from problems.basic_period.timing import Timed, improve, time_lots
 from problems.compiled import Array
@@ -19,6 +19,7 @@ MOVES_PER_PAIR = 100
 """Annealing moves for one leaf, per square of the number of lots."""
 FIRST_LEAVES, FIRST_NODES = 24, 2_000
 MAX_NODES = 10**9
+LEAST_LOAD = 1e-200
 
 Multipliers = tuple[int, ...]
 
@@ -27,16 +28,19 @@ class Tree:
     """The multipliers not yet ruled out, each with its bound. Some product's is 1.
 
     That loses nothing: if all are even, halving them and doubling the period gives the same plan.
+    The tree goes on beyond our cap, as far as a lot fits in a period, only to bound those plans.
     """
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.branches: list[tuple[float, Multipliers]] = [(0.0, ())]
         self.leaves: dict[Multipliers, float] = {}
+        self.beyond_cap = inf
 
     @property
     def bound(self) -> float:
-        return min([*self.leaves.values(), self.branches[0][0] if self.branches else inf])
+        branch = self.branches[0][0] if self.branches else inf
+        return min(branch, self.beyond_cap, *self.leaves.values())
 
     def grow(self, wanted: int, budget: Budget[Array]) -> None:
         """Branch, lowest bound first, until `wanted` leaves are open."""
@@ -46,15 +50,24 @@ class Tree:
             bound, chosen = heappop(self.branches)
             if bound >= budget.best_cost:
                 self.branches.clear()
+            elif max(chosen, default=1) > MAX_MULTIPLIER and (
+                len(chosen) == count or bound >= self.beyond_cap
+            ):
+                self.beyond_cap = min(self.beyond_cap, bound)
             elif len(chosen) == count:
                 self.leaves[chosen] = bound
             else:
                 budget.evaluations += 1
                 forced = len(chosen) == count - 1 and 1 not in chosen
-                for exponent in range(1 if forced else MAX_MULTIPLIER.bit_length()):
+                for exponent in range(1 if forced else self._octaves(len(chosen))):
                     child = (*chosen, 1 << exponent)
-                    if (low := ideal_bound(self.shop, np.array(child))) < budget.best_cost:
-                        heappush(self.branches, (low, child))
+                    if (low := ideal_bound(self.shop, np.array(child, float))) < budget.best_cost:
+                        heappush(self.branches, (max(low, bound), child))
+
+    def _octaves(self, product: int) -> int:
+        """With a multiplier of 2 to this power, a lot of the product outlasts a period."""
+        lots = self.shop.lots
+        return 2 - frexp(lots["load"][lots["product"] == product].max(initial=LEAST_LOAD))[1]
 
 
 def exact(problem: Timed, params: Params, budget: Budget[Array], rng: Random) -> None:
@@ -75,11 +88,15 @@ def exact(problem: Timed, params: Params, budget: Budget[Array], rng: Random) ->
         with budget.share(0.6):
             _time_leaves(problem, tree, moves, budget, rng)
         _prove_leaves(tree, nodes, budget)
-        budget.raise_bound(min(tree.bound, budget.best_cost))
-        if nodes > MAX_NODES:
+        budget.raise_bound(min(tree.bound, budget.best_cost * (1 - GAP)))
+        if nodes > MAX_NODES or not (tree.branches or tree.leaves):
             break
         wanted, nodes = 2 * wanted, 8 * nodes
-    if not budget.proved:
+    if budget.proved:
+        return
+    if tree.bound == tree.beyond_cap:
+        budget.message = f"no proof: multipliers above {MAX_MULTIPLIER:,}, our cap, may cost less"
+    else:
         budget.message = "stopped before a proof; a higher limit may close the gap to the bound"
 
 

@@ -9,6 +9,13 @@ from problems.interface.fields import Count, NonNegative, Number, Positive, Reco
 from problems.published.products import MAX_PRODUCTS, Named, WithProducts
 
 MAX_MULTIPLIER = 1_024
+"""Our methods' cap. Plans may go beyond it, and bounds and proofs cover those too."""
+MAX_PERIODS = 2**20
+"""The longest timetable that the plain evaluator lays out."""
+TOLERANCE = 2e-7
+"""The share of a cost within which HiGHS can tell plans apart. Every term depends on the plan."""
+GAP = 0.95 * TOLERANCE
+"""A proof rules out plans that are cheaper by more than this share."""
 ROUNDING = 1e-12
 REWORK_FIELDS = ("rework_rate", "rework_setup_cost", "rework_setup_time", "rework_holding_cost")
 
@@ -99,7 +106,7 @@ class Instance(WithProducts):
 
 
 class Timing(Named):
-    multiplier: Annotated[Count, Field(le=MAX_MULTIPLIER)]
+    multiplier: Annotated[Count, Field(le=MAX_PERIODS)]
     """Basic periods from one lot to the next, a power of two (k)."""
     start: Number
     """When manufacturing starts, after its setup; from 0 to below k B (x_m)."""

@@ -1,6 +1,6 @@
 """The basic-period model behind the problem interface."""
 
-from math import inf
+from math import inf, isfinite
 from random import Random
 from typing import Any, ClassVar
 
@@ -8,12 +8,12 @@ import numpy as np
 
 from problems.basic_period import bounds, decoder, exact, moves, schedule, start
 from problems.basic_period.generate import Factors, generate
-from problems.basic_period.instance import MAX_MULTIPLIER, Instance, Plan
+from problems.basic_period.instance import MAX_MULTIPLIER, TOLERANCE, Instance, Plan
 from problems.basic_period.list_search import TimingParams, common_cycle, list_search
 from problems.basic_period.shop import NO_LOT, build_shop, unplaced
 from problems.basic_period.timing import Timed
 from problems.compiled import Array, stream
-from problems.interface import Evaluation, Method
+from problems.interface import Budget, Evaluation, Method, Scored
 from problems.published.compiled_model import Loops
 
 
@@ -57,6 +57,10 @@ class BasicPeriod(Timed):
     def start(self, rng: Random) -> Array:
         return start.construct(self.data)
 
+    def begin(self, budget: Budget[Array], rng: Random) -> Scored[Array]:
+        first = start.construct(self.data, lambda: budget.seconds >= budget.time_limit)
+        return budget.evaluate(first)
+
     def random_solution(self, rng: Random) -> Array:
         """Random multipliers up to k-max and random times; multipliers halve until the lots fit."""
         exponents = [rng.randrange(limit.bit_length()) for limit in self._limits.tolist()]
@@ -76,6 +80,9 @@ class BasicPeriod(Timed):
 
     def lower_bound(self) -> float:
         return inf if self.instance.overloaded else bounds.lower_bound(self.data)
+
+    def slack(self, cost: float) -> float:
+        return TOLERANCE * abs(cost) if isfinite(cost) else 0.0
 
     def infeasibility(self) -> str | None:
         if not self.instance.overloaded:

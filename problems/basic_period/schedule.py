@@ -6,11 +6,12 @@ from math import floor
 from typing import NamedTuple
 
 from problems.basic_period.instance import Instance, Plan, Product, Timing
-from problems.interface import Evaluation, Span, unknown
+from problems.interface import Evaluation, InputError, Span, unknown
 from problems.interface.evaluation import Activity, BrokenRuleError
 
 FITS_WITHIN = 1e-7
 """The overlap that counts as rounding, as a share of the basic period."""
+MAX_RUNS = 2**21
 ACTIVITIES: tuple[Activity, Activity] = ("work", "rework")
 
 
@@ -43,6 +44,12 @@ class Fault(NamedTuple):
 def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
     period, timings = plan.basic_period, _timings(instance, plan)
     periods = max(timing.multiplier for timing in plan.products)
+    count = sum(len(p.lots) * periods // timings[p.name].multiplier for p in instance.products)
+    if count > MAX_RUNS:
+        raise InputError(
+            f"solution: with a multiplier of {periods:,}, the timetable repeats only after "
+            f"{count:,} lots; at most {MAX_RUNS:,} can be checked"
+        )
     runs, levels, sizes, parts = [], {}, {}, dict.fromkeys(("setup", "holding", "additional"), 0.0)
     faults: list[Fault] = []
     for product in instance.products:

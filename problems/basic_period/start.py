@@ -1,7 +1,7 @@
 """First timetables: multipliers from rounded cycles, and lots packed into the periods."""
 
-from collections.abc import Iterator
-from math import sqrt
+from collections.abc import Callable, Iterator
+from math import inf, sqrt
 
 import numpy as np
 
@@ -57,10 +57,16 @@ def packed(shop: Shop, multipliers: Array) -> Array:
     return solution
 
 
-def construct(shop: Shop) -> Array:
+def construct(shop: Shop, out_of_time: Callable[[], bool] = lambda: False) -> Array:
     """The cheapest packing among roundings of the products' cycles; the common cycle fits."""
-    plans = (packed(shop, np.array(each)) for each in dict.fromkeys(_roundings(shop)))
-    return min(plans, key=lambda solution: cost(shop, solution))
+    best, least = None, inf
+    for multipliers in dict.fromkeys(_roundings(shop)):
+        if out_of_time():
+            break
+        solution = packed(shop, np.array(multipliers))
+        if (found := cost(shop, solution)) < least:
+            best, least = solution, found
+    return packed(shop, np.ones(len(shop.products), np.int64)) if best is None else best
 
 
 def _roundings(shop: Shop) -> Iterator[tuple[int, ...]]:

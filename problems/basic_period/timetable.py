@@ -19,12 +19,13 @@ from scipy.sparse import coo_array
 from problems.basic_period import highs
 from problems.basic_period.bounds import ideal_terms, shortest_period
 from problems.basic_period.decoder import cost, decode, sort_turns
+from problems.basic_period.instance import GAP
 from problems.basic_period.shop import NO_LOT, Shop, unplaced
 from problems.compiled import Array
 from problems.interface import Budget, Scored
 
-GAP = 2e-7
-"""A proof rules out plans that are cheaper by more than this share."""
+POLISHED = 1e-9
+"""Polishing ends when it can gain no more than this share."""
 TANGENTS, REFINEMENTS = 17, 5
 ROW_SCALE = 100.0
 """Rows that carry costs are scaled up, so that HiGHS's tolerances stay well below GAP."""
@@ -75,7 +76,7 @@ class Timetable:
                 break
             found = self._record(answer.x, budget)
             current = found if found.cost < level else current
-            if self._bound(level, answer.fun) >= current.cost - budget.slack(current.cost):
+            if self._bound(level, answer.fun) >= current.cost * (1 - POLISHED):
                 break
             spacing /= TANGENTS - 1
             self.tangents += (answer.x[PACE] + np.linspace(-spacing, spacing, TANGENTS)).tolist()

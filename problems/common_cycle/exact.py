@@ -1,5 +1,6 @@
 """The cost curve K(T) in closed form, and its least value."""
 
+from fractions import Fraction
 from math import fsum, inf, sqrt
 from typing import NamedTuple
 
@@ -26,15 +27,18 @@ class Curve(NamedTuple):
 
 
 def cost_curve(instance: Instance) -> Curve:
-    terms = []
+    """Near a full load, floats would lose what is left of 1; so those differences are exact."""
+    terms, idle = [], [1.0]
     for product in instance.products:
         demand, defects = product.demand_rate, product.defect_rate
-        busy = demand / product.production_rate
-        holding = product.holding_cost * demand / 2 * (1 - busy * (1 + defects + defects**2))
+        busy, share = Fraction(demand) / Fraction(product.production_rate), Fraction(defects)
+        stocked = float(max(Fraction(0), 1 - busy * (1 + share + share**2)))
+        load = min(Fraction(1), busy * (1 + share))
+        idle += [-float(load), float(Fraction(float(load)) - load)]
+        holding = product.holding_cost * demand / 2 * stocked
         inspection = product.inspection_cost + product.rework_inspection_cost * defects
         constant = demand * (product.processing_cost * (1 + defects) + inspection)
-        terms.append(
-            (product.setup_cost, holding, constant, product.setup_time, busy * (1 + defects))
-        )
-    setups, holding, constant, setup_time, load = map(fsum, zip(*terms, strict=True))
-    return Curve(setups, holding, constant, setup_time / (1 - load) if load < 1 else inf)
+        terms.append((product.setup_cost, holding, constant, product.setup_time))
+    setups, holding, constant, setup_time = map(fsum, zip(*terms, strict=True))
+    spare = fsum(idle)
+    return Curve(setups, holding, constant, setup_time / spare if spare > 0 else inf)

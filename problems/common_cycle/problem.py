@@ -1,6 +1,6 @@
 """The common cycle behind the problem interface."""
 
-from math import inf
+from math import inf, isfinite
 from random import Random
 from typing import ClassVar
 
@@ -12,6 +12,7 @@ from problems.common_cycle.generate import Factors, generate
 from problems.common_cycle.instance import Instance, Plan
 from problems.compiled import Array
 from problems.interface import Budget, Evaluation, Method, Params
+from problems.interface.rounding import SUM_ERROR
 from problems.published.compiled_model import CompiledModel, Loops
 
 
@@ -42,8 +43,9 @@ class CommonCycle(CompiledModel[Instance]):
         return {"cycle_time": float(solution[0])}
 
     def random_solution(self, rng: Random) -> Array:
-        """The shortest cycle plus a time between a thousandth and a thousand."""
-        return np.array([self.curve.shortest + 10 ** rng.uniform(-3, 3)])
+        """The shortest cycle plus a time within three orders of magnitude of the best one."""
+        cycle = self.curve.shortest + self.curve.best * 10 ** rng.uniform(-3, 3)
+        return np.array([min(cycle, moves.LONGEST)])
 
     def crossover(self, mother: Array, father: Array, rng: Random) -> Array:
         between: Array = mother + rng.random() * (father - mother)
@@ -51,6 +53,12 @@ class CommonCycle(CompiledModel[Instance]):
 
     def lower_bound(self) -> float:
         return inf if self.infeasibility() else self.cost(np.array([self.curve.best]))
+
+    def slack(self, cost: float) -> float:
+        """The cost that no cycle changes counts only with its rounding."""
+        if not isfinite(cost):
+            return 0.0
+        return schedule.FITS_WITHIN * abs(cost - self.curve.constant) + SUM_ERROR * abs(cost)
 
     def infeasibility(self) -> str | None:
         return schedule.overload(self.instance)

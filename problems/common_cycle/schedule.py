@@ -1,13 +1,16 @@
 """The plain evaluation of a cycle. It integrates each stock curve, and uses no closed form."""
 
+from fractions import Fraction
 from itertools import pairwise
 from math import fsum
 
 from problems.common_cycle.instance import Instance, Plan, Product
 from problems.interface import Evaluation, Span
 from problems.interface.evaluation import Activity, BrokenRuleError
+from problems.interface.rounding import EPSILON
 
 FITS_WITHIN = 1e-9
+"""A cycle may fall short of the shortest one by this share."""
 FULL_LOAD = 1 - 1e-12
 
 Curve = list[tuple[float, float]]
@@ -32,7 +35,9 @@ def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
     if reason := overload(instance):
         raise BrokenRuleError(reason)
     cycle, time, spans, levels = plan.cycle_time, 0.0, [], {}
-    parts = dict.fromkeys(("setup", "holding", "processing", "inspection"), 0.0)
+    latest = cycle * (1 + EPSILON * (8 + 2 * len(instance.products)))
+    latest += FITS_WITHIN * sum(product.setup_time for product in instance.products)
+    costs = []
     for product in instance.products:
         work, rework = durations(product, cycle)
         stock = _stock(product, cycle)
@@ -43,7 +48,7 @@ def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
             if duration and timeline:
                 spans.append(Span(time, time + duration, activity, product.name))
             time += duration
-        if time > cycle * (1 + FITS_WITHIN):
+        if time > latest:
             raise BrokenRuleError(
                 f"the batch of {product.name!r} ends at time {time:.10g}, "
                 f"after the cycle does at {cycle:.10g}"
@@ -52,11 +57,11 @@ def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
         held = sum(
             (end - start) * (low + high) / 2 for (start, low), (end, high) in pairwise(stock)
         )
-        parts["setup"] += product.setup_cost / cycle
-        parts["holding"] += product.holding_cost * held / cycle
-        parts["processing"] += product.processing_cost * (made + reworked) / cycle
+        processing = product.processing_cost * (made + reworked)
         inspection = product.inspection_cost * made + product.rework_inspection_cost * reworked
-        parts["inspection"] += inspection / cycle
+        costs.append((product.setup_cost, product.holding_cost * held, processing, inspection))
+    totals = (fsum(terms) / cycle for terms in zip(*costs, strict=True))
+    parts = dict(zip(("setup", "holding", "processing", "inspection"), totals, strict=True))
     sizes = {product.name: product.demand_rate * cycle for product in instance.products}
     details = {"batch_sizes": sizes, "idle_time": max(0.0, cycle - time)}
     return Evaluation(sum(parts.values()), None, parts, details, spans, levels)
@@ -71,7 +76,8 @@ def durations(product: Product, cycle: float) -> tuple[float, float]:
 def _stock(product: Product, cycle: float) -> Curve:
     """Good units on hand, from the start of the product's batch to that of its next."""
     work, rework = durations(product, cycle)
-    after_work = work * (product.production_rate * (1 - product.defect_rate) - product.demand_rate)
+    good = Fraction(product.production_rate) * (1 - Fraction(product.defect_rate))
+    after_work = work * float(good - Fraction(product.demand_rate))  # The two may nearly cancel.
     peak = after_work + rework * (product.production_rate - product.demand_rate)
     return [(0.0, 0.0), (work, after_work), (work + rework, peak), (cycle, 0.0)]
 

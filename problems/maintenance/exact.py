@@ -45,21 +45,21 @@ class Tree:
 
     def __init__(self, machine: Machine, level: float, budget: Budget[Array]) -> None:
         self.machine, self.budget = machine, budget
-        self.relaxed = Relaxation(machine, level)
+        self.relaxed = Relaxation(machine, level, budget)
 
     def search(self) -> None:
         """Leave the best solution found and the bound proved in the budget."""
         by_runs = list(self._bounds_by_batches())
         if self.budget.exhausted:
             return
-        least = inf
+        least = bounds.beyond_cap(self.machine)
         for index in sorted(range(len(by_runs)), key=lambda index: by_runs[index].min()):
             bound = float(by_runs[index].min())
             if bound < self._cutoff and not self.budget.exhausted:
                 bound = max(bound, self._search_runs(index + 1, by_runs[index]))
             if bound < self._cutoff:
                 least = min(least, bound)
-        self.budget.raise_bound(min(least, self.budget.best_cost))
+        self.budget.raise_bound(min(least, self._cutoff))
 
     @property
     def _cutoff(self) -> float:
@@ -100,8 +100,10 @@ class Tree:
         rest[runs, np.flatnonzero(promising)] = 0
         for placed in range(runs - 1, 0, -1):
             for batches in range(placed, most):
+                if self.budget.exhausted:
+                    return rest
                 after = rest[placed + 1, batches + 1 : batches + 1 + per_run]
-                if after[:, 0].min() < inf and not self.budget.exhausted:
+                if after[:, 0].min() < inf:
                     values = after + self.relaxed.earlier_runs(placed, batches)
                     rest[placed, batches] = values.min(axis=0)
         return rest

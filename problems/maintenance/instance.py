@@ -9,6 +9,7 @@ from problems.interface.fields import NonNegative, Number, Positive, Record, Sha
 from problems.published.products import MAX_DEMAND
 
 MAX_BATCHES = 5_000
+"""Our cap on a plan; bounds and proofs also cover the plans beyond it."""
 MAX_FAILURE_DIGITS = 200
 TIME_TOLERANCE = 1e-7
 """A time may pass a limit or a failure by this share of it."""
@@ -57,7 +58,9 @@ class Instance(Record):
                 f"defect_rate_in_control {self.defect_rate_in_control} is above "
                 f"defect_rate_out_of_control {self.defect_rate_out_of_control}"
             )
-        digits = self.weibull_shape * (log10(self.due_date) - log10(self.weibull_scale))
+        longest = self.parts * self.processing_time + MAX_BATCHES * self.setup_time
+        age = min(self.due_date, longest) / self.weibull_scale
+        digits = self.weibull_shape * log10(max(1, age))
         if digits > MAX_FAILURE_DIGITS:
             raise ValueError(
                 f"weibull_scale and weibull_shape give over 1e{MAX_FAILURE_DIGITS} failures "

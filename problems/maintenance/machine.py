@@ -79,6 +79,13 @@ def capacity(machine: Machine, batches: int, repairs: float) -> float:
 
 
 @kernel
+def in_control(machine: Machine, batches: int) -> float:
+    """The parts that the first so many batches of a run can make before the first failure."""
+    parts = (machine.scale - batches * machine.setup_time) / machine.processing_time
+    return max(parts, capacity(machine, batches, 0.0))
+
+
+@kernel
 def batch_room(machine: Machine, runs: int) -> int:
     """The most batches with which so many runs meet the due date."""
     left = machine.spare_time - (runs - 1) * machine.maintenance_time
@@ -98,13 +105,14 @@ def last_run(machine: Machine, sizes: Array) -> tuple[float, float, int]:
     for batch in range(count - 1, -1, -1):
         tail += clock + machine.setup_time >= machine.scale
         clock += machine.setup_time + sizes[batch] * machine.processing_time
-        late += min(sizes[batch], max(0.0, clock - machine.scale) / machine.processing_time)
+        if clock > machine.scale * (1 + TIME_TOLERANCE):
+            late += min(sizes[batch], (clock - machine.scale) / machine.processing_time)
     return clock, late, tail
 
 
 @kernel
 def cost(machine: Machine, sizes: Array) -> float:
-    total, wait, length, batches, runs = machine.constant, 0.0, 0.0, 0, 1
+    total, wait, length, batches, runs = 0.0, 0.0, 0.0, 0, 1
     for size in sizes:
         if size > 0:
             total += size * (machine.curvature * size + wait) + machine.setup_cost
@@ -118,4 +126,4 @@ def cost(machine: Machine, sizes: Array) -> float:
         return inf
     length, late, _ = last_run(machine, sizes)
     total += machine.repair_cost * repairs_in(machine, length) + machine.penalty * late
-    return float(total + machine.maintenance_cost * runs)
+    return float(total + machine.maintenance_cost * runs + machine.constant)

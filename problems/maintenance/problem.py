@@ -1,6 +1,7 @@
 """Batches and maintenance behind the problem interface."""
 
-from math import ceil, inf
+from functools import cached_property
+from math import ceil, inf, isfinite
 from random import Random
 from typing import Any, ClassVar
 
@@ -8,10 +9,11 @@ import numpy as np
 
 from problems.compiled import Array, stream
 from problems.interface import Budget, Evaluation, InputError, Method, Params
+from problems.interface.rounding import EPSILON, SUM_ERROR
 from problems.maintenance import bounds, moves, schedule
 from problems.maintenance.exact import Tree, seconds_needed
 from problems.maintenance.generate import Factors, generate
-from problems.maintenance.instance import Instance, Plan
+from problems.maintenance.instance import MAX_BATCHES, Instance, Plan
 from problems.maintenance.machine import batch_room, cost, pack
 from problems.maintenance.sism import best_by_runs
 from problems.maintenance.sizing import size_batches
@@ -20,6 +22,10 @@ from problems.published.compiled_model import CompiledModel, Loops
 DEFAULT_SECONDS = 60
 DESCENT_MOVES = 1_500
 EFFORT_PER_BATCH = 100
+DIGITS = 13
+"""Of a continuous size in a plan."""
+WHOLE_GAP, CONTINUOUS_GAP = 1e-11, 1e-9
+"""How well sizes are found and costed, as a share of the cost that depends on the plan."""
 
 
 def sism(problem: "Maintenance", params: Params, budget: Budget[Array], rng: Random) -> None:
@@ -42,7 +48,11 @@ def exact(problem: "Maintenance", params: Params, budget: Budget[Array], rng: Ra
         _, level = size_batches(machine, *moves.outline(machine, best.solution))
         Tree(machine, level, budget).search()
     if not budget.proved:
-        budget.message = "a limit stopped the search before it had a proof"
+        budget.message = (
+            "a limit stopped the search before it had a proof"
+            if budget.exhausted
+            else f"no proof: plans of over {MAX_BATCHES:,} batches, our cap, may cost less"
+        )
 
 
 class Maintenance(CompiledModel[Instance]):
@@ -57,11 +67,12 @@ class Maintenance(CompiledModel[Instance]):
     def __init__(self, instance: Instance) -> None:
         self.machine = pack(instance)
         self._wear = instance.parts * instance.processing_time / instance.weibull_scale
-        self._bound, self._batches = bounds.without_wear(self.machine)
+        self._bound, batches = bounds.without_wear(self.machine)
+        self._batches = min(batches, MAX_BATCHES)
         effort = EFFORT_PER_BATCH * 2 * (self._batches + self._sound_runs)
         super().__init__(instance, self.machine, effort)
 
-    @property
+    @cached_property
     def _sound_runs(self) -> int:
         """About how many runs it takes to avoid all failures."""
         return max(1, ceil(min(self._wear, batch_room(self.machine, 1))))
@@ -73,19 +84,26 @@ class Maintenance(CompiledModel[Instance]):
         runs: list[list[float]] = [[]]
         for size in reversed(solution.tolist()):
             if size:
-                runs[-1].append(round(size) if self.machine.whole else float(f"{size:.13g}"))
+                runs[-1].append(round(size) if self.machine.whole else float(f"{size:.{DIGITS}g}"))
             else:
                 runs.append([])
         return {"runs": runs}
 
-    def _feasible_runs(self, runs: int) -> int:
-        while runs > 1 and runs > batch_room(self.machine, runs):
-            runs -= 1
-        return runs
+    def slack(self, cost: float) -> float:
+        """The cost that every plan has counts only with the rounding of its sums and sizes."""
+        if not isfinite(cost):
+            return 0.0
+        instance, varying = self.instance, abs(cost - self.machine.constant)
+        sums = SUM_ERROR * abs(cost)
+        held = abs(cost - instance.rework_cost * instance.defect_rate_in_control * instance.parts)
+        clock = 2 * EPSILON * (self._batches + self._sound_runs) * held
+        if instance.whole_parts:
+            return sums + clock + WHOLE_GAP * varying
+        return sums + clock + CONTINUOUS_GAP * varying + 20 * 0.1**DIGITS * held
 
     def random_solution(self, rng: Random) -> Array:
         """Random batch counts that meet the due date, and the best sizes for them."""
-        runs = self._feasible_runs(rng.randint(1, self._sound_runs + 2))
+        runs = bounds.fitting_runs(self.machine, rng.randint(1, self._sound_runs + 2))
         most = min(batch_room(self.machine, runs), 2 * (runs + self._batches))
         batches = rng.randint(runs, max(runs, most))
         counts = np.diff([0, *sorted(rng.sample(range(1, batches), runs - 1)), batches])
@@ -97,7 +115,7 @@ class Maintenance(CompiledModel[Instance]):
         """The best of a single run and of equal runs that about avoid failures."""
         plans = []
         for wanted in (1, self._sound_runs, self._sound_runs + 1):
-            runs = self._feasible_runs(wanted)
+            runs = bounds.fitting_runs(self.machine, wanted)
             each = max(1, min(self._batches, batch_room(self.machine, runs)) // runs)
             plans.append(size_batches(self.machine, np.full(runs, each, np.int64), 0, inf)[0])
         return min(plans, key=self.cost)

@@ -4,14 +4,16 @@ A *value* is an array over a grid of levels, its last axis: the least cost of so
 level times the parts that they make. Values add up, and each level gives a bound.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 
 import numpy as np
 
 from problems.compiled import Array
+from problems.interface import Budget
+from problems.interface.rounding import SUM_ERROR
 from problems.maintenance import bounds
-from problems.maintenance.machine import Machine, batch_room, capacity
+from problems.maintenance.machine import Machine, batch_room, capacity, in_control
 from problems.maintenance.sizing import spread, top_level
 
 OFFSETS = np.geomspace(1e-4, 1, 40)
@@ -21,15 +23,21 @@ LEVELS = 2 * len(OFFSETS) + 1
 class Blocks:
     """Blocks of 1, 2, ... adjacent batches, each with a least and a most number of parts."""
 
-    def __init__(self, machine: Machine, least: Array, most: Array) -> None:
+    def __init__(self, machine: Machine, budget: Budget[Array], least: Array, most: Array) -> None:
         self.machine, self.later = machine, np.arange(len(least))[:, None]
         self.least, self.most = np.minimum(least, most)[:, None], most[:, None]
         self.setups = np.where((least <= most)[:, None], (self.later + 1) * machine.setup_cost, inf)
-        self.at_least, self.at_most = self._holding(self.least), self._holding(self.most)
+        self.at_least, self.at_most = (
+            self._holding(self.least, budget),
+            self._holding(self.most, budget),
+        )
 
-    def _holding(self, amounts: Array) -> Array:
-        machine, costs = self.machine, np.empty_like(amounts)
+    def _holding(self, amounts: Array, budget: Budget[Array]) -> Array:
+        """Each block's least holding cost; 0, which still bounds it, once the budget is spent."""
+        machine, costs = self.machine, np.zeros_like(amounts)
         for index, parts in enumerate(amounts[:, 0]):
+            if budget.exhausted:
+                break
             sizes = spread(machine, index + 1, parts)
             waits = machine.setup_wait * np.arange(index + 1)
             costs[index] = sizes @ (machine.curvature * sizes + waits)
@@ -55,8 +63,8 @@ class Blocks:
 class Relaxation:
     """The values of all runs worth having, on levels that are dense around `centre`."""
 
-    def __init__(self, machine: Machine, centre: float) -> None:
-        self.machine = machine
+    def __init__(self, machine: Machine, centre: float, budget: Budget[Array]) -> None:
+        self.machine, blocks = machine, partial(Blocks, machine, budget)
         self.per_run = bounds.most_in_control(machine)
         self.longest_tail = bounds.most_adjacent(machine, machine.parts)
         self.longest_head = min(self.per_run + 1, self.longest_tail)
@@ -64,20 +72,21 @@ class Relaxation:
         self.levels = np.concatenate(
             [centre * (1 - OFFSETS[::-1]), [centre], centre + top * OFFSETS]
         )
-        self.base = machine.constant + machine.parts * self.levels
+        self._rounding = SUM_ERROR * machine.parts * self.levels
+        """What rounding may add to a value. At a high level it can exceed any plan's cost."""
+        self.base = machine.constant + machine.parts * self.levels - self._rounding
         least = bounds.least_parts(machine, np.arange(1.0, self.longest_tail + 1))
         everything = np.full(self.longest_tail, machine.parts)
         room = np.array([capacity(machine, n + 1, 0.0) for n in range(self.per_run)])
-        self._runs = Blocks(machine, least[: self.per_run], room)
-        self._tails = Blocks(machine, least, everything)
+        self._runs = blocks(least[: self.per_run], room)
+        self._tails = blocks(least, everything)
         heads = self.longest_head
-        setups = machine.setup_time * np.arange(1, heads + 1)
-        self._free = np.maximum(0, machine.scale - setups) / machine.processing_time
+        self._free = np.array([in_control(machine, n + 1) for n in range(heads)])
         under, over = (
             (np.floor(self._free), np.ceil(self._free)) if machine.whole else [self._free] * 2
         )
-        self._sound = Blocks(machine, least[:heads], np.minimum(under, machine.parts))
-        self._worn = Blocks(machine, np.maximum(least[:heads], over), everything[:heads])
+        self._sound = blocks(least[:heads], np.minimum(under, machine.parts))
+        self._worn = blocks(np.maximum(least[:heads], over), everything[:heads])
 
     @cached_property
     def _tail_values(self) -> Array:
@@ -95,7 +104,7 @@ class Relaxation:
 
     def with_repairs(self, value: Array, batches: int, fewest: int, most: int) -> Array:
         """The value of a last run, given that it needs from `fewest` to `most` repairs."""
-        machine, own = self.machine, value - self.base
+        machine, own = self.machine, value - self.base - self._rounding
         paid = self.levels * capacity(machine, batches, float(most))
         own = np.maximum.accumulate(own + paid) - paid
         if fewest:

@@ -32,10 +32,10 @@ def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
     _check_times(instance, runs)
     batches = [batch for run in runs for batch in run]
     last_start, end = runs[-1][0].setup, batches[-1].end
-    origin, worn = instance.due_date - end, last_start + instance.weibull_scale
+    origin = instance.due_date - end
     age = (end - last_start) / instance.weibull_scale / (1 + TIME_TOLERANCE)
     repairs = max(0, ceil(age**instance.weibull_shape) - 1)
-    late = sum(max(0, b.end - max(b.start, worn)) for b in runs[-1]) / instance.processing_time
+    late = fsum(b.end - _turn(instance, b, last_start) for b in runs[-1]) / instance.processing_time
     defective = instance.defect_rate_out_of_control * late
     defective += instance.defect_rate_in_control * (instance.parts - late)
     parts = _holding(instance, batches) | {
@@ -112,6 +112,13 @@ def _check_times(instance: Instance, runs: list[list[Batch]]) -> None:
             )
 
 
+def _turn(instance: Instance, batch: Batch, run_start: float) -> float:
+    """When the batch goes out of control; at its end if it does not."""
+    if batch.end - run_start <= instance.weibull_scale * (1 + TIME_TOLERANCE):
+        return batch.end
+    return max(batch.start, run_start + instance.weibull_scale)
+
+
 def _holding(instance: Instance, batches: list[Batch]) -> dict[str, float]:
     """Eq. (1) within each batch, and then the batch's wait for the due date."""
     half, due = instance.processing_time / 2, batches[-1].end
@@ -126,10 +133,10 @@ def _holding(instance: Instance, batches: list[Batch]) -> dict[str, float]:
 def _spans(instance: Instance, runs: list[list[Batch]], origin: float) -> Iterator[Span]:
     """Work out of control shows as `defect`."""
     for number, run in enumerate(runs, 1):
-        name, worn = f"run {number}", run[0].setup + instance.weibull_scale
+        name = f"run {number}"
         bars = [Span(run[-1].end, run[-1].end + instance.maintenance_time, "maintenance", name)]
         for batch in run:
-            turn = batch.end if batch.end <= worn * (1 + TIME_TOLERANCE) else max(batch.start, worn)
+            turn = _turn(instance, batch, run[0].setup)
             bars.append(Span(batch.setup, batch.start, "setup", name))
             bars.append(Span(batch.start, turn, "work", name))
             bars.append(Span(turn, batch.end, "defect", name))

@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from problems.compiled import Array, inner_kernel, kernel
-from problems.maintenance.machine import Machine, capacity
+from problems.maintenance.machine import Machine, capacity, in_control
 
 BLOCK = np.dtype([("batches", "i8"), ("wait", "f8"), ("free", "f8"), ("limit", "f8")])
 """Adjacent batches: the waiting cost of a part in the last of them, the parts that they make
@@ -64,6 +64,9 @@ def _share(machine: Machine, blocks: Array, parts: float) -> tuple[Array, float]
     """The cheapest split of `parts` among the blocks, and its level."""
     amounts, more = np.empty(len(blocks)), np.empty(len(blocks))
     low, high = 0.0, top_level(machine, blocks[-1]["wait"])
+    unpenalised = 2 * (2 * machine.curvature * machine.parts + blocks[-1]["wait"])
+    if _fill(machine, blocks, unpenalised, amounts) >= parts:
+        high = unpenalised  # A large penalty would use up the halvings.
     for _ in range(HALVINGS):
         middle = (low + high) / 2
         made = _fill(machine, blocks, middle, amounts)
@@ -101,9 +104,8 @@ def spread(machine: Machine, batches: int, parts: float) -> Array:
 def _blocks(machine: Machine, counts: Array, tail: int, repairs: float) -> Array:
     """The last run's tail and head, then the earlier runs."""
     blocks, head = np.empty(len(counts) + 1, BLOCK), counts[0] - tail
-    in_control = max(0.0, machine.scale - head * machine.setup_time) / machine.processing_time
     _set(blocks, 0, tail, 0.0, 0.0, machine.parts)
-    _set(blocks, 1, head, tail * machine.setup_wait, in_control, machine.parts)
+    _set(blocks, 1, head, tail * machine.setup_wait, in_control(machine, head), machine.parts)
     wait, room = 0.0, capacity(machine, counts[0], repairs)
     limit = room
     for run in range(1, len(counts)):
