@@ -1,5 +1,6 @@
-"""Inderfurth et al. (2006) print no figures, so their claims are checked against enumeration."""
+"""Inderfurth et al. (2006) print no figures, so their claims are checked instead."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import permutations
 from math import inf, isclose
@@ -7,10 +8,13 @@ from pathlib import Path
 from random import Random
 from statistics import mean
 
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
 from experiments.outputs.table import Cell, Table
 from experiments.reproduce.common import Options, Reproduction, published
 from experiments.solve import Limits, configure, solve
-from problems.deterioration.enumeration import feasible_plans
+from problems.deterioration.enumeration import feasible_plans, plain_optimum
 from problems.deterioration.generate import Factors, generate
 from problems.deterioration.instance import Instance, Plan, Product
 from problems.deterioration.problem import Deterioration
@@ -19,7 +23,10 @@ SEED = 1
 INSTANCES = 100
 TOLERANCE = 1e-9
 MOST_BLOCKS = 5
-"""Of the batches on which Theorem 1 is checked."""
+"""Of the batches in which every choice and order of reworks is tried."""
+TWO_ITEMS = 30
+LONG_BATCH = 40
+"""Blocks of the batches in which Theorem 1 is checked as an assignment problem."""
 
 Check = tuple[str, float, float]
 """A claim, the value that it gives in one trial, and the true value."""
@@ -35,13 +42,20 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
         checks += [*check_theorem(one.instance.products[0]), *check_recursion(one)]
         optimum = min(cost for _, cost in feasible_plans(two.instance))
         checks.append(("multi", _objective(two, "exact"), optimum))
+    myopia = _myopia(rng)
+    for _ in range(INSTANCES):
+        checks += check_real_size(rng)
     return Reproduction(
         "Limited deterioration: Inderfurth, Janiak, Kovalyov and Werner (2006)",
         [
-            "The paper has no numerical results. Its claims are checked against enumeration on "
-            f"{INSTANCES} random instances with one product and {INSTANCES} with two."
+            f"The paper has no numerical results. Its claims are checked on {INSTANCES} small "
+            f"random instances with one product and {INSTANCES} with two, against enumeration. "
+            f"They are also checked on {INSTANCES} with N = {Factors().items} and {INSTANCES} with "
+            f"two products of N = {TWO_ITEMS}, against a plain recursion over the items made and "
+            f"the time, and on batches of {LONG_BATCH} blocks, against optimal assignments of "
+            "items to turns."
         ],
-        [tabulate(checks), _myopia(rng)],
+        [tabulate(checks), myopia],
         folder,
     )
 
@@ -68,13 +82,48 @@ def check_recursion(problem: Deterioration) -> Iterator[Check]:
     in_range = [cost for plan, cost in plans.items() if _within_printed_ranges(plan)]
     yield "ranges", min(in_range, default=inf), optimum
     (product,) = problem.instance.products
-    squared = product.model_copy(update={"rework_holding_cost": product.rework_holding_cost**2})
-    misled = dict(feasible_plans(Instance(products=(squared,))))
+    misled = dict(feasible_plans(_charged_twice(product)))
     least = min(misled.values())
     yield "twice", least, optimum
     yield "twice_plan", min(plans[p] for p, cost in misled.items() if _agree(cost, least)), optimum
     for method in ("dp", "exact"):
         yield method, _objective(problem, method), optimum
+
+
+def check_real_size(rng: Random) -> Iterator[Check]:
+    one, two = _draw(rng), _draw(rng, items=TWO_ITEMS, products=2)
+    (product,) = one.instance.products
+    yield from check_long_batch(product, rng.randint(MOST_BLOCKS + 1, LONG_BATCH))
+    optimum = plain_optimum(one.instance)
+    yield "ranges", plain_optimum(one.instance, printed_ranges=True), optimum
+    misled = _charged_twice(product)
+    yield "twice", plain_optimum(misled), optimum
+    yield "twice_plan", plain_optimum(misled, judge=one.instance), optimum
+    for method in ("dp", "exact"):
+        yield method, _objective(one, method), optimum
+    yield "multi", _objective(two, "exact"), plain_optimum(two.instance)
+
+
+def check_long_batch(product: Product, reworked: int) -> Iterator[Check]:
+    """A wait depends on the item and its turn alone, so the best order is an assignment."""
+    positions = range(1, LONG_BATCH + 1)
+    waits = np.array([_waits(product, LONG_BATCH, (at,) * reworked) for at in positions])
+    fcfs = _waits(product, LONG_BATCH, tuple(positions[-reworked:]))
+    yield "holding", sum(fcfs), float(waits[linear_sum_assignment(waits)].sum())
+
+    def is_kept(limit: float) -> bool:
+        return not (waits > limit)[linear_sum_assignment(waits > limit)].any()
+
+    limits = np.unique(waits).tolist()
+    yield "order", max(fcfs), limits[bisect_left(limits, True, key=is_kept)]
+    yield "formula", _printed_waits(product, reworked), sum(fcfs)
+    fewer = _waits(product, LONG_BATCH, tuple(positions[1 - reworked :]))
+    yield "rising", max(*fewer, *fcfs), max(fcfs)
+
+
+def _charged_twice(product: Product) -> Instance:
+    squared = product.model_copy(update={"rework_holding_cost": product.rework_holding_cost**2})
+    return Instance(products=(squared,))
 
 
 def tabulate(checks: list[Check]) -> Table:
@@ -88,10 +137,10 @@ def tabulate(checks: list[Check]) -> Table:
         rows.append([claim, len(trials), len(failed), no_plan, max(excess, default=0.0), verdict])
     return Table(
         "claims",
-        "The paper's claims against enumeration",
+        "The paper's claims against the true values",
         ["Claim", "Trials", "Failed", "Of these, no plan", "Worst error, %", "Holds"],
         rows,
-        f"A claim holds if it is within a relative {TOLERANCE:g} of enumeration in every trial.",
+        f"A claim holds if it is within a relative {TOLERANCE:g} of the true value in every trial.",
         digits=1,
     )
 

@@ -17,19 +17,41 @@ def fixed_floors(plant: Plant) -> Array:
     """
     floors = np.zeros(len(plant.due))
     for product in plant.products:
-        good, most = product.block_size - 1, product.most_reworked
-        # As the floor, but disposed blocks may join a batch that is already paid for.
-        joined = np.zeros(product.demand + 1)
+        good, size = product.block_size - 1, product.block_size
+        closed = _closing_floors(product)
+        # As the floor, for a rest with a rework stage, whose batch the disposed blocks may join.
+        reworking = np.full(product.demand + 1, inf)
         for rest in range(1, product.demand + 1):
+            if rest >= size:
+                whole = closed[rest // size] if rest % size == 0 else inf
+                reworking[rest] = min(whole, reworking[rest - good] + product.disposal_cost)
             disposing = product.disposal_cost * (rest // good) if rest % good == 0 else inf
-            reworking = inf
-            for reworked in range(1, min(most, rest // product.block_size) + 1):
-                others = joined[rest - reworked * product.block_size]
-                reworking = min(reworking, fixed_cost(product, reworked, reworked) + others)
-            joined[rest] = min(reworking, disposing)
-            floor = min(reworking, disposing + product.setup_cost)
+            floor = min(reworking[rest], disposing + product.setup_cost)
             floors[product.offset + product.demand - rest] = floor
     return floors
+
+
+@kernel
+def _closing_floors(product: Row) -> Array:
+    """By the number of reworks, their least setup and holding cost.
+
+    That cost is convex in y, so even batches are best, and more reworks never want fewer batches.
+    """
+    closed, batches = np.full(product.demand // product.block_size + 1, inf), 1
+    for reworks in range(1, len(closed) if product.most_reworked else 0):
+        batches = max(batches - 1, (reworks - 1) // product.most_reworked + 1)
+        closed[reworks] = _even_cost(product, reworks, batches)
+        while batches < reworks and _even_cost(product, reworks, batches + 1) < closed[reworks]:
+            batches += 1
+            closed[reworks] = _even_cost(product, reworks, batches)
+    return closed
+
+
+@inner_kernel
+def _even_cost(product: Row, reworks: int, batches: int) -> float:
+    each, larger = reworks // batches, reworks % batches
+    cost = (batches - larger) * fixed_cost(product, each, each)
+    return cost + larger * fixed_cost(product, each + 1, each + 1)
 
 
 @inner_kernel

@@ -11,6 +11,7 @@ from problems.interface import Budget
 
 MAX_BLOCKS = 120
 MAX_ITEMS = 1_000
+CALL_STATES = 16
 
 
 def fits(plant: Plant) -> bool:
@@ -30,9 +31,12 @@ def solve(plant: Plant, budget: Budget[Array]) -> None:
             states = min(blocks, last) - (batches - 1) + 1
             if states <= 0:
                 break
-            if budget.exhausted or budget.allow(states + 1) <= states:
+            if budget.allow(states + 1) <= states:
                 return
-            _fill_row(plant, values, choices, batches, blocks)
+            for first in range(batches - 1, batches - 1 + states, CALL_STATES):
+                if budget.exhausted:
+                    return
+                _fill_row(plant, values, choices, batches, blocks, first)
             budget.evaluations += states
             if last <= blocks and values[batches, blocks, last] < budget.best_cost:
                 plan = _backtrack(choices, batches, blocks, last)
@@ -45,15 +49,18 @@ def _most_blocks(plant: Plant) -> int:
 
 
 @kernel
-def _fill_row(plant: Plant, values: Array, choices: Array, batches: int, blocks: int) -> None:
-    """Step 2 for k + 1 = `batches` and r' = `blocks`.
+def _fill_row(
+    plant: Plant, values: Array, choices: Array, batches: int, blocks: int, first: int
+) -> None:
+    """Step 2 for k + 1 = `batches`, r' = `blocks`, and some x' from `first` on.
 
     x' starts one lower than printed, as the last batch may rework nothing. Delta is not computed
     for a state that no schedule reaches.
     """
     product = plant.products[0]
     good = product.block_size - 1
-    for reworks in range(batches - 1, min(blocks, product.demand - good * blocks) + 1):
+    last = min(blocks, product.demand - good * blocks, first + CALL_STATES - 1)
+    for reworks in range(first, last + 1):
         fewest = 0 if good * blocks + reworks == product.demand else 1
         for size in range(1, blocks + 1):
             for reworked in range(fewest, min(size, reworks, product.most_reworked) + 1):

@@ -44,6 +44,12 @@ def count_states(plant: Plant) -> float:
 def solve(plant: Plant, floors: Array, budget: Budget[Array]) -> None:
     """Each state that is extended counts as an evaluation."""
     tables, state = _tables(plant), 0
+    for first in range(0, len(tables.values), CALL_STEPS):
+        if budget.exhausted:
+            return
+        part = slice(first, first + CALL_STEPS)
+        tables.values[part], tables.parents[part] = inf, 0
+    tables.values[0] = 0
     while state < len(tables.values):
         allowed = budget.allow(2**60) - 1
         if budget.exhausted or not allowed:
@@ -69,6 +75,7 @@ def _possible_stages(product: Row) -> Array:
 
 
 def _tables(plant: Plant) -> Tables:
+    """`values` and `parents` are left blank, as filling them takes time."""
     axes, stages, numbers = [], [], []
     states, first, box = 1, 0, 0
     for product in plant.products:
@@ -78,8 +85,7 @@ def _tables(plant: Plant) -> Tables:
         count = len(stages[-1])
         axes.append((states, count, first, len(possible), box))
         states, first, box = states * count, first + count, box + possible.size
-    values, parents = np.full(states, inf), np.zeros(states, np.int32)
-    values[0] = 0
+    values, parents = np.empty(states), np.empty(states, np.int32)
     return Tables(
         np.array(axes, AXIS), np.concatenate(stages), np.concatenate(numbers), values, parents
     )

@@ -5,11 +5,12 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from problems.interface.fields import Count, Name, NonNegative, Number, Record, Whole
+from problems.interface.rounding import EPSILON
 from problems.published.products import MAX_PRODUCTS, Named, WithProducts
 
 MAX_ITEMS = 20_000
 MAX_TOTAL_ITEMS = 100_000
-WAIT_TOLERANCE = 1e-9
+WAIT_TOLERANCE = MAX_ITEMS * EPSILON
 """The share by which rounding may carry a wait over the time limit."""
 
 BlockSize = Annotated[Count, Field(ge=2, le=MAX_ITEMS)]

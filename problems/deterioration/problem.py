@@ -12,8 +12,9 @@ from problems.deterioration.costs import plan_cost
 from problems.deterioration.generate import Factors, generate
 from problems.deterioration.instance import Instance, Plan
 from problems.deterioration.plant import pack, why_infeasible
+from problems.deterioration.precision import Precision
 from problems.deterioration.start import construct
-from problems.interface import Budget, Evaluation, InputError, Method, Params
+from problems.interface import Budget, Evaluation, InputError, Method, Params, Scored
 from problems.published.compiled_model import CompiledModel, Loops
 
 DEFAULT_SECONDS = 600
@@ -64,8 +65,10 @@ def solve_myopically(
 ) -> None:
     """WRLD1: the batch with the least cost per unit of time, again and again."""
     budget.default_to(seconds=DEFAULT_SECONDS)
-    index, answer = wrld1.best_first_batch(problem.plant)
-    budget.details["wrld1"] = {"product": problem.instance.products[index].name} | answer
+    with budget.share(0.5):
+        if first := wrld1.best_first_batch(problem.plant, budget):
+            index, answer = first
+            budget.details["wrld1"] = {"product": problem.instance.products[index].name} | answer
     plan, hurried = wrld1.repeated_plan(problem.plant, problem.floors, budget)
     budget.evaluate(plan)
     if hurried:
@@ -92,6 +95,13 @@ class Deterioration(CompiledModel[Instance]):
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         return schedule.evaluate(self.instance, plan, timeline)
 
+    @cached_property
+    def _precision(self) -> Precision:
+        return Precision(self.plant)
+
+    def slack(self, cost: float) -> float:
+        return self._precision.slack(cost)
+
     def to_data(self, solution: Array) -> dict[str, Any]:
         products = self.instance.products
         batches = [
@@ -107,14 +117,17 @@ class Deterioration(CompiledModel[Instance]):
         return moves.crossover(self.plant, mother, father, stream(rng))
 
     def start(self, rng: Random) -> Array:
-        return construct(self.plant, self.floors)
+        return construct(self.plant, self.floors, Budget(self.cost))
+
+    def begin(self, budget: Budget[Array], rng: Random) -> Scored[Array]:
+        return budget.evaluate(construct(self.plant, self.floors, budget))
 
     @cached_property
     def floors(self) -> Array:
         return bounds.fixed_floors(self.plant)
 
     def lower_bound(self) -> float:
-        return bounds.plan_floor(self.plant, self.floors)
+        return self._precision.settled(bounds.plan_floor(self.plant, self.floors))
 
     def infeasibility(self) -> str | None:
         return next(filter(None, map(why_infeasible, self.instance.products)), None)
@@ -133,7 +146,7 @@ class Deterioration(CompiledModel[Instance]):
 
     def exercise(self, rng: Random) -> None:
         super().exercise(rng)
-        wrld1.best_first_batch(self.plant)
+        wrld1.compile_kernels(self.plant, self.floors)
 
 
 def _exercise_exact(problem: Deterioration) -> None:

@@ -1,5 +1,9 @@
 """Where searches begin. The myopic rule can fall ever further behind, so steady plans compete."""
 
+from bisect import bisect_left
+from itertools import product as cartesian
+from math import inf
+
 import numpy as np
 
 from problems.compiled import Array, kernel
@@ -7,33 +11,25 @@ from problems.deterioration.costs import plan_cost
 from problems.deterioration.moves import complete
 from problems.deterioration.plant import BATCH, Plant
 from problems.deterioration.wrld1 import quick_plan
+from problems.interface import Budget
 
 REWORKED = (1, 2, 3, 5, 8, 16, 64)
 DISPOSED = (0, 1, 3, 12)
 
 
-def construct(plant: Plant, floors: Array) -> Array:
-    """The best of the WRLD1 rule on short batches and of plans whose batches are all alike."""
-    demands = plant.products["demand"]
+def construct(plant: Plant, floors: Array, budget: Budget[Array]) -> Array:
+    """The best of the WRLD1 rule on short batches and, while time lasts, of steady plans."""
+    best = quick_plan(plant, floors)
+    least, demands = plan_cost(plant, best), plant.products["demand"]
     owners = np.repeat(np.arange(len(demands)), demands + 1)
-    by_due_date = plant.due.argsort(kind="stable")
-    return _best_steady(plant, quick_plan(plant, floors), by_due_date, owners)
-
-
-@kernel
-def _best_steady(plant: Plant, best: Array, by_due_date: Array, owners: Array) -> Array:
-    least, draws = plan_cost(plant, best), np.zeros(1, np.uint64)
-    most = 0
-    for product in plant.products:
-        most = max(most, product.most_reworked)
-    for reworked in REWORKED:
-        for disposed in DISPOSED:
-            plan = complete(plant, _steady(plant, by_due_date, owners, disposed, reworked), draws)
-            cost = plan_cost(plant, plan)
-            if cost < least or len(best) == 0:
-                best, least = plan, cost
-        if reworked >= most:
+    by_due_date, draws = plant.due.argsort(kind="stable"), np.zeros(1, np.uint64)
+    sizes = REWORKED[: bisect_left(REWORKED, plant.products["most_reworked"].max()) + 1]
+    for reworked, disposed in cartesian(sizes, DISPOSED):
+        if budget.exhausted and least < inf:
             break
+        plan = complete(plant, _steady(plant, by_due_date, owners, disposed, reworked), draws)
+        if (cost := plan_cost(plant, plan)) < least or len(best) == 0:
+            best, least = plan, cost
     return best.copy()
 
 

@@ -5,21 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from problems.compiled import Array, inner_kernel, kernel
+from problems.compiled import Array, kernel
 from problems.deterioration import costs
-from problems.deterioration.plant import BATCH, Plant, Row
+from problems.deterioration.plant import BATCH, Plant
 from problems.interface import Budget
 
 SHORT_SIGHT = 12
 """The most blocks in a batch of the quick plan from which other methods start."""
-CALL_PAIRS = 1_000_000
+CALL_REWORKS = 20_000_000
+"""The reworks that one kernel call may have to cost, if no bound spares it any."""
+Pair = tuple[int, int, float]
+"""b, y, and their cost per unit of time."""
+NO_PAIR = 0, 0, inf
 
 
-def best_first_batch(plant: Plant) -> tuple[int, dict[str, Any]]:
+def best_first_batch(plant: Plant, budget: Budget[Array]) -> tuple[int, dict[str, Any]] | None:
     """The most urgent product, and the answer to its WRLD1: any pair (b, y) within the demand."""
-    anything = np.zeros(len(plant.due))
-    index, blocks, reworked, rate = _first_batch(plant, anything)
-    return index, {"blocks": blocks, "reworked": reworked, "cost_per_time": rate}
+    index, anything = int(plant.due[plant.products["offset"]].argmin()), np.zeros(len(plant.due))
+    if (pair := _timed_pair(plant, anything, index, 0, 0.0, 0, budget)) is None:
+        return None
+    return index, dict(zip(("blocks", "reworked", "cost_per_time"), pair, strict=True))
 
 
 def quick_plan(plant: Plant, floors: Array) -> Array:
@@ -34,21 +39,46 @@ def repeated_plan(plant: Plant, floors: Array, budget: Budget[Array]) -> tuple[A
     plan, made = np.empty(len(plant.due), BATCH), np.zeros(len(plant.products), np.int64)
     demands = plant.products["demand"]
     sight = int((demands // (plant.products["block_size"] - 1)).max())
-    steps = 1 + CALL_PAIRS // int(sight * (1 + plant.products["most_reworked"].max()))
+    steps = CALL_REWORKS // int(sight * (4 + plant.products["most_reworked"].max()) ** 2)
     size, time = 0, 0.0
     while (made < demands).any() and not budget.exhausted:
-        size, time = _extend(plant, floors, plan, size, made, time, sight, steps)
+        if steps:
+            size, time = _extend(plant, floors, plan, size, made, time, sight, steps)
+            continue
+        index = _most_urgent(plant, made)
+        if pair := _timed_pair(plant, floors, index, int(made[index]), time, 1, budget):
+            size, time = size + 1, time + _append(plant, plan, size, made, index, pair)
     hurried = bool((made < demands).any())
     size, _ = _extend(plant, floors, plan, size, made, time, SHORT_SIGHT, len(plan))
     return plan[:size].copy(), hurried
 
 
-@kernel
-def _first_batch(plant: Plant, floors: Array) -> tuple[int, int, int, float]:
-    index = _most_urgent(plant, np.zeros(len(plant.products), np.int64))
-    product = plant.products[index]
-    blocks, reworked, rate = _best_pair(plant, floors, product, 0, 0.0, product.demand, 0)
-    return index, blocks, reworked, rate
+def compile_kernels(plant: Plant, floors: Array) -> None:
+    """Call those that only large instances reach from Python."""
+    plan, made = np.empty(1, BATCH), np.zeros(len(plant.products), np.int64)
+    index = _most_urgent(plant, made)
+    _append(
+        plant, plan, 0, made, index, _best_pair(plant, floors, index, 0, 0.0, (0, 1), 1, NO_PAIR)
+    )
+
+
+def _timed_pair(
+    plant: Plant,
+    floors: Array,
+    index: int,
+    made: int,
+    start: float,
+    fewest: int,
+    budget: Budget[Array],
+) -> Pair | None:
+    """The best pair of any length, sought a few lengths at a time; None if time runs out."""
+    product, best = plant.products[index], NO_PAIR
+    width = 1 + CALL_REWORKS // (4 + int(product["most_reworked"])) ** 2
+    for seen in range(0, (product["demand"] - made) // (product["block_size"] - 1), width):
+        if seen and budget.exhausted:
+            return None
+        best = _best_pair(plant, floors, index, made, start, (seen, seen + width), fewest, best)
+    return best
 
 
 @kernel
@@ -67,18 +97,23 @@ def _extend(
         index = _most_urgent(plant, made)
         if index < 0:
             break
-        product = plant.products[index]
-        blocks, reworked, _ = _best_pair(plant, floors, product, made[index], time, sight, 1)
-        if blocks == 0:
+        pair = _best_pair(plant, floors, index, made[index], time, (0, sight), 1, NO_PAIR)
+        if pair[0] == 0:
             break
-        batch = plan[size]
-        batch.product, batch.disposed, batch.reworked = index, blocks - reworked, reworked
-        made[index] += blocks * (product.block_size - 1) + reworked
-        size, time = size + 1, time + costs.duration(product, blocks, reworked)
+        size, time = size + 1, time + _append(plant, plan, size, made, index, pair)
     return size, time
 
 
-@inner_kernel
+@kernel
+def _append(plant: Plant, plan: Array, size: int, made: Array, index: int, pair: Pair) -> float:
+    """Write the plan's next batch, and return its duration."""
+    product, batch, (blocks, reworked, _) = plant.products[index], plan[size], pair
+    batch.product, batch.disposed, batch.reworked = index, blocks - reworked, reworked
+    made[index] += blocks * (product.block_size - 1) + reworked
+    return costs.duration(product, blocks, reworked)
+
+
+@kernel
 def _most_urgent(plant: Plant, made: Array) -> int:
     """The product whose next item is due first, or -1 if all are finished."""
     urgent, earliest = -1, inf
@@ -90,21 +125,31 @@ def _most_urgent(plant: Plant, made: Array) -> int:
     return urgent
 
 
-@inner_kernel
+@kernel
 def _best_pair(
-    plant: Plant, floors: Array, product: Row, made: int, start: float, sight: int, fewest: int
-) -> tuple[int, int, float]:
+    plant: Plant,
+    floors: Array,
+    index: int,
+    made: int,
+    start: float,
+    lengths: tuple[int, int],
+    fewest: int,
+    best: Pair,
+) -> Pair:
     """The least f(b, y) / t(b, y) among pairs that leave a rest with a finite floor.
 
-    A batch that is not the last reworks at least `fewest` items. One of more than `sight` blocks
-    is taken only for want of a shorter one.
+    A batch that is not the last reworks at least `fewest` items. `lengths` are the blocks up to
+    which `best` stands already, and those beyond which a batch is taken only for want of another.
     """
-    best, work, time = (0, 0, inf), 0.0, start + product.setup_time
+    product, (seen, sight) = plant.products[index], lengths
+    work, time = 0.0, start + product.setup_time
     for blocks in range(1, (product.demand - made) // (product.block_size - 1) + 1):
         if blocks > sight and best[0]:
             break
         work += costs.block_cost(plant, product, made, time)
         made, time = made + product.block_size - 1, time + product.block_size
+        if blocks <= seen:
+            continue
         rest = product.demand - made
         for reworked in range(min(fewest, rest), min(blocks, product.most_reworked, rest) + 1):
             cost = work + costs.fixed_cost(product, blocks, reworked)

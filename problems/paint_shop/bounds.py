@@ -6,7 +6,7 @@ import numpy as np
 
 from problems.compiled import Array, inner_kernel, kernel
 from problems.paint_shop.line import State, reset
-from problems.paint_shop.shop import END, Shop, goods_within, position_of_good
+from problems.paint_shop.shop import END, Shop, goods_within
 
 TABLE_EFFORT = 10_000_000
 """Operations to simulate for one instance's tables; larger counts of items get a coarser bound."""
@@ -26,15 +26,31 @@ def paper_times(shop: Shop) -> Array:
         most = goods_within(shop, spec.mildest, spec.max_batch)
         # Past its last defect a batch is best run on until it is full or the product is finished.
         early = goods_within(shop, spec.mildest, _last_defect(shop, spec.mildest))
+        spans = _batch_times(shop, product, min(most, spec.demand))
+        effort, densest = 2 * TABLE_EFFORT * spec.demand // len(times), _densest(shop, product)
         for items in range(1, spec.demand + 1):
-            least[items] = inf
+            if effort < 0:
+                least[items] = max(least[items - 1], _coarse_time(shop, product, items, densest))
+                continue
             top = min(items, most)
-            for choice in range(1, min(early + 1, top) + 1):
-                goods = choice if choice <= early else top
-                size = position_of_good(shop, spec.mildest, goods)
-                time = spec.setup_time + size * spec.processing_time
-                least[items] = min(least[items], time + least[items - goods])
+            time = spans[top] + least[items - top] if top else inf
+            for goods in range(1, min(early, top) + 1):
+                time = min(time, spans[goods] + least[items - goods])
+            least[items], effort = time, effort - min(early, top)
     return times.reshape(-1, 1)
+
+
+@kernel
+def _batch_times(shop: Shop, product: int, most: int) -> Array:
+    """The least time of one batch with 1 to `most` good items, by their number."""
+    spec, spans = shop.products[product], np.zeros(most + 1)
+    size, defect = 0, spec.mildest
+    for goods in range(1, most + 1):
+        size += 1
+        while shop.defects[defect] == size:
+            size, defect = size + 1, defect + 1
+        spans[goods] = spec.setup_time + size * spec.processing_time
+    return spans
 
 
 @kernel
@@ -50,7 +66,7 @@ def drying_times(shop: Shop) -> Array:
     times, ends = np.zeros((rows, 1 + most_new * shop.at_end)), np.empty(len(shop.defects))
     for product in range(len(shop.products)):
         spec, effort = shop.products[product], TABLE_EFFORT // len(shop.products)
-        least, rate = times[spec.offset :], _least_time_per_item(shop, product)
+        least, densest = times[spec.offset :], _densest(shop, product)
         for new in range(times.shape[1]):
             for items in range(1, spec.demand + 1):
                 if effort > 0 and new <= items:
@@ -58,9 +74,7 @@ def drying_times(shop: Shop) -> Array:
                 elif new > 0:
                     least[items, new] = least[items, new - 1]
                 else:
-                    least[items, 0] = max(
-                        items * rate, spec.setup_time + items * spec.processing_time
-                    )
+                    least[items, 0] = _coarse_time(shop, product, items, densest)
     return times
 
 
@@ -79,7 +93,8 @@ def _fill_cell(shop: Shop, product: int, least: Array, items: int, new: int, end
             if size >= spec.min_batch and (size > defects or new > 0):
                 rest = least[items - size + defects, max(0, new - size)]
                 least[items, new] = min(least[items, new], spec.setup_time + time + rest)
-        effort, pattern = effort + size, next_pattern(shop, pattern)
+        following = next_pattern(shop, pattern + defects)
+        effort, pattern = effort + size + (following - pattern - defects) // 8, following
     return effort
 
 
@@ -132,18 +147,27 @@ def bound_from(shop: Shop, state: State, times: Array) -> tuple[float, float]:
 
 
 @inner_kernel
-def _least_time_per_item(shop: Shop, product: int) -> float:
+def _coarse_time(shop: Shop, product: int, items: int, densest: tuple[float, int]) -> float:
+    spec, (time, goods) = shop.products[product], densest
+    return float(max(items * time / goods, spec.setup_time + items * spec.processing_time))
+
+
+@inner_kernel
+def _densest(shop: Shop, product: int) -> tuple[float, int]:
+    """The time and the good items of the batch with the least time for each."""
     spec = shop.products[product]
-    rate, goods, defect = inf, 0, spec.mildest
+    best, goods, defect = (inf, 1), 0, spec.mildest
     for size in range(1, spec.max_batch + 1):
         if shop.defects[defect] == size:
             defect += 1
             continue
         goods += 1
-        rate = min(rate, (spec.setup_time + size * spec.processing_time) / goods)
+        time = spec.setup_time + size * spec.processing_time
+        if time * best[1] < best[0] * goods:
+            best = time, goods
         if goods == spec.demand:
             break
-    return rate
+    return best
 
 
 @inner_kernel

@@ -9,7 +9,7 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from problems.paint_shop.instance import Instance, Product
+from problems.paint_shop.instance import Instance, Product, precision
 
 
 class Condition(NamedTuple):
@@ -29,7 +29,10 @@ class Condition(NamedTuple):
 class _Batch:
     """A product's one batch in the GT-EDD schedule."""
 
-    def __init__(self, instance: Instance, product: Product, previous: str | None) -> None:
+    def __init__(
+        self, instance: Instance, product: Product, previous: str | None, rounding: float
+    ) -> None:
+        self.rounding = rounding
         self.instance, self.product, self.previous = instance, product, previous
         self.size = product.demand
         """Its operations (o)."""
@@ -56,7 +59,8 @@ def conditions(instance: Instance) -> list[Condition]:
     """Products with one due date keep the order of the file, as they do in `gt-edd`."""
     order = sorted(instance.products, key=lambda product: product.due_date)
     predecessors = [None, *(product.name for product in order[:-1])]
-    batches = [_Batch(instance, *pair) for pair in zip(order, predecessors, strict=True)]
+    rounding = precision(instance).share
+    batches = [_Batch(instance, *pair, rounding) for pair in zip(order, predecessors, strict=True)]
     found = []
     for number, (statement, fault) in _CONDITIONS.items():
         failures = ((batch.product.name, cause) for batch in batches if (cause := fault(batch)))
@@ -134,7 +138,8 @@ def _unfit_size(batch: _Batch) -> str | None:
 
 
 def _dries(batch: _Batch, operations: int) -> bool:
-    return operations * batch.product.processing_time * (1 + 1e-12) >= batch.instance.drying_time
+    time = operations * batch.product.processing_time
+    return time * (1 + batch.rounding) >= batch.instance.drying_time
 
 
 def _place(previous: str | None) -> str:

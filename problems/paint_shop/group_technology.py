@@ -13,8 +13,9 @@ from problems.paint_shop.shop import (
     position_of_good,
 )
 
-REWORK_FIRST, NEW_ITEMS_FIRST, PATIENT = 0, 1, 2
-"""GT-EDD; FeaS; and, for idle = "anytime", GT-EDD that waits rather than change the product."""
+REWORK_FIRST, NEW_ITEMS_FIRST, PATIENT, CAUTIOUS = 0, 1, 2, 3
+"""GT-EDD; FeaS; for idle = "anytime", GT-EDD that waits rather than change the product; and GT-EDD
+that ends a batch before its first defect where it may."""
 
 
 @kernel
@@ -45,6 +46,10 @@ def _fill_batch(shop: Shop, state: State, product: int, limit: int, style: int) 
     line, stock = state.line[0], state.stock[product]
     defect = set_up(shop, state, product)
     new_first = style == NEW_ITEMS_FIRST
+    clean = min(limit, shop.defects[defect] - 1)
+    if style == CAUTIOUS and clean >= shop.products[product].min_batch:
+        batches = (stock.left + clean - 1) // clean  # Of even sizes, so that none is too small.
+        limit = (stock.left + batches - 1) // batches
     if not new_first:  # The batch ends at its last good position.
         limit = max(1, position_of_good(shop, defect, goods_within(shop, defect, limit)))
     size = 0
@@ -65,7 +70,8 @@ def _can_go_on(shop: Shop, state: State, product: int, style: int) -> bool:
         return True
     if stock.buffered == 0:
         return False
-    if line.new == 0 or style == PATIENT or (line.held != NOBODY and not shop.at_end):
+    patient = style == PATIENT or (style == CAUTIOUS and not shop.at_end)
+    if line.new == 0 or patient or (line.held != NOBODY and not shop.at_end):
         return True
-    wanted = style == REWORK_FIRST or line.held != NOBODY
+    wanted = style != NEW_ITEMS_FIRST or line.held != NOBODY
     return wanted and has_dry_item(shop, state, product)

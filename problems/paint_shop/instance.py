@@ -1,11 +1,12 @@
 """The fields of a paint-shop instance and of its solutions."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from problems.interface import unknown
 from problems.interface.fields import Count, Name, NonNegative, Number, Record
+from problems.interface.rounding import EPSILON, SUM_ERROR
 from problems.published.products import MAX_DEMAND, MAX_PRODUCTS, Named, WithProducts
 
 MAX_POSITION = 10_000
@@ -66,6 +67,26 @@ class Instance(WithProducts):
         if demand > MAX_DEMAND:
             raise ValueError(f"the total demand is {demand:,}; the limit is {MAX_DEMAND:,}")
         return self
+
+
+class Precision(NamedTuple):
+    """How well the line's clock is known."""
+
+    share: float
+    """How far rounding may move a time, as a share of it: 0 if all sums are exact."""
+    horizon: float
+    """A generous estimate of the makespan."""
+
+
+def precision(instance: Instance) -> Precision:
+    terms, horizon, fractions = 0, 0.0, instance.drying_time % 1
+    for product in instance.products:
+        steps = 4 * product.demand + len(product.defects)
+        terms += steps
+        horizon += steps * (product.setup_time + product.processing_time + instance.drying_time)
+        fractions += product.setup_time % 1 + product.processing_time % 1
+    exact = not fractions and horizon * EPSILON < 2
+    return Precision(0.0 if exact else SUM_ERROR + terms * EPSILON, horizon)
 
 
 class Batch(Record):

@@ -16,7 +16,6 @@ from problems.paint_shop.shop import NEW_FIRST, UNBOUNDED, Shop, line_start, siz
 
 DONE, BROKEN, NEEDS_QUOTAS = 0, 1, 2
 NOBODY = -1
-DRY_FACTOR = 1 + 1e-9
 
 LINE = np.dtype(
     [
@@ -102,7 +101,7 @@ def next_dry_time(shop: Shop, state: State, product: int) -> float:
 
 @inner_kernel
 def has_dry_item(shop: Shop, state: State, product: int) -> bool:
-    now = state.line[0].time * DRY_FACTOR
+    now = state.line[0].time * shop.dry_factor
     return bool(state.stock[product].buffered > 0 and next_dry_time(shop, state, product) <= now)
 
 
@@ -118,7 +117,7 @@ def _store(shop: Shop, state: State, product: int) -> None:
 def _take_buffered(shop: Shop, state: State, product: int) -> None:
     line, stock = state.line[0], state.stock[product]
     dry = next_dry_time(shop, state, product)
-    if dry > line.time * DRY_FACTOR:
+    if dry > line.time * shop.dry_factor:
         line.time = dry
     stock.oldest = stock.oldest + 1 if stock.oldest + 1 < shop.products[product].demand else 0
     stock.buffered -= 1

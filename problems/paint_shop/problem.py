@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from math import inf
+from math import inf, isfinite
 from random import Random
 from typing import Any, ClassVar
 
@@ -10,11 +10,18 @@ import numpy as np
 
 from problems.compiled import Array, kernel
 from problems.interface import Budget, Evaluation, Method, Params, Scored, Taboo
+from problems.interface.rounding import EPSILON
 from problems.paint_shop import bounds, exact, moves, paper_moves, schedule
 from problems.paint_shop.explorer import Explorable
 from problems.paint_shop.generate import Factors, generate
-from problems.paint_shop.group_technology import NEW_ITEMS_FIRST, PATIENT, REWORK_FIRST, construct
-from problems.paint_shop.instance import Instance, Plan
+from problems.paint_shop.group_technology import (
+    CAUTIOUS,
+    NEW_ITEMS_FIRST,
+    PATIENT,
+    REWORK_FIRST,
+    construct,
+)
+from problems.paint_shop.instance import Instance, Plan, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.scan import Request, scan
 from problems.paint_shop.shop import Shop, pack
@@ -73,7 +80,8 @@ class PaintShop(Explorable):
     loops = Loops(_cost, _neighbour)
 
     def __init__(self, instance: Instance) -> None:
-        self.shop = pack(instance)
+        self._clock = precision(instance)
+        self.shop = pack(instance, self._clock)
         self.state = new_state(self.shop)
         self._limits = self.shop.products["max_batch"].copy()
         self._demand = sum(product.demand for product in instance.products)
@@ -83,6 +91,13 @@ class PaintShop(Explorable):
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         return schedule.evaluate(self.instance, plan, timeline)
+
+    def slack(self, cost: float) -> float:
+        """The clock's rounding, and that of taking one due date from it."""
+        share, horizon = self._clock
+        if not (share and isfinite(cost)):
+            return 0.0
+        return share * min(abs(cost + self.shop.latest_due_date), horizon) + EPSILON * abs(cost)
 
     def to_data(self, solution: Array) -> dict[str, Any]:
         sizes, reworks = spell(self.shop, self.state, solution)
@@ -103,6 +118,8 @@ class PaintShop(Explorable):
                 limits[index], product.min_batch + rng.randrange(4 * product.demand)
             )
         style = REWORK_FIRST if self.shop.at_end else rng.choice((REWORK_FIRST, PATIENT))
+        if self._usual_start is None and rng.random() < 0.9:
+            style, limits = CAUTIOUS, self._limits
         return moves.repair(self.shop, construct(self.shop, self.state, order, limits, style))
 
     def crossover(self, mother: Array, father: Array, rng: Random) -> Array:
@@ -119,17 +136,24 @@ class PaintShop(Explorable):
 
     def begin(self, budget: Budget[Array], rng: Random) -> Scored[Array]:
         """GT-EDD; where that gets stuck, the first of several fallbacks that does not."""
-        built = self.construction(REWORK_FIRST)
-        if built.cost < inf:
+        if built := self._usual_start or self._fallback(CAUTIOUS):
             return budget.record(*built)
-        for style in (NEW_ITEMS_FIRST, PATIENT):
-            batches = self.construction(style).solution.copy()
-            batches["reworks"] = 0
-            if (cost := self.cost(batches)) < inf:
-                return budget.record(batches, cost)
         if budget.best is None:
             find_any(self, budget)
-        return budget.best or Scored(moves.repair(self.shop, built.solution.copy()), inf)
+        stuck = self.construction(REWORK_FIRST).solution
+        return budget.best or Scored(moves.repair(self.shop, stuck.copy()), inf)
+
+    @cached_property
+    def _usual_start(self) -> Scored[Array] | None:
+        built = self.construction(REWORK_FIRST)
+        if built.feasible:
+            return built
+        return self._fallback(NEW_ITEMS_FIRST) or self._fallback(PATIENT)
+
+    def _fallback(self, style: int) -> Scored[Array] | None:
+        batches = self.construction(style).solution.copy()
+        batches["reworks"] = 0
+        return Scored(batches, cost) if (cost := self.cost(batches)) < inf else None
 
     def neighbours(self, solution: Array) -> Iterator[Array]:
         for first in range(len(solution)):
@@ -151,7 +175,7 @@ class PaintShop(Explorable):
         keys, target = np.array(taboo.keys, np.int64), budget.target
         best, count = None, len(solution)
         stride = 1 + SCAN_EFFORT // (4 * count * self._demand + 1)
-        most = 1 + 4 * SCAN_EFFORT // self._demand
+        most = 1 + SCAN_EFFORT // self._demand
         start = skipped = 0
         while start < count and not budget.exhausted:
             stop = min(start + stride, count)

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.compiled import Array, inner_kernel, kernel
-from problems.paint_shop.line import DRY_FACTOR
 from problems.paint_shop.shop import Shop, line_start, size_of
 
 CHANGED_BATCHES = 4
@@ -77,7 +76,7 @@ def sketch_batch(shop: Shop, sketch: Sketch, batch: Any) -> bool:
     for position in range(entering + 1, size + 1):
         if head == tail:
             return False
-        if sketch.dry_times[head] > time * DRY_FACTOR:
+        if sketch.dry_times[head] > time * shop.dry_factor:
             if shop.at_end and clock.new > 0:
                 return False
             clock.waited += sketch.dry_times[head] - time

@@ -4,10 +4,7 @@ from collections import deque
 
 from problems.interface import Evaluation, Span, unknown
 from problems.interface.evaluation import Activity, BrokenRuleError
-from problems.paint_shop.instance import Batch, Instance, Plan, Product
-
-DRY_WITHIN = 1e-9
-"""An item counts as dry this share of the clock early, as sums of fractional times are inexact."""
+from problems.paint_shop.instance import Batch, Instance, Plan, Product, precision
 
 
 def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
@@ -32,6 +29,8 @@ class Line:
         self.previous: str | None = None
         self.batches = 0
         self.time = 0.0
+        self.dry_factor = 1 + precision(instance).share
+        """An item counts as dry this much early, as sums of fractional times are inexact."""
         self.completion: dict[str, float] = {}
         self.parts = dict.fromkeys(("setup", "work", "rework", "wait"), 0.0)
         self.recording = timeline
@@ -49,7 +48,7 @@ class Line:
         if product.max_batch is not None and size > product.max_batch:
             count = f"{size} operations of {product.name!r}"
             raise self._broken(f"{count} are above its max_batch, {product.max_batch}")
-        defects = product.defects_following(self.previous)
+        defects = set(product.defects_following(self.previous))
         self.set_up(product)
         for position, letter in enumerate(batch.operations, 1):
             self.operate(product, letter == "R", position in defects)
@@ -99,7 +98,7 @@ class Line:
 
     def is_wet(self, name: str, delay: float = 0.0) -> bool:
         """Whether the product's oldest buffered item is still drying, `delay` from now."""
-        return self.buffer[name][0] > (self.time + delay) * (1 + DRY_WITHIN)
+        return self.buffer[name][0] > (self.time + delay) * self.dry_factor
 
     def _take_buffered(self, name: str) -> None:
         if not self.buffer[name]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.compiled import Array, inner_kernel
-from problems.paint_shop.instance import Instance, Product
+from problems.paint_shop.instance import Instance, Precision, Product
 
 BATCH = np.dtype(
     [
@@ -48,8 +48,10 @@ class Shop(NamedTuple):
     at_end: bool
     sequence_dependent: bool
     latest_due_date: float
+    dry_factor: float
+    """An item is dry once the clock, multiplied by this, reaches its time."""
     rounding: float
-    """A shorter wait may be due to rounding alone."""
+    """Times that lie nearer together may differ by rounding alone."""
     products: Array
     by_due_date: Array
     defects: Array
@@ -58,7 +60,7 @@ class Shop(NamedTuple):
     """[previous product, product]: where the pattern begins. The last row is the line's start."""
 
 
-def pack(instance: Instance) -> Shop:
+def pack(instance: Instance, clock: Precision) -> Shop:
     names = [product.name for product in instance.products]
     patterns = np.empty((len(names) + 1, len(names)), np.int64)
     defects: list[int] = []
@@ -81,7 +83,8 @@ def pack(instance: Instance) -> Shop:
         instance.idle == "at-end",
         dependent,
         float(max(due_dates)),
-        1e-6 * instance.drying_time,
+        1 + clock.share,
+        clock.share * clock.horizon or 0.5,
         np.array(rows, PRODUCT),
         np.array(sorted(range(len(names)), key=due_dates.__getitem__), np.int64),
         np.array(defects, np.int64),

@@ -242,7 +242,7 @@ def _is_new(shop: Shop, guide: Guide, tree: Tree) -> bool:
         key, check = _mix(key, check, stock.left * 2**31 + stock.new)
         for age in range(stock.buffered):
             wet = state.dry_times[place_of(shop, state, product, age)] - ready
-            key, check = _mix(key, check, round(wet / shop.drying_time * 2**32) if wet > 0 else 0)
+            key, check = _mix(key, check, round(wet / shop.rounding) if wet > 0 else 0)
     key |= np.uint64(1)
     slot = _slot_of(tree.seen, check)
     while tree.seen[slot].key:
