@@ -21,6 +21,7 @@ from problems.interface import (
     validate,
 )
 from problems.interface.budget import Improvement
+from problems.interface.evaluation import plain
 from problems.interface.fields import Count, Positive, Record
 from problems.published.model import Model
 
@@ -70,7 +71,7 @@ class Result:
         return excess and excess / max(abs(self.objective), abs(self.lower_bound))
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        fields = {
             "status": self.status,
             "objective": self.objective,
             "lower_bound": self.lower_bound,
@@ -81,6 +82,7 @@ class Result:
             "message": self.message,
             "details": self.details,
         }
+        return dict(plain(fields))
 
 
 def configure(

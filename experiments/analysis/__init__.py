@@ -3,6 +3,7 @@
 from experiments.analysis.anytime import convergence, ecdf, quality_profile, time_profile
 from experiments.analysis.comparison import Ranking, outcomes, pairwise, ranking, summary
 from experiments.analysis.factors import by_factor, interactions, main_effects
+from experiments.analysis.repeats import pairwise_repeats
 from experiments.analysis.scores import Scores, score
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "main_effects",
     "outcomes",
     "pairwise",
+    "pairwise_repeats",
     "quality_profile",
     "ranking",
     "score",

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from experiments.analysis.scores import Floats, Runs, Scores, gap_to_best, require_columns, score
+from experiments.analysis.scores import Runs, Scores, gap_to_best, require_columns, score
+from experiments.analysis.ties import Floats
 from problems.interface import InputError, unknown
 from problems.interface.rounding import DRIFT
 
@@ -39,7 +40,7 @@ def ecdf(runs: Runs, clock: Clock = "evaluations") -> pd.DataFrame:
     """The share of all pairs of a run and one of the `TARGETS` in which the target is met."""
 
     def met(gap: Floats) -> Floats:
-        return 1 - np.searchsorted(TARGETS + DRIFT, gap) / len(TARGETS)
+        return 1 - np.searchsorted(TARGETS * (1 + DRIFT), gap) / len(TARGETS)
 
     return _progress(score(runs), clock, met)
 
@@ -55,7 +56,7 @@ def time_profile(runs: Runs) -> pd.DataFrame:
     """Dolan and More's profile of the mean time to come within `NEAR_BEST` in every repeat."""
     scores = score(runs)
     steps = _steps(scores, "seconds")
-    near = steps.gap <= NEAR_BEST + DRIFT
+    near = steps.gap <= NEAR_BEST * (1 + DRIFT)
     reached = np.full(len(scores.runs), np.inf)
     np.minimum.at(reached, steps.run[near], steps.effort[near])
     rows, columns = _cells(scores)
@@ -90,6 +91,9 @@ def _steps(scores: Scores, clock: Clock) -> _Steps:
     efforts, objectives = (scores.runs[name].to_list() for name in names)
     run = np.repeat(np.arange(len(efforts)), np.fromiter(map(len, efforts), np.intp))
     effort, objective = (np.concatenate([np.empty(0), *lists]) for lists in (efforts, objectives))
+    # A trace holds a method's own costs, which drift from the re-checked objective.
+    final, last = scores.objectives[run], np.diff(run, append=-1) != 0
+    objective = np.where(last, final, np.maximum(objective, final))
     rows, _ = _cells(scores)
     best, worst = scores.references[["best", "worst"]].to_numpy()[rows[run]].T
     return _Steps(run, np.maximum(effort, _FIRST_TICK[clock]), gap_to_best(objective, best, worst))

@@ -7,10 +7,14 @@ import numpy as np
 import pandas as pd
 
 from experiments.analysis import statistics
-from experiments.analysis.scores import DECIMALS, Runs, require_columns, score
+from experiments.analysis.scores import Runs, require_columns, score
+from experiments.analysis.ties import without_noise
+from problems.interface.budget import OVERRUN
 
 STATUSES = ["optimal", "feasible", "infeasible", "unknown", "failed"]
 _PAIR = ["first", "second", "wins", "ties", "losses", "difference", "low", "high", "p", "effect"]
+_LEAST = np.finfo(float).tiny
+"""The size of a win that the gaps are too near 100% to show."""
 
 
 class Ranking(NamedTuple):
@@ -23,13 +27,15 @@ class Ranking(NamedTuple):
 
 
 def outcomes(runs: Runs) -> pd.DataFrame:
-    """By method: its `runs`, and how many have each status."""
+    """By method: its `runs`, how many have each status, and how many `overran` a limit."""
     frame = runs if isinstance(runs, pd.DataFrame) else runs.runs
     require_columns(frame, ["method", "status"])
     counts = frame.groupby(["method", "status"]).size().unstack(fill_value=0)
     counts = counts.reindex(columns=STATUSES, fill_value=0)
     counts.insert(0, "runs", counts.sum(axis="columns"))
-    return counts
+    messages = frame["message"] if "message" in frame else pd.Series("", frame.index)
+    overran = messages.astype("string").str.contains(OVERRUN, regex=False, na=False)
+    return counts.assign(overran=overran.groupby(frame["method"]).sum().astype(int))
 
 
 def summary(runs: Runs) -> pd.DataFrame:
@@ -40,7 +46,7 @@ def summary(runs: Runs) -> pd.DataFrame:
     wins = scores.wins
     return pd.DataFrame(
         {
-            "rank": scores.gap.rank(axis="columns").mean(),
+            "rank": scores.ranks.mean(),
             "gap": scores.gap.mean(),
             "low": ends["low"],
             "high": ends["high"],
@@ -55,12 +61,12 @@ def summary(runs: Runs) -> pd.DataFrame:
 
 def ranking(runs: Runs) -> Ranking:
     """The methods' mean ranks, with the instances as blocks."""
-    gap = score(runs).gap
-    ranks = gap.rank(axis="columns").mean()
-    instances, methods = gap.shape
+    table = score(runs).ranks
+    ranks = table.mean()
+    instances, methods = table.shape
     if min(instances, methods) < 2:
         return Ranking(ranks, np.nan, np.nan, np.nan)
-    test = statistics.friedman(gap)
+    test = statistics.friedman(table)
     difference = statistics.critical_difference(methods, instances)
     return Ranking(ranks, test.statistic, test.p_value, difference)
 
@@ -68,16 +74,13 @@ def ranking(runs: Runs) -> Ranking:
 def pairwise(runs: Runs) -> pd.DataFrame:
     """Wilcoxon's test of each pair. A positive `difference` or `effect` favours the `first`."""
     scores = score(runs)
-    gap = scores.gap.to_numpy()
+    gap, ranks = scores.gap.to_numpy(), scores.ranks.to_numpy()
     means = statistics.resampled_means(gap)
     rows = []
     for (one, first), (other, second) in combinations(enumerate(scores.methods), 2):
-        lead = (gap[:, other] - gap[:, one]).round(DECIMALS)
-        counts = (lead > 0).sum(), (lead == 0).sum(), (lead < 0).sum()
+        lead, sign = gap[:, other] - gap[:, one], np.sign(ranks[:, other] - ranks[:, one])
+        counts = (sign > 0).sum(), (sign == 0).sum(), (sign < 0).sum()
         interval = statistics.percentile_interval(means[:, other] - means[:, one])
-        test = statistics.signed_ranks(lead)
+        test = statistics.signed_ranks(sign * np.maximum(without_noise(np.abs(lead)), _LEAST))
         rows.append((first, second, *counts, lead.mean(), *interval, *test))
-    pairs = pd.DataFrame(rows, columns=_PAIR)
-    pairs["p_holm"] = statistics.holm(list(pairs["p"]))
-    pairs["significant"] = pairs["p_holm"] < statistics.ALPHA
-    return pairs
+    return statistics.corrected(pd.DataFrame(rows, columns=_PAIR))

@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from experiments.analysis.levels import is_number, levels_of
-from experiments.analysis.scores import Floats, Runs, Scores, score
+from experiments.analysis.scores import Runs, Scores, score
+from experiments.analysis.ties import Floats, without_noise
 
 Codes = NDArray[np.intp]
 _MEASURES = ["instances", "gap", "bound_gap", "wins", "unsolved", "seconds"]
@@ -40,7 +41,7 @@ def main_effects(runs: Runs) -> pd.DataFrame:
     explains (epsilon squared), and `correlation` Spearman's, for a numeric factor.
     """
     scores = score(runs)
-    response, rows = scores.response, []
+    response, rows = _response(scores), []
     ranks = response.rank()
     for factor, codes in _codes(scores).items():
         means = response.groupby(codes).mean()
@@ -54,7 +55,7 @@ def main_effects(runs: Runs) -> pd.DataFrame:
 def interactions(runs: Runs) -> pd.DataFrame:
     """By pair of factors and method, largest first: the variance `explained` beyond their sum."""
     scores = score(runs)
-    response, rows = scores.response, []
+    response, rows = _response(scores), []
     for (first, one), (second, other) in combinations(_codes(scores).items(), 2):
         _, examples, cells = np.unique(one * len(other) + other, True, True)
         additive = np.hstack([np.eye(codes.max() + 1)[codes[examples]] for codes in (one, other)])
@@ -62,6 +63,11 @@ def interactions(runs: Runs) -> pd.DataFrame:
         rows += [(first, second, *share) for share in shares]
     table = pd.DataFrame(rows, columns=["first", "second", "method", "explained"])
     return table.sort_values("explained", ascending=False, kind="stable", ignore_index=True)
+
+
+def _response(scores: Scores) -> pd.DataFrame:
+    response = scores.response
+    return pd.DataFrame(without_noise(response), response.index, response.columns)
 
 
 def _codes(scores: Scores) -> dict[str, Codes]:

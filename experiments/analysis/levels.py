@@ -27,7 +27,10 @@ def varying_factors(runs: pd.DataFrame) -> pd.DataFrame:
 def levels_of(values: "pd.Series[float]") -> pd.Categorical:
     """Each value's level as text, in the order of the values."""
     codes, distinct = pd.factorize(values, sort=True)
-    names = [_spell(value) for value in distinct]
+    for digits in range(7, 18):
+        names = [_spell(value, digits) for value in distinct]
+        if len(set(names)) == len(names):
+            break
     if is_number(values) and len(names) > MAX_LEVELS:
         size = ceil(len(names) / RANGES)
         spans = [names[start : start + size] for start in range(0, len(names), size)]
@@ -42,7 +45,7 @@ def is_number(values: "pd.Series[float]") -> bool:
     return is_numeric_dtype(values) and not is_bool_dtype(values)
 
 
-def _spell(value: object) -> str:
+def _spell(value: object, digits: int) -> str:
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    return f"{value:z.7g}" if isinstance(value, float) else str(value)
+    return f"{value:z.{digits}g}" if isinstance(value, float) else str(value)

@@ -8,13 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from experiments.analysis.levels import varying_factors
+from experiments.analysis.ties import CLOCK_ERROR, Floats, error_of, merged, tied, without_noise
 from problems.interface import InputError
 from problems.interface.rounding import SUM_ERROR
-
-DECIMALS = 10
-"""Gaps are rounded, so that the order of a sum cannot break a tie."""
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -41,6 +37,10 @@ class Scores:
     """Instances left out as some method has no run on them."""
     unsolvable: int
     """Further instances left out as no run has a solution."""
+    ranks: pd.DataFrame
+    """By the share of unsolved runs, then the mean objective: neither has a unit or an origin."""
+    objectives: Floats
+    """Those of `runs`, made equal where they tie."""
 
     @property
     def methods(self) -> list[str]:
@@ -48,8 +48,8 @@ class Scores:
 
     @property
     def wins(self) -> pd.DataFrame:
-        """Whether no method has a smaller gap."""
-        return self.gap.eq(self.gap.min(axis="columns"), axis="index")
+        """Whether no method ranks better."""
+        return self.ranks.eq(self.ranks.min(axis="columns"), axis="index")
 
     @property
     def bounded(self) -> bool:
@@ -71,16 +71,23 @@ def score(runs: Runs) -> Scores:
     if isinstance(runs, Scores):
         return runs
     require_columns(runs, ["instance", "method", "objective", "lower_bound", "seconds"])
-    instances = runs.groupby("instance").agg(
-        best=("objective", "min"),
-        worst=("objective", "max"),
-        bound=("lower_bound", "max"),
-        methods=("method", "nunique"),
+    given, sizes = runs["objective"].to_numpy(float), _sizes(runs)
+    objectives = merged(given, error_of(given, sizes), pd.factorize(runs["instance"])[0])
+    instances = (
+        runs.assign(objective=objectives)
+        .groupby("instance")
+        .agg(
+            best=("objective", "min"),
+            worst=("objective", "max"),
+            bound=("lower_bound", "max"),
+            methods=("method", "nunique"),
+        )
     )
     complete = instances.pop("methods") == runs["method"].nunique()
     references = instances[complete & instances["best"].notna()].astype(float)
-    kept = runs[references.index.get_indexer(pd.Index(runs["instance"])) >= 0]
-    means = _cell_means(kept, references)
+    compared = references.index.get_indexer(pd.Index(runs["instance"])) >= 0
+    kept, objectives = runs[compared], objectives[compared]
+    means = _cell_means(kept, objectives, sizes[compared], references)
     return Scores(
         means["gap"],
         means["bound_gap"],
@@ -91,6 +98,8 @@ def score(runs: Runs) -> Scores:
         kept,
         incomplete=int((~complete).sum()),
         unsolvable=int(complete.sum()) - len(references),
+        ranks=means["ranks"],
+        objectives=objectives,
     )
 
 
@@ -106,31 +115,57 @@ def require_columns(runs: pd.DataFrame, names: Iterable[str]) -> None:
         raise InputError(f"the results frame lacks these columns: {', '.join(absent)}")
 
 
-def _gap(value: Floats, reference: Floats, scale: Floats) -> Floats:
-    excess = value - reference
+def _sizes(runs: pd.DataFrame) -> Floats:
+    """What was added up for each objective, where that is known to be more than its own size.
+
+    A lateness is what is left of a long clock. No run stores that, so the largest lateness that
+    any run on the instance began or ended with stands in for it.
+    """
+    if "problem" not in runs or not (late := (runs["problem"] == "paint-shop").to_numpy()).any():
+        return np.zeros(len(runs))
+    sizes = runs["objective"].astype(float).abs()
+    if "trace_objective" in runs:
+        starts = [abs(trace[0]) if len(trace) else 0.0 for trace in runs["trace_objective"]]
+        sizes = sizes.clip(lower=np.array(starts))
+    largest = sizes.groupby(runs["instance"].to_numpy()).transform("max").to_numpy(float)
+    return np.where(late, CLOCK_ERROR / SUM_ERROR * largest, 0.0)
+
+
+def _gap(value: Floats, reference: Floats, scale: Floats, size: ArrayLike = 0.0) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
-        share = np.fmin(excess / scale, 1.0)  # Also turns the NaN of no solution into 1.
-    met = excess <= SUM_ERROR * np.maximum(1.0, np.abs(reference))
+        share = np.fmin((value - reference) / scale, 1.0)  # Also turns no solution's NaN into 1.
+    met = (value <= reference) | tied(value, reference, size)
     return np.where(np.isnan(reference), np.nan, np.where(met, 0.0, share))
 
 
-def _cell_means(runs: pd.DataFrame, references: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _cell_means(
+    runs: pd.DataFrame, objective: Floats, sizes: Floats, references: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
     rows = references.index.get_indexer(pd.Index(runs["instance"]))
     columns, methods = pd.factorize(runs["method"], sort=True)
     best, worst, bound = references[["best", "worst", "bound"]].to_numpy(float)[rows].T
-    objective = runs["objective"].to_numpy(float)
     measures = {
         "gap": gap_to_best(objective, best, worst),
-        "bound_gap": _gap(objective, bound, np.maximum(np.abs(objective), np.abs(bound))),
+        "bound_gap": _gap(objective, bound, np.maximum(np.abs(objective), np.abs(bound)), sizes),
         "seconds": runs["seconds"].to_numpy(float),
         "unsolved": np.isnan(objective).astype(float),
+        "excess": objective - best,
+        "error": error_of(objective, sizes),
     }
-    cells = pd.DataFrame(measures).groupby(rows * len(methods) + columns).mean().round(DECIMALS)
+    cells = pd.DataFrame(measures).groupby(rows * len(methods) + columns).mean()
+    cells["ranks"] = _ranks(cells, np.repeat(np.arange(len(references)), len(methods)))
     shape, names = (len(references), len(methods)), pd.Index(methods, name="method")
     means = {
-        name: pd.DataFrame(cells[name].to_numpy().reshape(shape), references.index, names)
-        for name in measures
+        str(name): pd.DataFrame(values.to_numpy().reshape(shape), references.index, names)
+        for name, values in cells.items()
     }
-    gap = means["gap"]
-    order = np.lexsort((gap.mean(), gap.rank(axis="columns").mean()))
+    order = np.lexsort((without_noise(means["gap"].mean()), means["ranks"].mean()))
     return {name: table.iloc[:, order] for name, table in means.items()}
+
+
+def _ranks(cells: pd.DataFrame, instances: NDArray[np.intp]) -> Floats:
+    excess = merged(cells["excess"].to_numpy(float), cells["error"].to_numpy(float), instances)
+    unsolved, worse = (
+        np.unique(key, return_inverse=True)[1] for key in (cells["unsolved"], excess)
+    )
+    return pd.Series(unsolved * len(cells) + worse).groupby(instances).rank().to_numpy(float)

@@ -1,16 +1,22 @@
 """Non-parametric comparisons of methods, as in Demsar (2006). A row is one instance."""
 
 from collections.abc import Sequence
-from math import sqrt
+from itertools import combinations
+from math import comb, sqrt
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 ALPHA = 0.05
 FEWEST_TO_TEST = 6
 """Below this many instances, no two-sided signed-rank test reaches the 5% level."""
+FEWEST_REPEATS = 4
+"""Below this many runs of each method, no two-sided rank-sum test reaches it."""
+ENUMERATED_SPLITS = 20_000
+"""Up to this many ways to split the runs between two methods, a rank-sum test tries them all."""
 RESAMPLES = 2_000
 LARGE_SAMPLE, LARGE_RESAMPLES = 5_000, 500
 ENUMERATED = 13
@@ -63,6 +69,21 @@ def _exact_p_value(signed: NDArray[np.float64]) -> float:
     return float(np.mean(np.abs(sums) >= abs(signed.sum())))
 
 
+def rank_sums(one: ArrayLike, other: ArrayLike) -> tuple[float, float]:
+    """Mann and Whitney's two-sided p-value, and an effect of 1 if all of `one` lie lowest."""
+    size = np.size(one)
+    ranks = stats.rankdata(np.concatenate([np.asarray(one, float), np.asarray(other, float)]))
+    centred = ranks - ranks.mean()
+    if not (lead := float(centred[size:].sum())):
+        return 1.0, 0.0
+    if comb(len(ranks), size) <= ENUMERATED_SPLITS:
+        splits = combinations(centred.tolist(), min(size, len(ranks) - size))
+        p_value = np.mean([abs(sum(split)) >= abs(lead) for split in splits])
+    else:
+        p_value = stats.mannwhitneyu(ranks[:size], ranks[size:]).pvalue
+    return float(p_value), 2 * lead / (size * (len(ranks) - size))
+
+
 def bootstrap_interval(values: ArrayLike) -> tuple[float, float]:
     """The 95% percentile interval of the mean, the same on every call; NaN below two values."""
     return percentile_interval(resampled_means(values))
@@ -91,6 +112,12 @@ def holm(p_values: Sequence[float]) -> list[float]:
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         floor = adjusted[index] = min(1.0, max(floor, (len(p_values) - rank) * p_values[index]))
     return adjusted
+
+
+def corrected(tests: pd.DataFrame) -> pd.DataFrame:
+    """With `p_holm` and `significant`, from the column `p`."""
+    adjusted = np.array(holm(list(tests["p"])))
+    return tests.assign(p_holm=adjusted, significant=adjusted < ALPHA)
 
 
 def friedman(table: ArrayLike) -> Friedman:

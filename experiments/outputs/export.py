@@ -11,6 +11,7 @@ from experiments.inputs.documents import PathLike
 from experiments.outputs import iohprofiler
 from experiments.outputs.spreadsheets import to_csv, to_xlsx
 from experiments.store.folder import load_results
+from experiments.store.manifest import read_manifest
 from experiments.store.writing import write_atomically
 from problems.interface import InputError, unknown
 
@@ -26,12 +27,20 @@ def export(folder: PathLike, kind: str, out: PathLike | None = None) -> Path:
     runs = load_results(folder, iohprofiler.COLUMNS if kind == "iohprofiler" else None)
     target.parent.mkdir(parents=True, exist_ok=True)
     if kind == "iohprofiler":
-        iohprofiler.write(runs, target)
+        iohprofiler.write(_within_limits(runs, Path(folder)), target)
     elif kind == "csv":
         write_atomically(target, to_csv(list(runs.columns), _rows(runs)).encode())
     else:
         write_atomically(target, to_xlsx("runs", list(runs.columns), _rows(runs)))
     return target
+
+
+def _within_limits(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    """A run that overran ends at its limit, as nothing that it found later is in its trace."""
+    methods = read_manifest(folder)["config"]["methods"]
+    limits = {label: method.get("max_evaluations") for label, method in methods.items()}
+    limit = runs["method"].map(limits).astype(float)
+    return runs.assign(evaluations=runs["evaluations"].astype(float).clip(upper=limit))
 
 
 def _rows(runs: pd.DataFrame) -> Iterator[tuple[Any, ...]]:

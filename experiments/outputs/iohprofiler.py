@@ -6,10 +6,11 @@ import sys
 import tempfile
 from collections.abc import Iterable
 from itertools import groupby
-from math import ceil, inf
+from math import ceil, inf, nextafter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from experiments.outputs.spreadsheets import to_csv
@@ -21,6 +22,8 @@ INDEX = "instances.csv"
 MAX_FUNCTIONS = 2_000
 """Each takes two files a method, and ids have 16 bits. Beyond this, instances share a function."""
 HEADER = "evaluations raw_y\n"
+PENALTY = 0.1
+"""No solution lies this share of a function's range above its worst value."""
 
 
 def write(runs: pd.DataFrame, target: Path) -> None:
@@ -44,14 +47,26 @@ def _is_export(folder: Path) -> bool:
 def _fill(runs: pd.DataFrame, folder: Path) -> None:
     numbers, names = pd.factorize(runs["instance"], sort=True)
     group = max(1, ceil(len(names) / MAX_FUNCTIONS))
-    runs = runs.assign(function=numbers // group + 1, member=numbers % group + 1)
-    index = [(name, number // group + 1, number % group + 1) for number, name in enumerate(names)]
-    (folder / INDEX).write_text(to_csv(["name", "function_id", "instance"], index), "utf-8")
+    # IOHanalyzer drops a file whose runs have the instance ids of an earlier one.
+    member = numbers % group + 1 + group * (runs["repeat"] - 1)
+    runs = runs.assign(function=numbers // group + 1, member=member)
+    runs["no_solution"] = runs.groupby("function")["trace_objective"].transform(_no_solution)
+    index = runs[["instance", "function", "member", "repeat", "no_solution"]].drop_duplicates()
+    columns = ["name", "function_id", "instance", "repeat", "no_solution"]
+    (folder / INDEX).write_bytes(to_csv(columns, index.itertuples(index=False)).encode())
     for number, (_, its_runs) in enumerate(runs.groupby("method"), 1):
         place = folder / f"algorithm-{number}"
         place.mkdir()
         for _, rows in groupby(its_runs.itertuples(), lambda run: run.function):
             _write_function(list(rows), group > 1, place)
+
+
+def _no_solution(traces: Iterable[Any]) -> float:
+    """Worse than all values, and finite: readers take their scales from the largest value."""
+    values = np.concatenate(list(traces))
+    best, worst = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+    above = worst + PENALTY * (worst - best or abs(worst) or 1.0)
+    return min(max(above, nextafter(worst, inf)), sys.float_info.max)
 
 
 def _write_function(runs: list[Any], shared: bool, folder: Path) -> None:
@@ -90,7 +105,9 @@ def _files_of(runs: Iterable[Any]) -> list[list[tuple[Any, dict[int, float]]]]:
 def _curve(run: Any) -> dict[int, float]:
     """The best value by evaluations. Readers know a run's beginning by its one row for 1."""
     counts = (max(1, count) for count in run.trace_evaluations.tolist())
-    return {1: inf} | dict(zip(counts, run.trace_objective.tolist(), strict=True))
+    return {1: float(run.no_solution)} | dict(
+        zip(counts, run.trace_objective.tolist(), strict=True)
+    )
 
 
 def _spent(run: Any, curve: dict[int, float]) -> int:
@@ -98,10 +115,12 @@ def _spent(run: Any, curve: dict[int, float]) -> int:
 
 
 def _lines(run: Any, curve: dict[int, float]) -> str:
-    whole = curve | {_spent(run, curve): min(curve.values())}
+    """IOHanalyzer cannot read a file of one row, so a run of one evaluation gets a second."""
+    whole = curve | {max(2, _spent(run, curve)): min(curve.values())}
     return HEADER + "".join(f"{count} {value!r}\n" for count, value in whole.items())
 
 
 def _entry(run: Any, curve: dict[int, float]) -> dict[str, Any]:
-    best = {"evals": max(curve), "y": min(*curve.values(), sys.float_info.max), "x": []}
+    value = min(curve.values()) if len(run.trace_objective) else sys.float_info.max
+    best = {"evals": max(curve), "y": value, "x": []}
     return {"instance": run.member, "evals": _spent(run, curve), "best": best}

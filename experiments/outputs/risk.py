@@ -10,9 +10,9 @@ import numpy as np
 from scipy import stats
 
 from experiments.analysis.statistics import bootstrap_interval
+from experiments.analysis.ties import CLOCK_ERROR
 from experiments.outputs.table import Cell, Table
 from problems.interface import Evaluation
-from problems.interface.rounding import SUM_ERROR
 
 QUANTILES = {"5%": 0.05, "25%": 0.25, "median": 0.5, "75%": 0.75, "95%": 0.95}
 
@@ -75,19 +75,19 @@ class Simulation:
             ]
         note = f"With 95% confidence intervals. Lateness is over the {len(self.lateness):,} runs"
         columns = ["", "Estimate", "From", "To"]
-        whole = Table("risk", f"{self.runs:,} runs", columns, rows, f"{note} that finish.", 2)
+        whole = Table("risk", f"{self.runs:,} runs", columns, rows, f"{note} that finish.", 2, True)
         by_product: list[list[Cell]] = [
             [name, *risk.mean_lateness.cells(), *risk.late.cells(100)]
             for name, risk in self.products.items()
         ]
         columns = ["Product", "Mean lateness", "From", "To", "Late, %", "From", "To"]
-        products = Table("products", "By product", columns, by_product, digits=2)
+        products = Table("products", "By product", columns, by_product, digits=2, shows_tiny=True)
         return [whole, products] if by_product else [whole]
 
 
 def summarise(days: Iterable[Evaluation | None], runs: int) -> Simulation:
     """A day's details hold each product's lateness; one that ends in a deadlock is None."""
-    finished = [day.details["lateness"] for day in days if day]
+    finished = [_lateness(day) for day in days if day]
     deadlock = _share(runs - len(finished), runs)
     if not finished:
         return Simulation(runs, deadlock, [], None, {}, {})
@@ -98,8 +98,14 @@ def summarise(days: Iterable[Evaluation | None], runs: int) -> Simulation:
     return Simulation(runs, deadlock, lateness, _risk(lateness), quantiles, products)
 
 
+def _lateness(day: Evaluation) -> dict[str, float]:
+    """A product is on time if no more than the clock's rounding parts it from its due date."""
+    error = min(CLOCK_ERROR * day.details["makespan"], 0.5)
+    return {name: by if abs(by) > error else 0.0 for name, by in day.details["lateness"].items()}
+
+
 def _risk(lateness: list[float]) -> Risk:
-    late = sum(value > SUM_ERROR for value in lateness)
+    late = sum(value > 0 for value in lateness)
     mean = Estimate.of(fmean(lateness), bootstrap_interval(lateness))
     return Risk(mean, _share(late, len(lateness)))
 

@@ -2,12 +2,15 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import chain, islice
 from math import isfinite, isnan
+from types import SimpleNamespace
 from typing import Any
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 SHEET_ROWS = 1_048_575
 CELL_CHARACTERS = 32_767
 EXACT_INTEGERS = 10**15
@@ -15,11 +18,11 @@ TOO_LONG = "(too long for a cell; CSV holds it)"
 
 
 def to_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_csv_cell, columns))
-    writer.writerows(map(_csv_cell, row) for row in rows)
-    return text.getvalue()
+    """Lines end in LF. The writer is given CRLF, as it quotes only the breaks that it ends with."""
+    lines: list[str] = []
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerows(map(_csv_cell, row) for row in chain([columns], rows))
+    return "".join(f"{line[:-2]}\n" for line in lines)
 
 
 def to_xlsx(title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
@@ -45,9 +48,9 @@ def xlsx_cell(sheet: Any, value: Any) -> Any:
         return value
     if isinstance(value, int) and abs(value) < EXACT_INTEGERS:
         return value
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
+    from openpyxl.cell.cell import Cell
 
-    text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(value))
+    text = _NOT_IN_XML.sub("\ufffd", str(value))
     cell = Cell(sheet, 1, 1, text if len(text) <= CELL_CHARACTERS else TOO_LONG)
     cell.data_type = "s"
     return cell

@@ -35,6 +35,8 @@ class Table:
     note: str = ""
     digits: int | list[int] = 3
     """Decimals shown of a float, for the table or by column. CSV keeps them all."""
+    shows_tiny: bool = False
+    """A float too small for its decimals is no noise, and shows its first digits."""
 
     def to_markdown(self) -> str:
         header, *body = ([_escape(text) for text in line] for line in self.texts())
@@ -78,7 +80,7 @@ class Table:
     def texts(self) -> list[list[str]]:
         """The header and the rows, as they are shown."""
         digits = self.digits if isinstance(self.digits, list) else [self.digits] * len(self.columns)
-        return [self.columns, *(list(map(_format, row, digits)) for row in self.rows)]
+        return [self.columns, *(list(map(self._format, row, digits)) for row in self.rows)]
 
     def numeric(self) -> list[bool]:
         """Which columns hold numbers."""
@@ -87,13 +89,13 @@ class Table:
             for index in range(len(self.columns))
         ]
 
-
-def _format(cell: Cell, digits: int) -> str:
-    if isinstance(cell, float):
-        return "" if isnan(cell) else f"{cell:z,.{digits}f}"
-    if isinstance(cell, str):
-        return cell
-    return "" if cell is None else f"{cell:,}"
+    def _format(self, cell: Cell, digits: int) -> str:
+        if isinstance(cell, float):
+            tiny = self.shows_tiny and cell and abs(cell) < 10 ** -min(digits, max(2, digits - 1))
+            return "" if isnan(cell) else format(cell, ".3g" if tiny else f"z,.{digits}f")
+        if isinstance(cell, str):
+            return cell
+        return "" if cell is None else f"{cell:,}"
 
 
 def _fit(texts: list[list[str]], room: int) -> list[int]:

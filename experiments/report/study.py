@@ -9,6 +9,7 @@ import pandas as pd
 
 from experiments import analysis
 from experiments.analysis import Scores
+from experiments.analysis.statistics import FEWEST_REPEATS
 from experiments.report import figures, tables, words
 from experiments.report.page import Report, Section
 from experiments.report.provenance import provenance_section
@@ -16,10 +17,21 @@ from experiments.store.folder import load_results, stored_columns
 from experiments.store.manifest import read_manifest
 
 FILES = (
-    *("methods", "pairs", "by-factor", "main-effects", "interactions", "runs", "failures"),
+    *(
+        "methods",
+        "pairs",
+        "repeats",
+        "by-factor",
+        "main-effects",
+        "interactions",
+        "runs",
+        "failures",
+    ),
     *("critical-difference", "convergence", "ecdf", "performance-profiles"),
 )
 """The names of all the tables and figures that a study's report may have."""
+FEW_INSTANCES = 10
+"""Up to this many, the tests over the instances are weak, and the repeats are tested too."""
 
 
 def study_report(folder: Path) -> Report:
@@ -28,8 +40,9 @@ def study_report(folder: Path) -> Report:
     scores, outcomes = analysis.score(runs), _outcomes(runs, manifest["config"])
     if len(scores.gap):
         summary, pairs = analysis.summary(scores), analysis.pairwise(scores)
-        finding = list(words.verdict(scores, summary, pairs))
-        sections = list(_results(scores, summary, pairs))
+        repeats = analysis.pairwise_repeats(scores) if _rests_on_repeats(scores) else None
+        finding = list(words.verdict(scores, summary, pairs, repeats))
+        sections = list(_results(scores, summary, pairs, repeats))
     else:
         finding, sections = ["There is no instance on which to compare the methods."], []
     sections += [
@@ -41,13 +54,24 @@ def study_report(folder: Path) -> Report:
     return Report(f"Study: {folder.resolve().name}", finding, sections, FILES)
 
 
-def _results(scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Section]:
+def _rests_on_repeats(scores: Scores) -> bool:
+    instances, methods = scores.gap.shape
+    if instances > FEW_INSTANCES or methods < 2:
+        return False
+    return bool(scores.runs.groupby(["instance", "method"]).size().max() >= FEWEST_REPEATS)
+
+
+def _results(
+    scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame, repeats: pd.DataFrame | None
+) -> Iterator[Section]:
     yield Section("Methods", tables=[tables.methods(summary)])
     if min(scores.gap.shape) > 1:
         ranking = analysis.ranking(scores)
         verdict = words.friedman(ranking, len(scores.gap))
         diagram = figures.critical_difference(ranking)
         yield Section("Significance", [verdict], [tables.pairs(pairs)], [diagram])
+    if repeats is not None:
+        yield Section("Tests over the repeats", [words.REPEATS_SHOW], [tables.repeats(repeats)])
     curves = figures.convergence, figures.ecdf, figures.profiles
     yield Section("Quality against effort", pictures=[draw(scores) for draw in curves])
     if len(scores.factors.columns):

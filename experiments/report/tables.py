@@ -32,6 +32,7 @@ _GAP = Column("Gap to best, %", 2, True)
 _BOUND_GAP = Column("Gap to bound, %", 2, True)
 _COSTS = {"unsolved": Column("Unsolved, %", 1, True), "seconds": Column("Seconds", 5)}
 _EXPLAINED = Column("Variance explained, %", 1, True)
+_P_VALUES = {"p": Column("p", 3), "p_holm": Column("p, Holm", 3)}
 
 
 def methods(summary: pd.DataFrame) -> Table:
@@ -49,16 +50,26 @@ def methods(summary: pd.DataFrame) -> Table:
 def pairs(pairwise: pd.DataFrame) -> Table:
     columns = {name: Column(name.capitalize()) for name in pairwise.columns[:5]}
     columns |= {"difference": Column("Lead", 2, True), **_INTERVAL, "effect": Column("Effect", 2)}
-    columns |= {"p": Column("p", 3), "p_holm": Column("p, Holm", 3)}
-    marked = {
-        name: pd.Series(map(PValue, pairwise[name]), dtype=object) for name in ("p", "p_holm")
-    }
     note = (
         "The lead is the second method's mean gap less the first's, in percentage points. The "
         "effect is the rank-biserial correlation: 1 if the first wins wherever the two differ."
     )
     title = "Wilcoxon's signed-rank test of each pair"
-    return _table("pairs", title, pairwise.assign(**marked), columns, note)
+    return _table("pairs", title, _marked(pairwise), columns | _P_VALUES, note)
+
+
+def repeats(tests: pd.DataFrame) -> Table:
+    columns = {name: Column(name.capitalize()) for name in tests.columns[:3]}
+    for side in "first", "second":
+        columns[f"{side}_runs"] = Column(f"Runs, {side}")
+        columns[f"{side}_median"] = Column(f"Median, {side}", 3)
+    columns |= {"effect": Column("Effect", 2), **_P_VALUES}
+    note = (
+        "The effect is the rank-biserial correlation: 1 if every run of the first beats every run "
+        "of the second. A run without a solution counts as inf. Holm's correction is over all rows."
+    )
+    title = "The Mann-Whitney test of each pair on each instance"
+    return _table("repeats", title, _marked(tests), columns, note)
 
 
 def by_factor(levels: pd.DataFrame) -> Table:
@@ -89,6 +100,10 @@ def runs(outcomes: pd.DataFrame) -> Table:
     counts = outcomes.reset_index(names="method")
     columns = {name: Column(name.capitalize()) for name in counts.columns}
     note = "Optimal and infeasible are proved. Unknown: no solution was found. Failed: an error."
+    if counts["overran"].any():
+        note += " Overran: of all these, the runs that went on past a limit."
+    else:
+        del columns["overran"]
     return _table("runs", "All runs by status", counts, columns, note)
 
 
@@ -103,6 +118,11 @@ def failures(failed: pd.DataFrame) -> Table:
     return _table("failures", "The commonest causes of failure", causes, columns)
 
 
+def _marked(tests: pd.DataFrame) -> pd.DataFrame:
+    marked = {name: pd.Series(map(PValue, tests[name]), dtype=object) for name in _P_VALUES}
+    return tests.assign(**marked)
+
+
 def _table(
     name: str, title: str, frame: pd.DataFrame, columns: Mapping[str, Column], note: str = ""
 ) -> Table:
@@ -111,4 +131,5 @@ def _table(
     cells = [(100 * frame[key] if c.percent else frame[key]).tolist() for key, c in shown.items()]
     rows: list[list[Cell]] = [list(row) for row in zip(*cells, strict=True)]
     headings = [column.heading for column in shown.values()]
-    return Table(name, title, headings, rows, note, [column.digits for column in shown.values()])
+    digits = [column.digits for column in shown.values()]
+    return Table(name, title, headings, rows, note, digits, shows_tiny=True)

@@ -7,11 +7,18 @@ import pandas as pd
 from experiments.analysis import Ranking, Scores
 from experiments.analysis.statistics import ALPHA, FEWEST_TO_TEST
 from experiments.outputs.words import percent
+from problems.interface.rounding import DRIFT
 
 NAMES_LISTED = 4
+REPEATS_SHOW = (
+    "A test over the repeats shows whether the luck of the seeds can explain a difference on one "
+    "instance. It does not show how the methods compare on other instances."
+)
 
 
-def verdict(scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[str]:
+def verdict(
+    scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame, repeats: pd.DataFrame | None = None
+) -> Iterator[str]:
     """The finding on the compared instances, of which there is at least one."""
     instances, first = count(len(scores.gap), "instance"), scores.methods[0]
     if len(scores.methods) == 1:
@@ -20,6 +27,13 @@ def verdict(scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame) -> Itera
         yield f"The methods tie on every instance compared ({len(scores.gap):,})."
     else:
         yield from _comparison(summary, pairs[pairs["first"] == first], len(scores.gap))
+        if len(scores.gap) < FEWEST_TO_TEST:
+            scope = "" if repeats is None else " across instances"
+            few = f"fewer than {FEWEST_TO_TEST} instances"
+            yield f"No difference{scope} can be significant with {few}."
+    if repeats is not None:
+        yield from _over_repeats(repeats[repeats["first"] == first])
+        yield REPEATS_SHOW
     if bounds := int(scores.references["bound"].notna().sum()):
         where = (
             instances if bounds == len(scores.gap) else f"the {count(bounds, 'instance')} with one"
@@ -39,7 +53,9 @@ def caveats(scores: Scores, outcomes: pd.DataFrame) -> Iterator[str]:
         )
     if totals["runs"] and (absent := list(outcomes.index[outcomes["runs"] == 0])):
         yield f"There are no runs yet of {listing(absent)}."
-    for status, what in (("failed", "failed"), ("unknown", "found no solution")):
+    overran = "overran a limit; nothing found past a limit counts"
+    mishaps = {"failed": "failed", "unknown": "found no solution", "overran": overran}
+    for status, what in mishaps.items():
         if totals[status]:
             whose = listing(list(outcomes.index[outcomes[status] > 0]))
             yield f"{count(totals[status], 'run')} of {whose} {what}."
@@ -68,7 +84,9 @@ def rules(scores: Scores) -> dict[str, str]:
     return {
         "Gap": "The objective less a reference, as a share of the larger in size, at most 100%. "
         "The best known is the least objective of any run on the instance, and the bound the "
-        "greatest lower bound. Ranks, wins and tests use the gap to the best known.",
+        "greatest lower bound.",
+        "Ranks": "On each instance, by the share of runs without a solution and then by the mean "
+        "objective. Wilcoxon's test weighs a win by the difference in the gap to the best known.",
         "Repeats": "Averaged first, so that each instance counts once.",
         "No solution": "A run that fails or finds nothing has a gap of 100%, the greatest there "
         "is. A failed run has no time, and is left out of the mean seconds.",
@@ -79,7 +97,8 @@ def rules(scores: Scores) -> dict[str, str]:
         "Zero objectives": "Where an instance's objectives touch or cross zero, the gap to the "
         f"best known is a share of their range. Such instances: {at_zero:,}.",
         "No bound": f"The gap to the bound leaves out the instances without one: {unbounded:,}.",
-        "Ties": "Objectives within rounding tie. Tied methods share their ranks and each count a "
+        "Ties": "Whole objectives tie if equal, others if within rounding. "
+        "Tied methods share their ranks and each count a "
         "win. Friedman's test corrects for ties, and Wilcoxon's leaves them out.",
         "Tests": "They need two methods and two instances. They are two-sided at the 5% level, "
         "with Holm's correction over all pairs. Intervals are 95% bootstrap intervals over the "
@@ -117,18 +136,31 @@ def _comparison(summary: pd.DataFrame, rivals: pd.DataFrame, instances: int) -> 
         f"best known of {percent(gap[first])}. For {second} the figures are {wins[second]:,} and "
         f"{percent(gap[second])}."
     )
-    if instances < FEWEST_TO_TEST:
-        yield f"No difference can be significant with fewer than {FEWEST_TO_TEST} instances."
-    elif not beats.all():
-        for relation, chosen in {
-            "is significantly better than": beats,
-            "does not differ significantly from": ~rivals["significant"],
-            "is significantly worse than": rivals["significant"] & ~beats,
-        }.items():
+    if instances >= FEWEST_TO_TEST and not beats.all():
+        for relation, chosen in _relations(rivals).items():
             if chosen.any():
                 yield f"{first} {relation} {listing(list(rivals['second'][chosen]))}."
-    if gap.min() < gap[first]:
+    if gap.min() < gap[first] * (1 - DRIFT):
         yield f"The least mean gap is that of {gap.idxmin()}: {percent(gap.min())}."
+
+
+def _over_repeats(rivals: pd.DataFrame) -> Iterator[str]:
+    first, instances = rivals["first"].iloc[0], rivals["instance"].nunique()
+    for relation, chosen in _relations(rivals).items():
+        times = rivals["second"][chosen].value_counts(sort=False)
+        for number in sorted(set(times), reverse=True):
+            others = listing(list(times.index[times == number]))
+            where = "this instance" if instances == 1 else f"{number} of the {instances} instances"
+            yield f"Over the repeats, {first} {relation} {others} on {where}."
+
+
+def _relations(rivals: pd.DataFrame) -> "dict[str, pd.Series[bool]]":
+    significant, ahead = rivals["significant"], rivals["effect"] > 0
+    return {
+        "is significantly better than": significant & ahead,
+        "does not differ significantly from": ~significant,
+        "is significantly worse than": significant & ~ahead,
+    }
 
 
 def _p(value: float) -> str:

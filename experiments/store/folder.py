@@ -11,10 +11,10 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
-from filelock import FileLock, Timeout
 
 from experiments.inputs.documents import PathLike
 from experiments.store import parts
+from experiments.store.lock import claim
 from experiments.store.manifest import Manifest, read_manifest
 from experiments.store.rows import Row
 from problems.interface import InputError, RunError, unknown
@@ -92,11 +92,7 @@ def open_store(folder: Path, manifest: Manifest) -> Iterator[Store]:
     """Claim `folder` for `manifest`. However the block ends, the rows added in it are written."""
     manifest.require_own(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    try:
-        claim = FileLock(folder / ".lock").acquire(timeout=0)
-    except Timeout:
-        raise InputError(f"{folder}: another process is running a study here") from None
-    with claim, _resumable(folder):
+    with claim(folder), _resumable(folder):
         manifest.record(folder)
         (folder / "runs").mkdir(exist_ok=True)
         store = Store(folder)

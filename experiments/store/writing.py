@@ -7,10 +7,12 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
+from problems.interface.evaluation import plain
+
 
 def to_json(data: Any) -> str:
     """Strict JSON. It has no infinity, which becomes the text "inf"."""
-    return json.dumps(_finite(data), indent=2, allow_nan=False, default=as_plain)
+    return json.dumps(_finite(plain(data)), indent=2, allow_nan=False, default=as_plain)
 
 
 def write_atomically(path: Path, content: bytes) -> None:

@@ -8,6 +8,7 @@ from typing import Self
 from experiments.outputs.table import Cell, Table
 from experiments.store.folder import Store
 from experiments.studies.config import Study
+from problems.interface.budget import OVERRUN
 
 
 @dataclass
@@ -17,6 +18,7 @@ class Tally:
     statuses: Counter[str] = field(default_factory=Counter)
     objective: float = 0.0
     seconds: float = 0.0
+    overruns: int = 0
 
     def cells(self) -> list[Cell]:
         solved = self.statuses["optimal"] + self.statuses["feasible"]
@@ -43,6 +45,7 @@ class Summary:
             tally.statuses[status] += 1
             tally.objective += objective or 0.0
             tally.seconds += seconds or 0.0
+            tally.overruns += OVERRUN in (message or "")
             if status == "failed" and first_failure is None:
                 first_failure = f"{label} on {instance}: {message}"
         return cls(folder, study.runs, resumed, methods, first_failure)
@@ -52,10 +55,17 @@ class Summary:
         return sum(tally.statuses["failed"] for tally in self.methods.values())
 
     def table(self) -> Table:
+        overruns = [
+            f" {label} {OVERRUN} in {tally.overruns:,} of {tally.statuses.total():,} runs."
+            for label, tally in self.methods.items()
+            if tally.overruns
+        ]
+        warning = "".join(overruns) + " Nothing found past a limit counts." * bool(overruns)
         return Table(
             "summary",
             f"{self.runs:,} runs in {self.folder}, {self.runs - self.resumed:,} of them new",
             ["method", "runs", "solved", "optimal", "failed", "mean objective", "seconds"],
             [[label, *tally.cells()] for label, tally in self.methods.items()],
-            note="The mean is over the solved runs; the seconds are a total.",
+            note=f"The mean is over the solved runs; the seconds are a total.{warning}",
+            shows_tiny=True,
         )

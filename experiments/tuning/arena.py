@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from math import hypot
 from statistics import median
 
+from experiments.analysis.ties import tied
 from experiments.store.folder import Store
 from experiments.tuning.config import Case
 from experiments.workers.dispatch import dispatch
 from experiments.workers.pool import Pool
 from experiments.workers.runs import Entrant, Run
+from problems.interface.budget import OVERRUN
 
 NO_SOLUTION = 1.0
 
@@ -20,9 +22,11 @@ class Arena:
         self._pool, self._store, self.defaults = pool, store, defaults
         self._objectives: dict[_Key, float | None] = {}
         self._references: dict[int, float] = {}
-        """By a case's seed, the first objective that was scored on it."""
-        self._typical = 1.0
+        """By a case's seed, the defaults' objective, or else the first that was scored on it."""
+        self._typical = 0.0
+        """The size that stands in for a reference of 0."""
         self.failures: list[str] = []
+        self.overruns: list[str] = []
         for row in store.scan("method", "instance", "repeat", "status", "objective", "message"):
             self._note(*row)
 
@@ -47,14 +51,21 @@ class Arena:
         """Run what all scores on `cases` are measured against."""
         self.run((self.defaults, case) for case in cases)
         objectives = (self.objective(self.defaults, case) for case in cases)
-        self._typical = median([abs(objective) for objective in objectives if objective] or [1.0])
+        self._typical = median([abs(objective) for objective in objectives if objective] or [0.0])
 
     def objective(self, entrant: Entrant, case: Case) -> float | None:
         return self._objectives[_key(entrant, case)]
 
     def score(self, entrant: Entrant, case: Case) -> float:
         """The change from the defaults' objective as a share of its size; lower is better."""
-        baseline = self._standing(self.defaults, case)
+        return self.lag(entrant, self.defaults, case)
+
+    def lag(self, entrant: Entrant, rival: Entrant, case: Case) -> float:
+        """The entrant's score less the rival's; 0 if their objectives tie."""
+        baseline = self._standing(rival, case)
+        one, other = self.objective(entrant, case), self.objective(rival, case)
+        if one is not None and other is not None and tied(one, other):
+            return 0.0
         return self._standing(entrant, case) - baseline
 
     def _standing(self, entrant: Entrant, case: Case) -> float:
@@ -62,8 +73,13 @@ class Arena:
         objective = self.objective(entrant, case)
         if objective is None:
             return NO_SOLUTION
-        reference = self._references.setdefault(case.seed, objective)
-        return (objective - reference) / hypot(objective - reference, reference or self._typical)
+        default = self.objective(self.defaults, case)
+        reference = self._references.setdefault(
+            case.seed, objective if default is None else default
+        )
+        change = objective - reference
+        self._typical = self._typical or abs(change)
+        return change and change / hypot(change, reference or self._typical)
 
     def _note(
         self,
@@ -77,6 +93,8 @@ class Arena:
         self._objectives[label, instance, repeat] = objective
         if status == "failed":
             self.failures.append(f"{label} on {instance}: {message}")
+        elif OVERRUN in (message or ""):
+            self.overruns.append(f"{label} on {instance}: {message}")
 
 
 def _key(entrant: Entrant, case: Case) -> _Key:

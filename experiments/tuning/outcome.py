@@ -1,5 +1,6 @@
 """What a tuning found, as data, as tables and as a block for a study."""
 
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import wrap
@@ -27,21 +28,38 @@ class Tuned:
     """By PED-ANOVA; they sum to 1, and are missing where the trials cannot tell."""
     runs: int
     failures: list[str]
+    overruns: list[str]
+    """The runs that went on past a limit."""
 
     @property
     def params(self) -> dict[str, Any]:
         """The best parameters, the fixed ones included, as `solve` and studies take them."""
         return self.best.entrant.params
 
+    @property
+    def warning(self) -> str:
+        """The overruns in words; empty if there are none."""
+        if not self.overruns:
+            return ""
+        label = self.best.entrant.label
+        own = sum(overrun.startswith(f"{label} on ") for overrun in self.overruns)
+        return (
+            f"{len(self.overruns):,} of {self.runs:,} runs overran a limit, {own:,} of them with "
+            "the best setting; nothing found past a limit counts."
+        )
+
     def __repr__(self) -> str:
-        return f"Tuned({self.params}: {self.verdict})"
+        return f"Tuned({self.params}: {self._finding()})"
+
+    def _finding(self) -> str:
+        return f"{self.verdict} {self.warning}".rstrip()
 
     def best_toml(self) -> str:
         method = self.best.entrant.name
         label = f"{method.rpartition(':')[2]}-tuned"
         limits = {name: limit for name, limit in self.best.entrant.limits if limit is not None}
         budget = ", ".join(f"{name} = {limit}" for name, limit in limits.items())
-        remarks = [f"Tuned at {budget}.", *wrap(str(self.verdict), 98)]
+        remarks = [f"Tuned at {budget}.", *wrap(self._finding(), 98)]
         if self.best.entrant.code:
             remarks.append("The method's path is relative to the file that this block stands in.")
         params = {name: value for name, value in self.params.items() if value is not None}
@@ -87,7 +105,8 @@ class Tuned:
             "Wilcoxon p": test.p_value,
         }
         title = f"Tuned against default on {test.count:,} {verdict.blocks}"
-        return Table("test", title, ["figure", "value"], [*map(list, figures.items())], digits=4)
+        rows: list[list[Cell]] = [*map(list, figures.items())]
+        return Table("test", title, ["figure", "value"], rows, self.warning, 4, shows_tiny=True)
 
     def trial_table(self) -> Table:
         names = [dimension.name for dimension in self.tuning.space.dimensions]
@@ -96,7 +115,12 @@ class Tuned:
             for number, entrant, point, score, runs in self.trials
         ]
         columns = ["trial", "label", "change, %", "runs", *names]
-        return Table("trials", "The trials on the training instances", columns, rows, digits=4)
+        if self.overruns:
+            counts = Counter(overrun.partition(" on ")[0] for overrun in self.overruns)
+            columns = [*columns, "runs that overran"]
+            rows = [[*row, counts[str(row[1])]] for row in rows]
+        title = "The trials on the training instances"
+        return Table("trials", title, columns, rows, digits=4, shows_tiny=True)
 
     def save(self) -> None:
         write_atomically(self.folder / "best.toml", self.best_toml().encode())

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import ceil
-from statistics import fmean
 
 from experiments.analysis.statistics import signed_ranks
+from experiments.analysis.ties import net_mean
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Case
 from experiments.workers.runs import Entrant
@@ -24,7 +24,7 @@ class Racer:
 
     @property
     def beaten(self) -> bool:
-        if fmean(self.lags) <= 0:
+        if net_mean(self.lags) <= 0:
             return False
         p_value, effect = signed_ranks(self.lags)
         return effect > 0 and p_value < DROP_BELOW
@@ -38,9 +38,7 @@ def race(
     for stage in _stages(cases) if dropping else [cases]:
         arena.run((racer.entrant, case) for case in stage for racer in running)
         for racer in running:
-            racer.lags += [
-                arena.score(racer.entrant, case) - arena.score(champion, case) for case in stage
-            ]
+            racer.lags += [arena.lag(racer.entrant, champion, case) for case in stage]
         running = [racer for racer in running if not racer.beaten]
     return racers
 

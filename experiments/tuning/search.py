@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterator
 from hashlib import blake2b
 from random import Random
-from statistics import fmean
 from typing import NamedTuple
 
 import optuna
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.trial import FrozenTrial
 
+from experiments.analysis.ties import net_mean
 from experiments.studies.seeds import derive_seed
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Tuning
@@ -62,7 +62,7 @@ class Search:
         racers = race(self._arena, entrants, self.best.entrant, cases, config.racing)
         trials = []
         for number, point, racer in zip(numbers, points, racers, strict=True):
-            score = self.best.score + fmean(racer.lags)
+            score = self.best.score + net_mean(racer.lags)
             self._study.tell(number, score)
             trials.append(Trial(number, racer.entrant, point, score, len(racer.lags)))
         return trials

@@ -44,7 +44,7 @@ def tune(tuning: Tuning, out: PathLike, machines: Machines, progress: bool) -> T
                 advance(len(fresh))
         verdict = Verdict.of(tuning, arena, search.best.entrant)
         found = trials, search.best, verdict, _importances(journal), arena.runs, arena.failures
-        tuned = Tuned(folder, tuning, *found)
+        tuned = Tuned(folder, tuning, *found, sorted(arena.overruns))
         tuned.save()
         save_figures(tuned)
     return tuned

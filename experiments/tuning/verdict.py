@@ -6,10 +6,10 @@ from statistics import fmean
 from typing import Self
 
 from experiments.analysis.statistics import ALPHA, FEWEST_TO_TEST, Paired, paired
+from experiments.analysis.ties import net_mean
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Tuning
 from experiments.workers.runs import Entrant
-from problems.interface.rounding import SUM_ERROR
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,7 @@ class Verdict:
         scores = defaultdict(list)
         for case in cases:
             scores[case.repeat if single else case.instance.name].append(arena.score(tuned, case))
-        changes = [
-            mean if abs(mean := fmean(each)) > SUM_ERROR else 0.0 for each in scores.values()
-        ]
+        changes = list(map(net_mean, scores.values()))
         pairs = ((arena.objective(arena.defaults, c), arena.objective(tuned, c)) for c in cases)
         solved = [(old, new) for old, new in pairs if old is not None and new is not None]
         means = (

@@ -1,5 +1,6 @@
 """What a plain evaluator says about a solution."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -34,13 +35,25 @@ class Evaluation:
         return self.objective is not None
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        fields = {
             "feasible": self.feasible,
             "objective": self.objective,
             "reason": self.reason,
             "parts": self.parts,
             "details": self.details,
         }
+        return dict(plain(fields))
+
+
+def plain(data: Any) -> Any:
+    """With numpy's arrays and numbers as Python's, at any depth and in keys too."""
+    if hasattr(data, "tolist"):
+        data = data.tolist()
+    if isinstance(data, Mapping):
+        return {plain(key): plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return (list if isinstance(data, list) else tuple)(map(plain, data))
+    return data
 
 
 class BrokenRuleError(Exception):

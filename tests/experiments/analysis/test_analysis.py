@@ -171,3 +171,54 @@ def test_an_empty_frame_gives_empty_tables():
 def test_a_missing_column_is_named():
     with pytest.raises(InputError, match="trace_evaluations"):
         analysis.convergence(runs_of({"a": [1]}))
+
+
+@pytest.mark.parametrize(
+    ("unit", "origin"),
+    [(1e-19, 0), (0.1, 0), (1e9, 0), (1, 2e9), (0.01, 2e9), (0.01, -2e9), (1, -3), (1, 1e15)],
+)
+def test_ranks_and_wins_hold_in_any_unit_and_from_any_origin(unit, origin):
+    values = np.random.default_rng(2).integers(1, 5, (3, 20, 2))
+    runs = runs_of(dict(zip("abc", origin + unit * values, strict=True)))
+    sums = dict(zip("abc", values.sum(axis=2), strict=True))
+    ranks = analysis.score(runs).ranks[list("abc")]
+    assert ranks.to_numpy().tolist() == pd.DataFrame(sums).rank(axis=1).to_numpy().tolist()
+    assert analysis.ranking(runs).p_value == pytest.approx(
+        stats.friedmanchisquare(*sums.values())[1]
+    )
+    for pair in analysis.pairwise(runs).itertuples():
+        lead = sums[pair.second] - sums[pair.first]
+        assert (pair.wins, pair.ties) == ((lead > 0).sum(), (lead == 0).sum())
+
+
+def test_objectives_far_above_the_best_keep_their_order():
+    runs = runs_of({"a": [1e-30] * 8, "b": [2] * 8, "c": [1] * 8, "d": [nan] * 8})
+    assert analysis.score(runs).methods == list("acbd")
+    assert set(analysis.pairwise(runs)["effect"]) == {1}
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e9])
+def test_latenesses_that_differ_by_the_clocks_rounding_tie(unit):
+    ends = {"a": 0.0, "b": (sum([0.1] * 1000) - 100) * unit}
+    runs = traced([("i", name, [(1, 20 * unit), (2, end)]) for name, end in ends.items()])
+    assert analysis.score(runs.assign(problem="paint-shop")).wins.all(axis=None)
+
+
+def test_only_the_best_meets_the_last_target_from_any_origin():
+    runs = traced([("i", "a", [(1, 2e9)]), ("i", "b", [(1, 2e9 + 0.01)])])
+    assert list(analysis.ecdf(runs).iloc[-1]) == [1, 1 - 1 / len(TARGETS)]
+
+
+def test_levels_far_from_zero_stay_apart():
+    assert len(analysis.by_factor(runs_of({"a": [1, 1]}, due=[2e9, 2e9 + 1]))) == 2
+
+
+@pytest.mark.parametrize("repeats", [5, 30])
+def test_the_tests_over_the_repeats_agree_with_scipy(repeats):
+    one, other = np.random.default_rng(1).random((2, repeats)) + np.array([[0], [0.4]])
+    runs = runs_of({"a": [one, [1] * 3], "b": [[*other, nan], [1] * 3]})
+    apart, equal = analysis.pairwise_repeats(runs).itertuples()
+    expected = stats.mannwhitneyu([*other, inf], one)
+    assert (apart.p, apart.p_holm) == pytest.approx((expected.pvalue, 2 * expected.pvalue))
+    assert apart.effect == pytest.approx(2 * expected.statistic / repeats / (repeats + 1) - 1)
+    assert (equal.p, equal.significant) == (1, False)

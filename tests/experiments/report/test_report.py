@@ -102,7 +102,7 @@ def test_the_latex_compiles(awkward, tmp_path):
 
 def test_a_report_removes_the_files_of_an_earlier_one_and_no_others(awkward, tmp_path):
     folder = shutil.copytree(awkward, tmp_path / "copy")
-    assert {file.stem for file in folder.glob("[tf]*/*")} == set(FILES)
+    assert {file.stem for file in folder.glob("[tf]*/*")} == set(FILES) - {"repeats"}
     (folder / "tables/table-2.csv").touch()
     shutil.rmtree(folder / "runs")
     assert "lacks 104 of 104 runs" in finding(reworklab.report(folder))
@@ -156,3 +156,15 @@ def test_the_finding_claims_no_more_than_the_tests_show(objectives, claim):
 
 def test_cliques_are_the_longest_stretches_within_the_critical_difference():
     assert cliques([1.0, 1.4, 1.9, 2.3, 5.0], 1.0) == [(0, 2), (1, 3)]
+
+
+def test_one_instance_is_tested_over_its_repeats_in_any_unit(tmp_path):
+    methods = [{"name": "random", "label": name, "max_evaluations": 3} for name in "ab"]
+    config = {"problem": "common-cycle", "design": {}, "repeats": 8, "methods": methods}
+    runs = reworklab.run_study(config, tmp_path, jobs=1, progress=False)
+    objective = 1e-19 * (runs["repeat"] + 10 * (runs["method"] == "a"))
+    rewrite(tmp_path, runs.assign(objective=objective, lower_bound=nan))
+    opening = finding(reworklab.report(tmp_path))
+    assert "Over the repeats, b is significantly better than a on this instance" in opening
+    assert "does not show how the methods compare on other instances" in opening
+    assert "| 4.5e-19 |" in (tmp_path / "tables/repeats.md").read_text()

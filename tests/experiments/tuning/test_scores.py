@@ -65,3 +65,17 @@ def test_the_verdict_claims_no_more_than_the_test(changes, words):
     verdict = Verdict(changes, "unseen instances", paired(changes), None, False)
     assert words in str(verdict)
     assert verdict.significant == (words == "significantly better")
+
+
+@pytest.mark.parametrize(("unit", "origin"), [(1e-19, 0), (1, 1e15), (0.01, 2e9), (1e-12, -3e-12)])
+def test_the_verdict_holds_in_any_unit_and_from_any_origin(unit, origin):
+    default = origin + 3 * unit
+    arena, cases = arena_of(default=[default] * 8, better=[origin + 2 * unit] * 8)
+    assert Verdict.of(
+        SimpleNamespace(test=cases, unseen=True), arena, entrant("better")
+    ).significant
+
+
+def test_rounding_is_no_gain():
+    arena, cases = arena_of(default=[0.1 + 0.2] * 8, same=[0.3] * 8)
+    assert race(arena, [entrant("same")], arena.defaults, cases, True)[0].lags == [0] * 8
