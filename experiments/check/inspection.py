@@ -45,7 +45,7 @@ class Inspection:
         if reason:
             fault = f"says {reason!r}, but a solution costs {lowest}"
             self.watch.note("infeasibility", "claim", fault, "return None unless you have a proof")
-        if bound > lowest and not agree(bound, lowest):
+        if bound > lowest and not agree(bound, lowest, self.sampler.size):
             fix = "return a value that no cost can be below"
             self.watch.note("lower_bound", "claim", f"is {bound}, above the cost {lowest}", fix)
         return list(self.watch.findings.values())

@@ -20,6 +20,8 @@ class Sampler:
         self.watch, self.problem, self.rng = watch, watch.problem, rng
         self.lowest = inf
         """The lowest cost seen."""
+        self.size = 0.0
+        """The largest finite cost seen, without its sign: rounding follows from it."""
 
     def draw(self, method: str, *parents: Any, seed: int | None = None, held: Any = None) -> Any:
         """A solution from `method`, which must change neither its parents nor the one `held`."""
@@ -72,6 +74,7 @@ class Sampler:
             self.watch.note("cost", "number", f"returns {brief(cost)}", fix)
             raise UnusableError
         self.lowest = min(self.lowest, float(cost))
+        self.size = max(self.size, abs(float(cost)) if float(cost) < inf else 0.0)
         return float(cost)
 
     def _cost(self, solution: Any, origin: str) -> float:

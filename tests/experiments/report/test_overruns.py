@@ -58,7 +58,7 @@ def test_a_tuning_names_its_overruns_and_gains_nothing_by_them(config, tmp_path,
     fields = 'method = "draw.py:batches"\ntrials = 3\nspace = { size = { low = 10, high = 200 } }'
     out = tmp_path / "out"
     tuning.tune(config(fields), out, jobs=1)
-    assert "size = 10\n" in (out / "best.toml").read_text()
+    assert "No trial beat the defaults" in (out / "best.toml").read_text()
     for text in capsys.readouterr().out, (out / "best.toml").read_text():
         assert "overran" in text
     assert "runs that overran" in (out / "tables/trials.csv").read_text()

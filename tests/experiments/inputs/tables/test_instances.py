@@ -129,8 +129,9 @@ def test_a_path_is_relative_to_its_file_or_to_the_working_folder(save, monkeypat
 
 
 def test_a_users_problem_keeps_fields_named_like_the_settings():
-    data = {"problem": "mine", "encoding": "binary", "sheet": 2, "products": "a.csv", "orders": 3}
-    assert read_instance(data, None, {})[1] == data
+    data = {"encoding": "binary", "sheet": 2, "products": "a.csv", "orders": 3}
+    data["problem"] = f"{EXAMPLES / 'flow_shop.py'}:FlowShop"
+    assert read_instance(data, None, {}).fields == data
 
 
 def test_a_study_warns_once_and_notices_an_edited_table(save, tmp_path):
@@ -138,7 +139,7 @@ def test_a_study_warns_once_and_notices_an_edited_table(save, tmp_path):
     save(DAY, name="day.toml")
     with pytest.warns(InputWarning, match="notes"):
         files = InstanceFiles.find(["day.toml"], tmp_path, None, "study")
-    assert [file.content["products"][0]["demand"] for file in files] == [1]
+    assert [file.recipe.fields["products"][0]["demand"] for file in files] == [1]
     save(f"{HEADER},notes\na,2,1,1,x")
     with pytest.raises(InputError, match="was edited"):
         list(files)
