@@ -15,7 +15,7 @@ from problems.paint_shop.shop import (
 
 REWORK_FIRST, NEW_ITEMS_FIRST, PATIENT, CAUTIOUS = 0, 1, 2, 3
 """GT-EDD; FeaS; for idle = "anytime", GT-EDD that waits rather than change the product; and GT-EDD
-that ends a batch before its first defect where it may."""
+with even batches, which end before their first defect where they may."""
 
 
 @kernel
@@ -48,10 +48,13 @@ def _fill_batch(shop: Shop, state: State, product: int, limit: int, style: int) 
     new_first = style == NEW_ITEMS_FIRST
     clean = min(limit, shop.defects[defect] - 1)
     if style == CAUTIOUS and clean >= shop.products[product].min_batch:
-        batches = (stock.left + clean - 1) // clean  # Of even sizes, so that none is too small.
-        limit = (stock.left + batches - 1) // batches
+        limit = clean
     if not new_first:  # The batch ends at its last good position.
-        limit = max(1, position_of_good(shop, defect, goods_within(shop, defect, limit)))
+        goods = goods_within(shop, defect, limit)
+        if style == CAUTIOUS and goods > 0:
+            batches = (stock.left + goods - 1) // goods  # Of even sizes, so that none is too small.
+            goods = (stock.left + batches - 1) // batches
+        limit = max(1, position_of_good(shop, defect, goods))
     size = 0
     while size < limit and _can_go_on(shop, state, product, style):
         size += 1
