@@ -7,7 +7,7 @@ from hypothesis import given, settings
 import reworklab
 from problems.basic_period import highs
 from problems.interface import InputError
-from tests.problems.basic_period.shops import brute_force, generated, problems
+from tests.problems.basic_period.shops import brute_force, generated, instance, problems
 from tests.solved import cases, read_cases
 
 EXAMPLE = read_cases("basic-period")[0]
@@ -79,3 +79,55 @@ def test_what_highs_prints_does_not_reach_standard_output(monkeypatch, capfd):
     libc.puts(b"after")
     libc.fflush(None)
     assert capfd.readouterr().out == "after\n"
+
+
+def test_small_costs_hide_no_better_plan():
+    result = reworklab.solve(
+        {
+            "problem": "basic-period",
+            "products": [
+                {
+                    "name": "0",
+                    "demand_rate": 9,
+                    "production_rate": 630.0,
+                    "setup_cost": 1e-06,
+                    "setup_time": 0.01,
+                    "holding_cost": 4e-09,
+                    "defect_rate": 0.999,
+                    "rework_rate": 630.0,
+                    "rework_setup_cost": 0.0,
+                    "rework_setup_time": 0.01,
+                    "rework_holding_cost": 2e-09,
+                },
+                {
+                    "name": "1",
+                    "demand_rate": 1,
+                    "production_rate": 3.5,
+                    "setup_cost": 0.0,
+                    "setup_time": 2,
+                    "holding_cost": 4e-09,
+                },
+            ],
+        },
+        "exact",
+    )
+    assert result.status == "optimal"
+    assert result.objective <= 3.31136e-07
+
+
+@pytest.mark.parametrize("method", ["exact", "auto", "list-search"])
+def test_the_cap_on_multipliers_proves_nothing(method):
+    shared = {"production_rate": 1000, "setup_time": 0}
+    data = instance(
+        {"name": "fast", "demand_rate": 100, "setup_cost": 1, "holding_cost": 2, **shared},
+        {"name": "slow", "demand_rate": 0.001, "setup_cost": 1000, "holding_cost": 0.5, **shared},
+    )
+    timings = [
+        {"name": "fast", "multiplier": 1, "start": 0},
+        {"name": "slow", "multiplier": 16_384, "start": 0.02},
+    ]
+    beyond = reworklab.evaluate(data, {"basic_period": 0.1076, "products": timings})
+    result = reworklab.solve(data, method, max_evaluations=5_000)
+    assert result.status == "feasible"
+    assert result.lower_bound <= beyond.objective < result.objective
+    assert method != "exact" or "our cap" in result.message

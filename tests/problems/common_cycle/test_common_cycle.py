@@ -75,3 +75,12 @@ def test_an_instance_with_no_best_cycle_is_refused(field):
 def test_a_cycle_that_is_too_short_names_the_batch_that_overruns():
     judged = reworklab.evaluate(plant({}, {"setup_time": 1}), {"cycle_time": 1})
     assert "'b' ends at time 1.2" in judged.reason
+
+
+@pytest.mark.parametrize("spare", [1e-5, 1e-7, 1e-9, 1e-11])
+def test_a_load_near_1_loses_no_precision(spare):
+    """The cycle is 5 / spare, and the mean stock 50 spare times that."""
+    rates = {"demand_rate": 100, "production_rate": 100 * (1 + 2 * spare), "defect_rate": spare}
+    costs = {"setup_cost": 0, "holding_cost": 1, "inspection_cost": 0.1}
+    result = reworklab.solve(plant({"setup_time": 5, **rates, **costs}))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(260, abs=0.01))

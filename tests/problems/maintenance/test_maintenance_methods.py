@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 
 import reworklab
 from problems.interface import Budget, InputError
+from problems.maintenance import relaxation
 from problems.maintenance.exact import Tree
 from problems.maintenance.generate import Factors, generate
 from problems.maintenance.instance import Instance
 from problems.maintenance.problem import Maintenance
-from problems.maintenance.sizing import size_batches
-from tests.solved import cases
+from problems.maintenance.sizing import size_batches, spread
+from tests.solved import cases, read_cases
 
 seeds = st.integers(0, 2**32)
 
@@ -178,3 +179,44 @@ def test_exact_does_not_count_through_repairs_that_no_plan_avoids(wear):
     result = reworklab.solve(problem, "exact", max_evaluations=2000)
     assert result.details["repairs"] > 100_000
     assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("rework_cost", [1e4, 1e10, 1e14])
+def test_a_prohibitive_rework_cost_is_not_paid_for_rounding(rework_cost):
+    example = read_cases("maintenance")[0]["instance"]
+    result = reworklab.solve(example | {"rework_cost": rework_cost}, "exact")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(198_249.68, abs=0.01))
+
+
+def test_preparing_the_bounds_stops_with_the_clock(monkeypatch):
+    """On this clock, only sizing a block of batches takes time: a second each."""
+    blocks = []
+    monkeypatch.setattr("problems.interface.budget.perf_counter", lambda: len(blocks))
+    monkeypatch.setattr(relaxation, "spread", lambda *given: blocks.append(given) or spread(*given))
+    result = reworklab.solve(
+        {
+            "problem": "maintenance",
+            "parts": 100000.0,
+            "due_date": 1000000.0,
+            "processing_time": 1,
+            "setup_time": 30,
+            "maintenance_time": 60,
+            "weibull_scale": 25,
+            "weibull_shape": 1.69,
+            "finished_holding_cost": 1e-05,
+            "wip_holding_cost": 0.1,
+            "setup_cost": 3,
+            "maintenance_cost": 30,
+            "repair_cost": 120,
+            "rework_cost": 100,
+            "defect_rate_out_of_control": 0.3,
+            "whole_parts": True,
+        },
+        "exact",
+        time_limit=20,
+    )
+    assert (result.status, result.message) == (
+        "feasible",
+        "a limit stopped the search before it had a proof",
+    )
+    assert len(blocks) == 20
