@@ -35,6 +35,11 @@ def infeasible(answer: Any) -> bool:
     return bool(answer.status == 2 and "infeasible" in answer.message.lower())
 
 
+def failed(answer: Any) -> bool:
+    """Presolve can leave a point that then misses our tolerances, which HiGHS calls an error."""
+    return "solve error" in answer.message.lower()
+
+
 @contextmanager
 def _silence() -> Iterator[None]:
     """Some versions of HiGHS print debugging lines from C, whatever their options say."""

@@ -89,6 +89,9 @@ class Timetable:
         while not budget.exhausted:
             level, allowed = budget.best_cost * (1 - GAP), budget.allow(nodes)
             answer = self._solve(level, _time_left(budget) | {"node_limit": allowed})
+            if highs.failed(answer):
+                options = {"node_limit": allowed, "presolve": False}
+                answer = self._solve(level, _time_left(budget) | options)
             closed = highs.infeasible(answer)
             # Scipy reports the nodes only together with a solution.
             budget.evaluations += budget.allow(answer.mip_node_count or (1 if closed else allowed))

@@ -131,3 +131,7 @@ def test_the_cap_on_multipliers_proves_nothing(method):
     assert result.status == "feasible"
     assert result.lower_bound <= beyond.objective < result.objective
     assert method != "exact" or "our cap" in result.message
+
+
+def test_a_nearly_full_machine_is_proved_despite_an_error_in_presolve():
+    assert reworklab.solve(generated(89, products=1, load=0.99), "exact").status == "optimal"
