@@ -1,7 +1,7 @@
 """One run of one method on one problem: the single path behind the API, commands and studies."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf, isfinite
 from random import Random
 from typing import Any, Literal, NamedTuple
@@ -23,6 +23,7 @@ from problems.interface import (
 from problems.interface.budget import Improvement
 from problems.interface.evaluation import plain
 from problems.interface.fields import Count, Positive, Record
+from problems.interface.sense import maximises, minimised, negated
 from problems.published.model import Model
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -61,20 +62,29 @@ class Result:
     message: str | None = None
     details: dict[str, Any] = field(default_factory=dict)
     trace: list[Improvement] = field(default_factory=list, repr=False)
+    maximise: bool = False
+    upper_bound: float | None = None
+    """Of a maximised problem, which has no `lower_bound`."""
+
+    @property
+    def bound(self) -> float | None:
+        """No solution is better than this."""
+        return self.upper_bound if self.maximise else self.lower_bound
 
     @property
     def gap(self) -> float | None:
-        """How far the objective lies above the bound, as a share of the larger in size."""
-        if self.objective is None or self.lower_bound is None:
+        """How far the objective lies from the bound, as a share of the larger in size."""
+        if self.objective is None or self.bound is None:
             return None
-        excess = self.objective - self.lower_bound
-        return excess and excess / max(abs(self.objective), abs(self.lower_bound))
+        excess = self.bound - self.objective if self.maximise else self.objective - self.bound
+        return excess and excess / max(abs(self.objective), abs(self.bound))
 
     def to_dict(self) -> dict[str, Any]:
         fields = {
             "status": self.status,
             "objective": self.objective,
             "lower_bound": self.lower_bound,
+            **({"maximise": True, "upper_bound": self.upper_bound} if self.maximise else {}),
             "gap": self.gap,
             "solution": self.solution,
             "evaluations": self.evaluations,
@@ -115,6 +125,7 @@ def is_users(problem: Problem[Any], solver: Solver) -> bool:
 def _solve(
     problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None
 ) -> Result:
+    maximise, problem = maximises(problem), minimised(problem)
     slack = problem.slack if isinstance(problem, Model) else rounding.slack
     budget = Budget(problem.cost, limits.max_evaluations, limits.time_limit, slack)
     if watch:
@@ -128,7 +139,20 @@ def _solve(
     budget.answer_bound = budget.bound  # The problem's own, which no method has paid for.
     if not reason:
         _run(problem, solver, budget, Random(seed))
-    return _conclude(problem, budget)
+    result = _conclude(problem, budget, maximise)
+    return _turned(result) if maximise else result
+
+
+def _turned(result: Result) -> Result:
+    """In the values of the maximised problem whose view was solved."""
+    return replace(
+        result,
+        objective=negated(result.objective),
+        lower_bound=None,
+        upper_bound=negated(result.lower_bound),
+        trace=[step._replace(objective=negated(step.objective)) for step in result.trace],
+        maximise=True,
+    )
 
 
 def _run(problem: Problem[Any], solver: Solver, budget: Budget[Any], rng: Random) -> None:
@@ -138,7 +162,7 @@ def _run(problem: Problem[Any], solver: Solver, budget: Budget[Any], rng: Random
     solver.method.run(problem, solver.params, budget, rng)
 
 
-def _conclude(problem: Problem[Any], budget: Budget[Any]) -> Result:
+def _conclude(problem: Problem[Any], budget: Budget[Any], maximise: bool) -> Result:
     """Re-check the best solution from within the limits, and claim no more than is proved."""
     seconds, overrun, bound = budget.seconds, budget.overrun, budget.answer_bound
     status: Status = "infeasible" if bound == inf else "unknown"
@@ -147,7 +171,7 @@ def _conclude(problem: Problem[Any], budget: Budget[Any]) -> Result:
         data = problem.to_data(budget.answer.solution)
         checked = problem.recheck(budget.answer.solution, data)
         objective, details = (
-            _confirmed(checked, budget.answer.cost, budget),
+            _confirmed(checked, budget.answer.cost, budget, maximise),
             checked.details | details,
         )
         status = "optimal" if objective <= bound + budget.slack(bound) else "feasible"
@@ -161,7 +185,7 @@ def _conclude(problem: Problem[Any], budget: Budget[Any]) -> Result:
     return Result(status, objective, known, data, *spent, message, details, budget.trace)
 
 
-def _confirmed(checked: Evaluation, cost: float, budget: Budget[Any]) -> float:
+def _confirmed(checked: Evaluation, cost: float, budget: Budget[Any], maximise: bool) -> float:
     """The objective, if it bears out the method's `cost` and the bound."""
     if (objective := checked.objective) is None:
         raise RunError(f"the method's solution is infeasible: {checked.reason}")
@@ -172,7 +196,11 @@ def _confirmed(checked: Evaluation, cost: float, budget: Budget[Any]) -> float:
         return near or rounding.agree(claim, objective, abs(budget.trace[0].objective))
 
     if not confirms(cost):
-        raise RunError(f"the method's cost {cost} re-checks as {objective}")
+        hint = "; it gets a maximised objective negated, and must report it so" * maximise
+        raise RunError(f"the method's cost {cost} re-checks as {objective}{hint}")
     if objective < budget.bound and not confirms(budget.bound):
+        if maximise:
+            bound, value = negated(budget.bound), negated(objective)
+            raise RunError(f"the upper bound {bound} lies below the objective {value}")
         raise RunError(f"the lower bound {budget.bound} lies above the cost {objective}")
     return objective

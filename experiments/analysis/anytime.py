@@ -91,11 +91,12 @@ def _steps(scores: Scores, clock: Clock) -> _Steps:
     efforts, objectives = (scores.runs[name].to_list() for name in names)
     run = np.repeat(np.arange(len(efforts)), np.fromiter(map(len, efforts), np.intp))
     effort, objective = (np.concatenate([np.empty(0), *lists]) for lists in (efforts, objectives))
+    rows, _ = _cells(scores)
+    objective *= scores.signs.to_numpy()[rows[run]]
     # A trace holds a method's own costs, which drift from the re-checked objective.
     final, last = scores.objectives[run], np.diff(run, append=-1) != 0
     objective = np.where(last, final, np.maximum(objective, final))
-    rows, _ = _cells(scores)
-    best, worst = scores.references[["best", "worst"]].to_numpy()[rows[run]].T
+    best, worst = scores.costs[["best", "worst"]].to_numpy()[rows[run]].T
     return _Steps(run, np.maximum(effort, _FIRST_TICK[clock]), gap_to_best(objective, best, worst))
 
 

@@ -6,19 +6,21 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
-from experiments.store.rows import Row
+from experiments.analysis.sense import has_sense
+from experiments.store.rows import SENSE, Row
 
 MAX_LEVELS = 12
 """A number with more values than this is cut into ranges."""
 RANGES = 4
 NO_LEVEL = "none"
 
-_NO_FEATURES = {*Row._fields, "replicate"} - {"problem"}
+_NO_FEATURES = {*Row._fields, "replicate"} - {"problem", *SENSE}
 
 
 def varying_factors(runs: pd.DataFrame) -> pd.DataFrame:
     """By instance: the design's factors that vary, or if none does, the features and problem."""
-    features = [name for name in runs.columns if name not in _NO_FEATURES]
+    ours = _NO_FEATURES | set(SENSE if has_sense(runs) else ())
+    features = [name for name in runs.columns if name not in ours]
     facts = runs.groupby("instance")[features].first()
     varying = [name for name in features if facts[name].nunique(dropna=False) > 1]
     return facts[[name for name in runs.attrs.get("factors", ()) if name in varying] or varying]

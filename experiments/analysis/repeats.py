@@ -21,10 +21,10 @@ def pairwise_repeats(runs: Runs) -> pd.DataFrame:
     objectives = pd.Series(np.where(np.isnan(scores.objectives), np.inf, scores.objectives))
     cells = objectives.groupby([scores.runs[key].to_numpy() for key in ("instance", "method")])
     rows = []
-    for instance in scores.gap.index:
+    for instance, sign in scores.signs.items():
         samples = {method: cells.get_group((instance, method)) for method in scores.methods}
         for (first, one), (second, other) in combinations(samples.items(), 2):
-            sizes, medians = (len(one), len(other)), (one.median(), other.median())
+            sizes, medians = (len(one), len(other)), (sign * one.median(), sign * other.median())
             test = statistics.rank_sums(one, other)
             rows.append((instance, first, second, *sizes, *medians, *test))
     return statistics.corrected(pd.DataFrame(rows, columns=_COLUMNS))

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from experiments.analysis.levels import varying_factors
+from experiments.analysis.sense import cost_bounds, signs
 from experiments.analysis.ties import CLOCK_ERROR, Floats, error_of, merged, tied, without_noise
 from problems.interface import InputError
 from problems.interface.rounding import SUM_ERROR
@@ -23,12 +24,12 @@ class Scores:
     gap: pd.DataFrame
     """To the best objective of any run on the instance."""
     bound_gap: pd.DataFrame
-    """To the greatest lower bound of any run on the instance; NaN where there is none."""
+    """To the tightest bound of any run on the instance; NaN where there is none."""
     seconds: pd.DataFrame
     unsolved: pd.DataFrame
     """The share of runs without a solution."""
-    references: pd.DataFrame
-    """Each instance's `best` and `worst` objective and its `bound`."""
+    costs: pd.DataFrame
+    """The `references`, negated where the instance is maximised."""
     factors: pd.DataFrame
     """Each instance's factors that vary, or else its features that do."""
     runs: pd.DataFrame
@@ -40,7 +41,14 @@ class Scores:
     ranks: pd.DataFrame
     """By the share of unsolved runs, then the mean objective: neither has a unit or an origin."""
     objectives: Floats
-    """Those of `runs`, made equal where they tie."""
+    """Those of `runs`, made equal where they tie, and negated where they are maximised."""
+    signs: "pd.Series[float]"
+    """Of each instance: -1 if it is maximised, or else 1."""
+
+    @property
+    def references(self) -> pd.DataFrame:
+        """Each instance's `best` and `worst` objective and its `bound`."""
+        return self.costs.mul(self.signs, axis="index")
 
     @property
     def methods(self) -> list[str]:
@@ -54,7 +62,7 @@ class Scores:
     @property
     def bounded(self) -> bool:
         """Every instance has a bound to which a relative gap has a meaning."""
-        bound, worst = self.references["bound"], self.references["worst"]
+        bound, worst = self.costs["bound"], self.costs["worst"]
         return bool((bound.notna() & ((bound > 0) | (worst < 0))).all())
 
     @property
@@ -71,20 +79,23 @@ def score(runs: Runs) -> Scores:
     if isinstance(runs, Scores):
         return runs
     require_columns(runs, ["instance", "method", "objective", "lower_bound", "seconds"])
-    given, sizes = runs["objective"].to_numpy(float), _sizes(runs)
+    sign, sizes = signs(runs), _sizes(runs)
+    given = sign * runs["objective"].to_numpy(float)
     objectives = merged(given, error_of(given, sizes), pd.factorize(runs["instance"])[0])
     instances = (
-        runs.assign(objective=objectives)
+        runs.assign(objective=objectives, lower_bound=cost_bounds(runs), sign=sign)
         .groupby("instance")
         .agg(
             best=("objective", "min"),
             worst=("objective", "max"),
             bound=("lower_bound", "max"),
             methods=("method", "nunique"),
+            sign=("sign", "first"),
         )
     )
     complete = instances.pop("methods") == runs["method"].nunique()
     references = instances[complete & instances["best"].notna()].astype(float)
+    instance_signs = references.pop("sign")
     compared = references.index.get_indexer(pd.Index(runs["instance"])) >= 0
     kept, objectives = runs[compared], objectives[compared]
     means = _cell_means(kept, objectives, sizes[compared], references)
@@ -100,6 +111,7 @@ def score(runs: Runs) -> Scores:
         unsolvable=int(complete.sum()) - len(references),
         ranks=means["ranks"],
         objectives=objectives,
+        signs=instance_signs,
     )
 
 

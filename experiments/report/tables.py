@@ -66,7 +66,8 @@ def repeats(tests: pd.DataFrame) -> Table:
     columns |= {"effect": Column("Effect", 2), **_P_VALUES}
     note = (
         "The effect is the rank-biserial correlation: 1 if every run of the first beats every run "
-        "of the second. A run without a solution counts as inf. Holm's correction is over all rows."
+        "of the second. A run without a solution counts as infinitely bad. "
+        "Holm's correction is over all rows."
     )
     title = "The Mann-Whitney test of each pair on each instance"
     return _table("repeats", title, _marked(tests), columns, note)

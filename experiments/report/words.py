@@ -39,7 +39,8 @@ def verdict(
             instances if bounds == len(scores.gap) else f"the {count(bounds, 'instance')} with one"
         )
         gap = percent(summary["bound_gap"].iloc[0])
-        yield f"The mean gap of {first} to the lower bound is {gap}, over {where}."
+        bound = _by_sense(scores, "lower bound", "upper bound", "bound")
+        yield f"The mean gap of {first} to the {bound} is {gap}, over {where}."
 
 
 def caveats(scores: Scores, outcomes: pd.DataFrame) -> Iterator[str]:
@@ -78,13 +79,15 @@ def friedman(ranking: Ranking, instances: int) -> str:
 
 
 def rules(scores: Scores) -> dict[str, str]:
-    references = scores.references
+    references = scores.costs
     at_zero = int(((references["best"] <= 0) & (references["worst"] >= 0)).sum())
+    best = _by_sense(scores, "least", "greatest", "least, or if it is maximised the greatest,")
+    bound = _by_sense(scores, "greatest lower", "least upper", "tightest")
     unbounded = int(references["bound"].isna().sum())
     return {
-        "Gap": "The objective less a reference, as a share of the larger in size, at most 100%. "
-        "The best known is the least objective of any run on the instance, and the bound the "
-        "greatest lower bound.",
+        "Gap": "How much worse the objective is than a reference, as a share of the larger in "
+        f"size, at most 100%. The best known is the {best} objective of any run on the instance, "
+        f"and the bound the {bound} bound.",
         "Ranks": "On each instance, by the share of runs without a solution and then by the mean "
         "objective. Wilcoxon's test weighs a win by the difference in the gap to the best known.",
         "Repeats": "Averaged first, so that each instance counts once.",
@@ -116,6 +119,12 @@ def listing(names: Sequence[str]) -> str:
     if len(names) > NAMES_LISTED:
         names = [*names[: NAMES_LISTED - 1], f"{len(names) - NAMES_LISTED + 1} others"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _by_sense(scores: Scores, minimised: str, maximised: str, mixed: str) -> str:
+    if (scores.signs > 0).all():
+        return minimised
+    return maximised if (scores.signs < 0).all() else mixed
 
 
 def _comparison(summary: pd.DataFrame, rivals: pd.DataFrame, instances: int) -> Iterator[str]:

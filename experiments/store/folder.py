@@ -16,7 +16,7 @@ from experiments.inputs.documents import PathLike
 from experiments.store import parts
 from experiments.store.lock import claim
 from experiments.store.manifest import Manifest, read_manifest
-from experiments.store.rows import Row
+from experiments.store.rows import SENSE, Row
 from problems.interface import InputError, RunError, unknown
 
 if TYPE_CHECKING:
@@ -57,6 +57,12 @@ class Store:
 
     def scan(self, *columns: str) -> Iterator[tuple[Any, ...]]:
         return parts.scan(self._folder, columns)
+
+    def maximised(self) -> set[str]:
+        """The instances whose objective is maximised."""
+        if SENSE["maximise"] not in self._schema.names:
+            return set()
+        return {instance for instance, flag in self.scan("instance", SENSE["maximise"]) if flag}
 
     def drop_failed(self) -> None:
         for part in parts.find(self._folder):
@@ -119,7 +125,16 @@ def _resumable(folder: Path) -> Iterator[None]:
 
 
 def stored_columns(out: PathLike) -> list[str]:
-    return list(parts.common_schema(*map(parts.schema_of, parts.find(Path(out)))).names)
+    return list(_columns(parts.common_schema(*map(parts.schema_of, parts.find(Path(out))))))
+
+
+def _columns(schema: pa.Schema) -> dict[str, str]:
+    """The columns of a results frame, each with its name in the parts."""
+    shown = {}
+    if SENSE["maximise"] in schema.names:
+        shown = {stored: name for name, stored in SENSE.items()}
+        shown |= {name: f"instance_{name}" for name in SENSE}
+    return {shown.get(name, name): name for name in schema.names}
 
 
 def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.DataFrame":
@@ -130,15 +145,23 @@ def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.Dat
     factors = read_manifest(Path(out))["factors"]
     files = parts.find(Path(out))
     schema = parts.common_schema(*map(parts.schema_of, files))
-    wanted = list(schema.names if columns is None else columns)
-    for name in wanted:
-        if name not in schema.names:
-            raise InputError(f"{out}: {unknown('column', name, schema.names)}")
+    stored = _columns(schema)
+    names = list(stored if columns is None else columns)
+    for name in names:
+        if name not in stored:
+            raise InputError(f"{out}: {unknown('column', name, stored)}")
+    wanted = [stored[name] for name in names]
     needed = pa.schema(schema.field(name) for name in dict.fromkeys(_ORDER + wanted))
     tables = [parts.conform(parts.read(part, needed.names), needed) for part in files]
     table = pa.concat_tables(tables or [needed.empty_table()])
     del tables  # Sorting copies the data, and the unsorted copy should not linger.
     table = table.sort_by([(name, "ascending") for name in _ORDER])
-    frame: pd.DataFrame = table.select(wanted).to_pandas()
-    frame.attrs["factors"] = factors
+    frame: pd.DataFrame = table.select(wanted).rename_columns(names).to_pandas()
+    shown = {name: column for column, name in stored.items()}
+    frame.attrs["factors"] = [shown.get(name, name) for name in factors]
+    if SENSE["maximise"] in shown:
+        frame.attrs["maximise"] = True  # The analysis then misses the column if it is left out.
+        if "maximise" in names:  # A run that failed may not have known.
+            maximised = table.filter(table[SENSE["maximise"]])["instance"].unique().to_pylist()
+            frame["maximise"] = table["instance"].to_pandas().isin(maximised)
     return frame

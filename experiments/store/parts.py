@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from experiments.store.rows import Row
+from experiments.store.rows import SENSE, Row
 from experiments.store.writing import write_atomically
 from problems.interface import InputError
 
@@ -59,6 +59,9 @@ def scan(folder: Path, columns: Sequence[str]) -> Iterator[tuple[Any, ...]]:
 def tabulate(rows: Sequence[Row]) -> pa.Table:
     fields = dict(zip(Row._fields, zip(*rows, strict=True), strict=True))
     columns = {field.name: pa.array(fields[field.name], field.type) for field in RUN_SCHEMA}
+    if any(fields["maximise"]):
+        columns[SENSE["maximise"]] = pa.array(fields["maximise"], pa.bool_())
+        columns[SENSE["upper_bound"]] = pa.array(fields["upper_bound"], pa.float64())
     facts = pa.array(fields["facts"])
     return pa.table(columns | dict(zip(facts.type.names, facts.flatten(), strict=True)))
 

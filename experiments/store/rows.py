@@ -22,9 +22,16 @@ class Row(NamedTuple):
     trace_evaluations: Sequence[int] = ()
     trace_seconds: Sequence[float] = ()
     trace_objective: Sequence[float] = ()
+    maximise: bool | None = None
+    upper_bound: float | None = None
 
 
-_TAKEN = {*Row._fields, "replicate"} - {"facts"}
+SENSE = {"maximise": "run_maximise", "upper_bound": "run_upper_bound"}
+"""The columns that only a study of a maximised problem has, with their names in its parts.
+
+In any other study, a factor or a feature may have such a name.
+"""
+_TAKEN = {*Row._fields, "replicate"} - {"facts", *SENSE}
 
 
 def column_of(fact: str) -> str:

@@ -20,6 +20,7 @@ from experiments.workers.memento import Memento
 from experiments.workers.runs import Entrant, Instance, Outcome, Run
 from experiments.workers.watchdog import WATCHDOG
 from problems.interface import Problem
+from problems.interface.sense import maximises
 from problems.registry import MODELS
 
 MAX_CHUNK_SECONDS = 1.0
@@ -132,9 +133,10 @@ def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
         result = solve(problem, solver, run.seed, run.method.limits, WATCHDOG.watch)
         solution = None if result.solution is None else _encode(result.solution)
     except BaseException as error:  # Workers ignore Ctrl-C, so even an exit comes from the run.
-        return failed_row(run, _cause(error), facts)
+        return failed_row(run, _cause(error), facts)._replace(maximise=maximises(problem))
     finally:
         WATCHDOG.release()
+    evaluations, seconds, objectives = zip(*result.trace, strict=True) if result.trace else [()] * 3
     return Row(
         *_identity(run),
         result.status,
@@ -145,7 +147,11 @@ def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
         result.seconds,
         solution,
         result.message and _storable(result.message),
-        *zip(*result.trace, strict=True),
+        evaluations,
+        seconds,
+        objectives,
+        maximise=result.maximise,
+        upper_bound=result.upper_bound,
     )
 
 

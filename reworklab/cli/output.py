@@ -25,6 +25,7 @@ def print_result(result: Result, judged: Judged, full: bool) -> None:
         "status": result.status,
         judged.view.objective: result.objective,
         "lower bound": result.lower_bound,
+        "upper bound": result.upper_bound,
         "gap": None if result.gap is None else percent(result.gap),
         "evaluations": f"{result.evaluations:,} in {result.seconds:.3f} s",
         "message": result.message,
