@@ -2,7 +2,9 @@
 
 import inspect
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from pathlib import Path
 from random import Random
 from typing import Any, Protocol
 
@@ -13,6 +15,8 @@ from problems.published.model import Model
 
 SEED_RANGE = 1, 2**31 - 2
 """What every common generator accepts."""
+
+Reader = Callable[[Path], Any]
 
 
 class Family(Protocol):
@@ -72,7 +76,20 @@ class UsersFamily:
         return self._draws_seed and "seed" not in factors
 
     def build(self, fields: Mapping[str, Any], source: str) -> Problem[Any]:
-        return self._problem(**_given(self._schema, fields, source))
+        return self._problem(**self.arguments(fields, source))
+
+    def arguments(self, fields: Mapping[str, Any], source: str) -> dict[str, Any]:
+        return _given(self._schema, fields, source)
+
+    @property
+    def reader(self) -> Reader | None:
+        """The class's `read`, if that takes a path alone."""
+        if isinstance(inspect.getattr_static(self._problem, "read", 0), classmethod | staticmethod):
+            read: Reader = self._problem.read  # type: ignore[attr-defined]
+            with suppress(TypeError, ValueError):
+                inspect.signature(read).bind(Path())
+                return read
+        return None
 
 
 def _given(schema: type[Record], fields: Mapping[str, Any], source: str) -> dict[str, Any]:

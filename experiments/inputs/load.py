@@ -4,26 +4,68 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments.inputs.data_files import find
+from experiments.inputs import benchmarks
+from experiments.inputs.data_files import DataFile, find, located
 from experiments.inputs.documents import Document, read_document
+from experiments.inputs.families import UsersFamily
 from experiments.inputs.plugins import Reference, family
 from experiments.inputs.recipe import Recipe
 from experiments.inputs.tables.instances import Tables, is_table
 from problems.interface import InputError, Problem
+from problems.interface.errors import muted
 from problems.registry import MODELS
 
 
 def load(
     source: Document, problem: str | None = None, overrides: Mapping[str, Any] | None = None
 ) -> Problem[Any]:
-    """Read and check an instance: a TOML, JSON, CSV or xlsx file, or a dict.
+    """Read and check an instance: a TOML, JSON, CSV or xlsx file, a dict, or a file for the
+    problem's own `read`, in which `file#3` or `file#name` picks one of several.
 
     Its `problem` key names the model; `problem` does so where the key is missing. `overrides`
     replace top-level fields.
     """
     name = _name_of(source)
     stated = None if problem is None else Reference.of(problem, Path(), name)
+    if not isinstance(source, Mapping):
+        path, pick = benchmarks.split_pick(Path(source))
+        if recipes := read_benchmark(path, stated, overrides or {}):
+            return recipes[benchmarks.picked(list(recipes), pick, path)].build(name)
+        require_no_pick(path, pick)
     return read_instance(source, stated, overrides or {}).build(name)
+
+
+def read_benchmark(
+    path: Path, stated: Reference | None, overrides: Mapping[str, Any]
+) -> dict[benchmarks.Key, Recipe]:
+    """The instances of a file for the problem's `read`; none of a document of its arguments."""
+    kind = stated and family(stated, str(path))
+    if not (stated and isinstance(kind, UsersFamily) and kind.reader and path.exists()):
+        return {}
+    try:
+        with muted():
+            fields = {**read_document(path, overrides.get("encoding")), **overrides}
+        fields.pop("problem", None)
+        kind.arguments(located(fields, find(fields, path.parent, kind.factor_schema)), str(path))
+        return {}
+    except InputError as error:
+        as_document = f"\n{error}" if path.suffix.lower() in (".toml", ".json") else ""
+    try:
+        if overrides:
+            cause = f"is a file for `read`, which takes no fields such as {next(iter(overrides))!r}"
+            raise InputError(f"{path}: {cause}")
+        file = DataFile.at(path)
+        keys = benchmarks.keys_of(kind.reader, file, str(path))
+    except InputError as error:
+        raise InputError(f"{error}{as_document}") from error.__cause__
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    return {key: Recipe(stated, {}, {}, benchmarks.Entry(file, key)) for key in keys}
+
+
+def require_no_pick(path: Path, pick: str | None) -> None:
+    if pick is not None:
+        raise InputError(f"{path}: #{pick} picks an instance only in a file for a problem's `read`")
 
 
 def read_instance(
@@ -45,7 +87,10 @@ def read_instance(
     if problem.name in MODELS:
         return Recipe(problem, tables.resolve(problem.name))
     if table:
-        raise InputError(f"{name}: a table can hold only these problems: {', '.join(MODELS)}")
+        advice = f"give {problem.attribute} a classmethod read(cls, path)"
+        raise InputError(
+            f"{name}: a table can hold only these problems: {', '.join(MODELS)}; {advice}"
+        )
     schema = family(problem, name).factor_schema
     files = {**find(written, base, schema), **find(overrides, Path(), schema)}
     return Recipe(problem, data, files)

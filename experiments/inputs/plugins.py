@@ -12,7 +12,7 @@ from experiments.inputs import generators
 from experiments.inputs.code.blame import explain
 from experiments.inputs.code.modules import module_of
 from experiments.inputs.code.sources import Code
-from experiments.inputs.families import Family, PublishedFamily, UsersFamily
+from experiments.inputs.families import Family, PublishedFamily, Reader, UsersFamily
 from problems import registry
 from problems.interface import InputError, Method, Params, Problem, unknown
 
@@ -62,6 +62,11 @@ def family(problem: Reference, source: str) -> Family:
         return _family(problem)
     except InputError as error:
         raise InputError(f"{source}: {error}") from error.__cause__
+
+
+def reader(problem: Reference, source: str) -> Reader | None:
+    kind = family(problem, source)
+    return kind.reader if isinstance(kind, UsersFamily) else None
 
 
 @lru_cache(maxsize=64)

@@ -9,10 +9,10 @@ from hashlib import sha256
 from random import Random
 from typing import Any, NamedTuple
 
-from experiments.inputs import generators
+from experiments.inputs import benchmarks, generators
 from experiments.inputs.code.blame import explain, users_line
 from experiments.inputs.data_files import DataFiles, located
-from experiments.inputs.plugins import Reference, family
+from experiments.inputs.plugins import Reference, family, reader
 from problems.interface import InputError, Problem
 from problems.registry import MODELS
 
@@ -27,8 +27,16 @@ class Recipe(NamedTuple):
     problem: Reference
     fields: dict[str, Any]
     files: DataFiles = {}  # noqa: RUF012 (never changed)
+    origin: benchmarks.Entry | None = None
+    """What the instance comes from, if not from fields."""
+
+    @property
+    def digest(self) -> str:
+        return self.origin.digest if self.origin else digest(self.fields)
 
     def build(self, source: str) -> Problem[Any]:
+        if self.origin and (read := reader(self.problem, source)):
+            return self.noted(self.origin.problem(read, source))
         fields = {name: value for name, value in self.fields.items() if name != "problem"}
         try:
             kind = family(self.problem, source)
@@ -41,6 +49,10 @@ class Recipe(NamedTuple):
                 raise
             cause = f"{self.problem.attribute} raised {explain(error)}"
             raise InputError(f"{source}: {cause}") from error
+        return self.noted(problem)
+
+    def noted(self, problem: Problem[Any]) -> Problem[Any]:
+        """`problem`, of which this is from now on known as the recipe."""
         _recipes[id(problem)] = self
         weakref.finalize(problem, _recipes.pop, id(problem), None)
         return problem
@@ -49,6 +61,7 @@ class Recipe(NamedTuple):
         """Refuse a constructor that draws from a source which we cannot seed."""
         if self.problem.name in MODELS:
             return
+        benchmarks.forget()
         twins = problem, self.build(source)
         with suppress(Exception):  # Not everything can be pickled.
             if pickle.dumps(twins[0]) == pickle.dumps(twins[1]):

@@ -9,11 +9,14 @@ from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple, Self
 
+from experiments.inputs.benchmarks import Key, name_of, picked, split_pick
 from experiments.inputs.data_files import DataFiles, digests
-from experiments.inputs.load import read_instance
+from experiments.inputs.load import read_benchmark, read_instance, require_no_pick
 from experiments.inputs.plugins import Reference
 from experiments.inputs.recipe import Recipe, digest
 from problems.interface.errors import InputError, muted
+
+_Place = tuple[Path, Key]
 
 
 class FileInstance(NamedTuple):
@@ -43,26 +46,32 @@ class InstanceFiles:
     """The files that each one names."""
     problem: Reference | None
     """The problem of files that name none."""
+    recipes: dict[str, Recipe]
+    """Of the instances that hold no fields, and so take no room."""
 
     @classmethod
     def find(
         cls, patterns: Iterable[str], base: Path, problem: Reference | None, source: str
     ) -> Self:
-        """An instance takes its file's stem as its name, or its path where stems are shared."""
-        files = {path.resolve(): path for each in patterns for path in _match(each, base, source)}
-        uses = Counter(path.stem for path in files.values())
-        paths = {
-            path.stem
-            if uses[path.stem] == 1
-            else Path(os.path.relpath(path, base)).as_posix(): path
-            for path in files.values()
-        }
-        hashes, owners, data = {}, {}, {}
+        found: dict[_Place, Recipe | None] = {}
+        for path, picks in _files(patterns, base, source).items():
+            held = read_benchmark(path, problem, {})
+            for pick in picks:
+                if not held:
+                    require_no_pick(path, pick)
+                keys = list(held) if pick is None else [picked(list(held), pick, path)]
+                found |= {(path, key): held.get(key) for key in keys or [None]}
+        places = _named(list(found), base, source)
+        hashes, owners, data, recipes = {}, {}, {}, {}
         distinct: dict[Reference, Reference] = {}
-        for name, path in paths.items():
-            owner, content, data[name] = read_instance(path, problem, {})
-            hashes[name], owners[name] = digest(content), distinct.setdefault(owner, owner)
-        return cls(paths, hashes, owners, data, problem)
+        for name, place in places.items():
+            recipe = found[place] or read_instance(place[0], problem, {})
+            hashes[name], data[name] = recipe.digest, recipe.files
+            owners[name] = distinct.setdefault(recipe.problem, recipe.problem)
+            if recipe.origin:
+                recipes[name] = recipe
+        paths = {name: path for name, (path, _) in places.items()}
+        return cls(paths, hashes, owners, data, problem, recipes)
 
     def __len__(self) -> int:
         return len(self.paths)
@@ -88,6 +97,8 @@ class InstanceFiles:
         return {"problem": self.problem and self.problem.name, "instances": self.digests}
 
     def _read(self, name: str) -> FileInstance:
+        if name in self.recipes:
+            return FileInstance(name, self.recipes[name])
         with muted():
             content = read_instance(self.paths[name], self.owners[name], {}).fields
         if digest(content) != self.digests[name]:
@@ -95,10 +106,43 @@ class InstanceFiles:
         return FileInstance(name, Recipe(self.owners[name], content, self.data[name]))
 
 
-def _match(pattern: str, base: Path, source: str) -> list[Path]:
-    if (base / pattern).exists():
-        return [base / pattern]
-    found = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207 (may be absolute)
-    if files := [base / name for name in sorted(found) if (base / name).is_file()]:
-        return files
+def _files(patterns: Iterable[str], base: Path, source: str) -> dict[Path, list[str | None]]:
+    """Each file once, with what is picked from it; None stands for all."""
+    paths: dict[Path, Path] = {}
+    picks: dict[Path, list[str | None]] = {}
+    for pattern in patterns:
+        for path, pick in _match(pattern, base, source):
+            paths[path.resolve()] = path
+            picks.setdefault(path.resolve(), []).append(pick)
+    return {path: picks[file] for file, path in paths.items()}
+
+
+def _match(pattern: str, base: Path, source: str) -> list[tuple[Path, str | None]]:
+    path, pick = split_pick(base / pattern)
+    if path.exists():
+        return [(path, pick)]
+    head, _, tail = pattern.rpartition("#")
+    for files, pick in (pattern, None), (head, tail):
+        found = glob.glob(files, root_dir=base, recursive=True)  # noqa: PTH207 (may be absolute)
+        if paths := [base / name for name in sorted(found) if (base / name).is_file()]:
+            return [(path, pick) for path in paths]
     raise InputError(f"{source}: instances: {pattern!r} matches no file in {base.resolve()}")
+
+
+def _named(places: list[_Place], base: Path, source: str) -> dict[str, _Place]:
+    """An instance takes the first of its names that no other shares."""
+    options = {place: _names(*place, base) for place in places}
+    uses = Counter(name for names in options.values() for name in set(names))
+    named: dict[str, _Place] = {}
+    for place, names in options.items():
+        name = next((name for name in names if uses[name] == 1), names[-1])
+        if named.setdefault(name, place) != place:
+            raise InputError(f"{source}: instances: two are named {name!r}")
+    return named
+
+
+def _names(path: Path, key: Key, base: Path) -> list[str]:
+    relative = Path(os.path.relpath(path, base)).as_posix()
+    if key is None:
+        return [path.stem, relative]
+    return [name_of(key, path.stem), f"{path.stem}-{key}", f"{relative}#{key}"]

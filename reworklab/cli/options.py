@@ -10,7 +10,7 @@ from experiments.inputs.documents import read_data
 from problems.interface import InputError
 
 InstanceFile = Annotated[
-    Path, typer.Argument(metavar="FILE", help="An instance: TOML, JSON, CSV or xlsx.")
+    Path, typer.Argument(metavar="FILE", help="TOML, JSON, CSV, xlsx or a benchmark.")
 ]
 SolutionFile = Annotated[
     Path, typer.Argument(metavar="SOLUTION", help="A solution, or the output of solve --json.")

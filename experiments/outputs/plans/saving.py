@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from experiments.inputs.benchmarks import split_pick
 from experiments.inputs.documents import Document, read_document
 from experiments.outputs import spreadsheets
 from experiments.outputs.plans.judged import NO_TIMELINE, Judged, evaluates
@@ -54,7 +55,7 @@ class Output(NamedTuple):
 
 def sources(instance: Document, overrides: Mapping[str, Any]) -> Iterator[Path]:
     """An instance's file, and whatever in its fields may be the path of a table."""
-    file = None if isinstance(instance, Mapping) else Path(instance)
+    file = None if isinstance(instance, Mapping) else split_pick(Path(instance))[0]
     fields = instance if isinstance(instance, Mapping) else {}
     if file:
         yield file
