@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 from experiments.inputs import generators
 from experiments.inputs.code.sources import Code
 from experiments.inputs.plugins import Reference, users_method
+from experiments.inputs.start import Start, read_start
 from heuristics import SEARCHES
 from problems.interface import (
     Budget,
@@ -22,7 +23,7 @@ from problems.interface import (
 )
 from problems.interface.budget import Improvement
 from problems.interface.evaluation import plain
-from problems.interface.fields import Count, Positive, Record
+from problems.interface.fields import Count, Finite, Positive, Record
 from problems.interface.sense import maximises, minimised, negated
 from problems.published.model import Model
 
@@ -39,6 +40,16 @@ class Limits(Record):
     """Seconds that one run may take."""
     bound: Literal["best", "paper"] | None = None
     """The lower bound at which a run stops: the best that we have, or the one of the paper."""
+    target: Finite | None = None
+    """An objective that is good enough for a run to stop."""
+    stall: Count | None = None
+    """Evaluations without gain after which a run stops."""
+
+    def describe(self) -> dict[str, Any]:
+        """As a manifest holds them, where a target or a stall stands only if it is given."""
+        always = "max_evaluations", "time_limit", "bound"
+        limits = {name: getattr(self, name) for name in Limits.model_fields}
+        return {k: limit for k, limit in limits.items() if k in always or limit is not None}
 
 
 class Solver(NamedTuple):
@@ -99,22 +110,33 @@ def configure(
     problem: Problem[Any], name: str, params: Mapping[str, Any], code: Code | None = None
 ) -> Solver:
     """Find the method, and lay the user's parameters over the problem's and the method's own."""
-    methods = {**SEARCHES, **problem.methods}
-    method = methods.get(name) or users_method(Reference(name, code), methods)
+    method = find_method(problem, name, code)
+    built_in = name in SEARCHES or name in problem.methods
     chosen = {**problem.defaults(name, params), **params}
-    return Solver(method, validate(method.params, chosen, f"parameters of {name}"), name in methods)
+    return Solver(method, validate(method.params, chosen, f"parameters of {name}"), built_in)
+
+
+def find_method(problem: Problem[Any], name: str, code: Code | None) -> Method:
+    methods = {**SEARCHES, **problem.methods}
+    return methods.get(name) or users_method(Reference(name, code), methods)
 
 
 def solve(
-    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None = None
+    problem: Problem[Any],
+    solver: Solver,
+    seed: int,
+    limits: Limits,
+    watch: Watch | None = None,
+    start: Any = None,
 ) -> Result:
+    """`start` is a solution as data, to begin from."""
     if not is_users(problem, solver):
         problem.warm_up()
-        return _solve(problem, solver, seed, limits, watch)
+        return _solve(problem, solver, seed, limits, watch, start)
     with generators.seeded(seed):
         problem.warm_up()
         generators.reseed(seed)  # Only the first `warm_up` may have drawn.
-        return _solve(problem, solver, seed, limits, watch)
+        return _solve(problem, solver, seed, limits, watch, start)
 
 
 def is_users(problem: Problem[Any], solver: Solver) -> bool:
@@ -123,11 +145,17 @@ def is_users(problem: Problem[Any], solver: Solver) -> bool:
 
 
 def _solve(
-    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None
+    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None, data: Any
 ) -> Result:
     maximise, problem = maximises(problem), minimised(problem)
     slack = problem.slack if isinstance(problem, Model) else rounding.slack
-    budget = Budget(problem.cost, limits.max_evaluations, limits.time_limit, slack)
+    start = None if data is None else read_start(problem, data)
+    target = negated(limits.target) if maximise else limits.target
+    budget = Budget(
+        problem.cost, limits.max_evaluations, limits.time_limit, slack, target, limits.stall
+    )
+    if start:
+        start.enter(budget)
     if watch:
         watch(budget)
     if reason := problem.infeasibility():
@@ -137,9 +165,12 @@ def _solve(
             problem.paper_bound() if limits.bound == "paper" else problem.lower_bound()
         )
     budget.answer_bound = budget.bound  # The problem's own, which no method has paid for.
-    if not reason:
-        _run(problem, solver, budget, Random(seed))
-    result = _conclude(problem, budget, maximise)
+    if not (reason or (start and budget.exhausted)):
+        _run(problem, solver, budget, rng := Random(seed))
+        if limits.stall and not (limits.max_evaluations or limits.time_limit):
+            _run_to_stall(problem, solver, budget, rng)
+    budget.message = _joined(_why_stopped(budget, limits), start and start.remark, budget.message)
+    result = _conclude(problem, budget, start, maximise)
     return _turned(result) if maximise else result
 
 
@@ -162,24 +193,50 @@ def _run(problem: Problem[Any], solver: Solver, budget: Budget[Any], rng: Random
     solver.method.run(problem, solver.params, budget, rng)
 
 
-def _conclude(problem: Problem[Any], budget: Budget[Any], maximise: bool) -> Result:
+def _run_to_stall(problem: Problem[Any], solver: Solver, budget: Budget[Any], rng: Random) -> None:
+    """A search paces itself by a limit, so its default one is doubled as often as it takes."""
+    searches = solver.method in SEARCHES.values()
+    while searches and budget.exhausted and not (budget.stalled or budget.on_target):
+        budget.max_evaluations *= 2
+        budget.time_limit *= 2
+        _run(problem, solver, budget, rng)
+
+
+def _why_stopped(budget: Budget[Any], limits: Limits) -> str | None:
+    if budget.proved:
+        return None
+    if budget.on_target and budget.answer and budget.answer.cost <= budget.target:
+        return f"stopped at the target of {limits.target:.15g}"
+    if budget.stalled:
+        return f"stalled: stopped after {limits.stall:,} evaluations without gain"
+    return None
+
+
+def _joined(*remarks: str | None) -> str | None:
+    given = list(filter(None, remarks))
+    return "; ".join(map(str, given)) if len(given) > 1 else next(iter(given), None)
+
+
+def _conclude(
+    problem: Problem[Any], budget: Budget[Any], start: Start | None, maximise: bool
+) -> Result:
     """Re-check the best solution from within the limits, and claim no more than is proved."""
     seconds, overrun, bound = budget.seconds, budget.overrun, budget.answer_bound
     status: Status = "infeasible" if bound == inf else "unknown"
     objective, data, details = None, None, budget.details
     if budget.answer is not None:
-        data = problem.to_data(budget.answer.solution)
-        checked = problem.recheck(budget.answer.solution, data)
+        if start and start.better and len(budget.trace) == 1:
+            data, checked = start.data, start.better
+        else:
+            data = problem.to_data(budget.answer.solution)
+            checked = problem.recheck(budget.answer.solution, data)
         objective, details = (
             _confirmed(checked, budget.answer.cost, budget, maximise),
             checked.details | details,
         )
         status = "optimal" if objective <= bound + budget.slack(bound) else "feasible"
         bound = objective if status == "optimal" else bound
-    message = budget.message
-    if overrun:
-        remarks = f"{overrun}, and nothing found past it counts", message
-        message = "; ".join(map(str, filter(None, remarks)))
+    message = _joined(overrun and f"{overrun}, and nothing found past it counts", budget.message)
     known = float(bound) if isfinite(bound) else None
     spent = int(budget.evaluations), seconds
     return Result(status, objective, known, data, *spent, message, details, budget.trace)

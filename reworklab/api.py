@@ -10,7 +10,7 @@ from experiments.inputs.load import load
 from experiments.inputs.plugins import Reference, as_method
 from experiments.outputs.plans.judged import judge, view_of
 from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
-from experiments.solve import Limits, Result, Solver, configure
+from experiments.solve import Limits, Result, Solver, configure, find_method
 from experiments.solve import solve as run_once
 from problems.interface import Evaluation, Method, Problem, validate
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 DEFAULT_METHOD = "auto"
 AnyMethod = str | Method | Callable[..., None]
+_NOT_GIVEN: Any = object()
 
 
 class _Settings(Limits):
@@ -33,10 +34,24 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     max_evaluations: int | None = None,
+    *,
+    start: Any = _NOT_GIVEN,
+    target: Any = _NOT_GIVEN,
+    stall: Any = _NOT_GIVEN,
     **params: Any,
 ) -> Result:
-    """Run `method` once on a problem, an instance file or a dict; `params` are the method's."""
-    return solve_with(_as_problem(problem), method, params, seed, time_limit, max_evaluations)
+    """Run `method` once on a problem, an instance file or a dict; `params` are the method's.
+
+    It begins from `start`, a solution as a result holds it, and stops at an objective as good as
+    `target`, or after `stall` evaluations without gain. A method with a parameter of one of these
+    names gets that keyword instead.
+    """
+    problem = _as_problem(problem)
+    settings: dict[str, Any] = {}
+    for name, value in ("start", start), ("target", target), ("stall", stall):
+        if value is not _NOT_GIVEN:
+            (params if _takes(problem, method, name) else settings)[name] = value
+    return solve_with(problem, method, params, seed, time_limit, max_evaluations, **settings)
 
 
 def solve_with(
@@ -46,16 +61,19 @@ def solve_with(
     seed: int,
     time_limit: float | None,
     max_evaluations: int | None,
+    start: Any = None,
+    target: float | None = None,
+    stall: int | None = None,
 ) -> Result:
     """As `solve`, for parameters whose names may clash with its arguments."""
     given = {"seed": seed, "time_limit": time_limit, "max_evaluations": max_evaluations}
-    settings = validate(_Settings, given, "solve")
+    settings = validate(_Settings, given | {"target": target, "stall": stall}, "solve")
     if isinstance(method, str):
         solver = configure(problem, method, params, Reference.of(method, Path(), "method").code)
     else:
         own = method if isinstance(method, Method) else as_method(method, "method")
         solver = Solver(own, validate(own.params, dict(params), "parameters"))
-    result = run_once(problem, solver, settings.seed, settings)
+    result = run_once(problem, solver, settings.seed, settings, start=start)
     if checklist := view_of(problem).checklist():
         return replace(result, details=result.details | {"conditions": checklist})
     return result
@@ -130,6 +148,14 @@ def tune(
     from experiments.workers.pool import Machines
 
     return tuner.tune(load_tuning(config), out, Machines(jobs, scheduler), progress)
+
+
+def _takes(problem: Problem[Any], method: AnyMethod, parameter: str) -> bool:
+    if isinstance(method, str):
+        method = find_method(problem, method, Reference.of(method, Path(), "method").code)
+    schema = (method if isinstance(method, Method) else as_method(method, "method")).params
+    names = {*schema.model_fields, *(field.alias for field in schema.model_fields.values())}
+    return parameter in names or schema.model_config.get("extra") == "allow"
 
 
 def _save(output: Output, source: Problem[Any] | Document, solution: Any, path: Path) -> Path:

@@ -14,8 +14,9 @@ from typing import Any
 from experiments.check.samples import Sampler
 from experiments.check.watch import UnusableError, Watch
 from heuristics import SEARCHES
-from problems.interface import Budget, Problem, Scored
+from problems.interface import Budget, InputError, Problem, Scored
 from problems.interface.rounding import agree
+from problems.interface.sense import minimised, negated
 
 WALKS, STEPS, LISTED = 12, 6, 8
 IDLE_MOVES = 2_000
@@ -33,6 +34,10 @@ class Inspection:
 
     def run(self, evaluations: int, seconds: float) -> list[str]:
         """The findings, each with its method and its fix."""
+        try:
+            self.searched = minimised(self.problem)
+        except InputError as error:
+            return [f"lower_bound: {error}."]
         reason = self._ask("infeasibility")
         self._ask("warm_up")
         self._check_features()
@@ -43,11 +48,16 @@ class Inspection:
         if reason and lowest == inf:
             return unconditional  # No search runs on an instance that is proved infeasible.
         if reason:
-            fault = f"says {reason!r}, but a solution costs {lowest}"
+            fault = f"says {reason!r}, but a solution costs {self.sampler.turned(lowest)}"
             self.watch.note("infeasibility", "claim", fault, "return None unless you have a proof")
         if bound > lowest and not agree(bound, lowest, self.sampler.size):
-            fix = "return a value that no cost can be below"
-            self.watch.note("lower_bound", "claim", f"is {bound}, above the cost {lowest}", fix)
+            if self.sampler.maximise:
+                fault = f"is {negated(bound)}, below the objective {negated(lowest)}"
+                fix = "return a value that no objective can be above"
+                self.watch.note("upper_bound", "claim", fault, fix)
+            else:
+                fix = "return a value that no cost can be below"
+                self.watch.note("lower_bound", "claim", f"is {bound}, above the cost {lowest}", fix)
         return list(self.watch.findings.values())
 
     def _ask(self, method: str) -> Any:
@@ -58,11 +68,17 @@ class Inspection:
             return getattr(Problem, method)(self.problem)
 
     def _bound(self) -> float:
-        bound = self._ask("lower_bound")
+        """On the cost as a search sees it."""
+        maximise = self.sampler.maximise
+        name, none = ("upper_bound", "math.inf") if maximise else ("lower_bound", "-math.inf")
+        try:
+            bound = self.watch.run(name, self.searched.lower_bound, [])
+        except UnusableError:
+            return -inf
         if isinstance(bound, Real) and not isnan(bound):
             return float(bound)
-        fix = "return a number, or -math.inf if there is no bound"
-        self.watch.note("lower_bound", "number", f"returns {brief(bound)}", fix)
+        fix = f"return a number, or {none} if there is no bound"
+        self.watch.note(name, "number", f"returns {brief(bound)}", fix)
         return -inf
 
     def _check_features(self) -> None:
@@ -121,7 +137,7 @@ class Inspection:
         method = SEARCHES[name]
         budget = Budget(self._cost, evaluations, seconds)
         try:
-            method.run(self.problem, method.params(), budget, self.rng)
+            method.run(self.searched, method.params(), budget, self.rng)
         except UnusableError:
             raise
         except Exception as error:
@@ -142,6 +158,7 @@ class Inspection:
     def _check_best(self, best: Scored[Any], search: str) -> None:
         cost = self.sampler.inspect(best.solution, search).cost
         if not agree(cost, best.cost) and not self.watch.blames(*SOURCES):
-            fault = f"gives {best.cost} during `{search}`, and later {cost} for that solution"
+            first, later = map(self.sampler.turned, (best.cost, cost))
+            fault = f"gives {first} during `{search}`, and later {later} for that solution"
             fix = "keep no state between calls, and let no method change a solution"
             self.watch.note("cost", "draw", fault, fix)

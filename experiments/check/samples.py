@@ -13,13 +13,15 @@ from typing import Any
 from experiments.check.watch import UnusableError, Watch
 from problems.interface import Evaluation, InputError, Scored
 from problems.interface.rounding import agree
+from problems.interface.sense import as_cost, maximises
 
 
 class Sampler:
     def __init__(self, watch: Watch, rng: Random) -> None:
         self.watch, self.problem, self.rng = watch, watch.problem, rng
+        self.maximise = maximises(self.problem)
         self.lowest = inf
-        """The lowest cost seen."""
+        """The lowest cost seen, as a search sees it."""
         self.size = 0.0
         """The largest finite cost seen, without its sign: rounding follows from it."""
 
@@ -68,20 +70,26 @@ class Sampler:
         return bool(self.watch.run("key", lambda: ne(*map(repr, keys)) and bool(ne(*keys)), []))
 
     def number(self, cost: Any) -> float:
-        """`cost`, if a search can work with it."""
-        if not isinstance(cost, Real) or isnan(cost) or float(cost) == -inf:
+        """What `cost` returned, as a search sees it, if it can work with it."""
+        if not isinstance(cost, Real) or isnan(cost) or self.turned(cost) == -inf:
             fix = "return one number, or math.inf for an infeasible solution"
             self.watch.note("cost", "number", f"returns {brief(cost)}", fix)
             raise UnusableError
-        self.lowest = min(self.lowest, float(cost))
-        self.size = max(self.size, abs(float(cost)) if float(cost) < inf else 0.0)
-        return float(cost)
+        seen = self.turned(cost)
+        self.lowest = min(self.lowest, seen)
+        self.size = max(self.size, abs(seen) if seen < inf else 0.0)
+        return seen
+
+    def turned(self, value: Any) -> float:
+        """An objective as a search sees it, or the other way round."""
+        return float(as_cost(value) if self.maximise else value)
 
     def _cost(self, solution: Any, origin: str) -> float:
         cost, again = (self.number(self.watch.call("cost", solution, origin=origin)) for _ in "12")
         if not agree(cost, again) and not self.watch.blames("cost"):
             fix = "compute it from the solution and the instance alone"
-            self.watch.note("cost", "draw", f"gives {cost} and then {again} for one solution", fix)
+            fault = f"gives {self.turned(cost)} and then {self.turned(again)} for one solution"
+            self.watch.note("cost", "draw", fault, fix)
         return cost
 
     def _data(self, scored: Scored[Any], origin: str) -> None:
@@ -109,9 +117,12 @@ class Sampler:
         if not isinstance(judged, Evaluation) or not isinstance(judged.objective, Real | None):
             fix = "return reworklab.Evaluation(objective)"
             self.watch.note("evaluate", "type", f"returns {brief(judged)}", fix)
-        elif not agree(inf if judged.objective is None else judged.objective, scored.cost):
+        elif not agree(
+            inf if judged.objective is None else self.turned(judged.objective), scored.cost
+        ):
             verdict = judged.objective if judged.feasible else f"infeasible ({judged.reason})"
-            fault = f"gives {verdict} for {brief(data)}, where `cost` gives {scored.cost}"
+            cost = self.turned(scored.cost)
+            fault = f"gives {verdict} for {brief(data)}, where `cost` gives {cost}"
             if not self.watch.blames("cost", "to_data"):
                 self.watch.note("evaluate", "cost", fault, "make both follow the same rules")
 

@@ -10,7 +10,7 @@ import pandas as pd
 from experiments.inputs.documents import PathLike
 from experiments.outputs import iohprofiler
 from experiments.outputs.spreadsheets import to_csv, to_xlsx
-from experiments.store.folder import load_results
+from experiments.store.folder import load_results, stored_columns
 from experiments.store.manifest import read_manifest
 from experiments.store.writing import write_atomically
 from problems.interface import InputError, unknown
@@ -24,7 +24,10 @@ def export(folder: PathLike, kind: str, out: PathLike | None = None) -> Path:
     if kind not in TARGETS:
         raise InputError(unknown("format", kind, TARGETS))
     target = Path(out) if out else Path(folder) / "export" / TARGETS[kind]
-    runs = load_results(folder, iohprofiler.COLUMNS if kind == "iohprofiler" else None)
+    columns = None
+    if kind == "iohprofiler":
+        columns = iohprofiler.COLUMNS + ["maximise"] * ("maximise" in stored_columns(folder))
+    runs = load_results(folder, columns)
     target.parent.mkdir(parents=True, exist_ok=True)
     if kind == "iohprofiler":
         iohprofiler.write(_within_limits(runs, Path(folder)), target)

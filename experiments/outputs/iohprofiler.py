@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments.analysis.sense import signs
 from experiments.outputs.spreadsheets import to_csv
 from problems.interface import InputError
 
@@ -23,7 +24,7 @@ MAX_FUNCTIONS = 2_000
 """Each takes two files a method, and ids have 16 bits. Beyond this, instances share a function."""
 HEADER = "evaluations raw_y\n"
 PENALTY = 0.1
-"""No solution lies this share of a function's range above its worst value."""
+"""No solution lies this share of a function's range beyond its worst value."""
 
 
 def write(runs: pd.DataFrame, target: Path) -> None:
@@ -49,15 +50,20 @@ def _fill(runs: pd.DataFrame, folder: Path) -> None:
     group = max(1, ceil(len(names) / MAX_FUNCTIONS))
     # IOHanalyzer drops a file whose runs have the instance ids of an earlier one.
     member = numbers % group + 1 + group * (runs["repeat"] - 1)
-    runs = runs.assign(function=numbers // group + 1, member=member)
-    runs["no_solution"] = runs.groupby("function")["trace_objective"].transform(_no_solution)
+    function, sign = numbers // group + 1, signs(runs)
+    if group > 1:  # A function has one sense.
+        function += np.where(sign < sign.max(), function.max(), 0)
+    runs = runs.assign(function=function, member=member, sign=sign)
+    costs = runs["trace_objective"] * runs["sign"]
+    runs["no_solution"] = sign * costs.groupby(runs["function"]).transform(_no_solution)
     index = runs[["instance", "function", "member", "repeat", "no_solution"]].drop_duplicates()
     columns = ["name", "function_id", "instance", "repeat", "no_solution"]
     (folder / INDEX).write_bytes(to_csv(columns, index.itertuples(index=False)).encode())
     for number, (_, its_runs) in enumerate(runs.groupby("method"), 1):
         place = folder / f"algorithm-{number}"
         place.mkdir()
-        for _, rows in groupby(its_runs.itertuples(), lambda run: run.function):
+        in_order = its_runs.sort_values("function", kind="stable").itertuples()
+        for _, rows in groupby(in_order, lambda run: run.function):
             _write_function(list(rows), group > 1, place)
 
 
@@ -81,7 +87,7 @@ def _write_function(runs: list[Any], shared: bool, folder: Path) -> None:
         "suite": first.problem,
         "function_id": first.function,
         "function_name": f"group {first.function}" if shared else first.instance,
-        "maximization": False,
+        "maximization": bool(first.sign < 0),
         "algorithm": {"name": first.method, "info": "reworklab"},
         "attributes": HEADER.split(),
         "scenarios": scenarios,
@@ -98,7 +104,7 @@ def _files_of(runs: Iterable[Any]) -> list[list[tuple[Any, dict[int, float]]]]:
         if not files or curve[1] == last:
             files.append([])
         files[-1].append((run, curve))
-        last = min(curve.values())
+        last = _best(run, curve)
     return files
 
 
@@ -110,17 +116,21 @@ def _curve(run: Any) -> dict[int, float]:
     )
 
 
+def _best(run: Any, curve: dict[int, float]) -> float:
+    return (max if run.sign < 0 else min)(curve.values())
+
+
 def _spent(run: Any, curve: dict[int, float]) -> int:
     return max(*curve, 1 if pd.isna(run.evaluations) else int(run.evaluations))
 
 
 def _lines(run: Any, curve: dict[int, float]) -> str:
     """IOHanalyzer cannot read a file of one row, so a run of one evaluation gets a second."""
-    whole = curve | {max(2, _spent(run, curve)): min(curve.values())}
+    whole = curve | {max(2, _spent(run, curve)): _best(run, curve)}
     return HEADER + "".join(f"{count} {value!r}\n" for count, value in whole.items())
 
 
 def _entry(run: Any, curve: dict[int, float]) -> dict[str, Any]:
-    value = min(curve.values()) if len(run.trace_objective) else sys.float_info.max
-    best = {"evals": max(curve), "y": value, "x": []}
+    value = _best(run, curve) if len(run.trace_objective) else run.sign * sys.float_info.max
+    best: dict[str, Any] = {"evals": max(curve), "y": value, "x": []}
     return {"instance": run.member, "evals": _spent(run, curve), "best": best}

@@ -16,6 +16,8 @@ FORMAT_VERSION = 1
 _Place = tuple[str, ...]
 _COUNTS = {("repeats",), ("trials",), ("design", "replicates")}
 _OPEN_TABLES = {("methods",), ("instances",), ("code",), ("data",)}
+_BY_INSTANCE = {("start",), ("target",)}
+"""A method's tables with an entry for every instance, so that only a new instance adds one."""
 _DIGESTS = "code", "data"
 """A folder may know fewer files than its config has now: what it does not know is added."""
 
@@ -112,7 +114,8 @@ class Manifest:
 def _changes(old: Any, new: Any, place: _Place, growing: bool) -> Iterator[str]:
     """The differences that would leave a stored run wrong, or outside the study."""
     if isinstance(old, dict) and isinstance(new, dict):
-        for key in old if growing and place in _OPEN_TABLES else old | new:
+        by_instance = place[0] == "methods" and place[2:] in _BY_INSTANCE
+        for key in old if growing and (place in _OPEN_TABLES or by_instance) else old | new:
             yield from _changes(old.get(key), new.get(key), (*place, key), growing)
     elif old != new and not (growing and _extends(old, new, place)):
         yield f"{'.'.join(place)}: {_word_change(old, new, place)}"
@@ -131,6 +134,8 @@ def _word_change(old: Any, new: Any, place: _Place) -> str:
         return "was removed"
     if old is None and (isinstance(new, dict) or of_file):
         return "was added"
+    if place[0] == "methods" and place[2:3] == ("start",):
+        return "is another solution" if old and new else "was added" if new else "was removed"
     if of_file:
         return "the file was edited"
     before, after = ("not set" if value is None else json.dumps(value) for value in (old, new))

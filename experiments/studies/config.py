@@ -13,6 +13,7 @@ from experiments.inputs.data_files import DataFiles, digests, find
 from experiments.inputs.documents import Document, read_document
 from experiments.inputs.plugins import METHODS, PROBLEMS, Reference, installed, users_method
 from experiments.solve import Limits
+from experiments.studies import by_instance
 from experiments.studies.design import Design
 from experiments.studies.instance_files import InstanceFiles
 from experiments.workers.runs import Entrant, Instance
@@ -33,6 +34,8 @@ class MethodConfig(Limits):
     """Its name in the results; `name` if left out."""
     params: dict[str, Any] = Field(default_factory=dict)
     """Parameters that replace the defaults."""
+    start: Any = None
+    target: Any = None
 
 
 class Setting(Limits):
@@ -61,6 +64,10 @@ class StudyConfig(Setting):
     repeats: Annotated[Count, Field(le=MAX_REPEATS)] = 1
     """Runs of each method on each instance."""
     methods: tuple[MethodConfig, ...] = ()
+    start: Any = None
+    """A solution or its file, a path with `{instance}` in it, or a table by instance."""
+    target: Any = None
+    """An objective that is good enough, a path with `{instance}` in it, or a table by instance."""
 
     @model_validator(mode="after")
     def _check_labels(self) -> Self:
@@ -85,7 +92,12 @@ class Study:
     def describe(self) -> dict[str, Any]:
         """All that decides the results, as plain data."""
         methods = {
-            method.label: {"name": method.name, "params": method.params, **dict(method.limits)}
+            method.label: {
+                "name": method.name,
+                "params": method.params,
+                **method.limits.describe(),
+                **by_instance.describe(method),
+            }
             for method in self.methods
         }
         settings = {"seed": self.seed, "repeats": self.repeats}
@@ -114,7 +126,7 @@ def load_study(study: Document) -> Study:
     source, base, data = read_config(study, "study", registry.MODELS)
     config = validate(StudyConfig, data, source)
     instances = find_instances(config, base, source)
-    methods = tuple(_entrant(method, config, base, source) for method in config.methods)
+    methods = tuple(_entrant(method, config, instances, base, source) for method in config.methods)
     require_within(len(instances) * len(methods) * config.repeats, MAX_RUNS, "runs", source)
     for problem in sample_problems(instances):
         _check_methods(methods, problem, source)
@@ -154,13 +166,26 @@ def find_instances(config: Setting, base: Path, source: str) -> Design | Instanc
     return Design.from_table(problem, config.design or {}, config.seed, base, source)
 
 
-def _entrant(method: MethodConfig, config: StudyConfig, base: Path, source: str) -> Entrant:
+def _entrant(
+    method: MethodConfig,
+    config: StudyConfig,
+    instances: Design | InstanceFiles,
+    base: Path,
+    source: str,
+) -> Entrant:
     limits = Limits(
         max_evaluations=method.max_evaluations or config.max_evaluations,
         time_limit=method.time_limit or config.time_limit,
         bound=method.bound or config.bound,
+        stall=method.stall or config.stall,
     )
-    return enter(method.label or method.name, method.name, method.params, limits, base, source)
+    entrant = enter(method.label or method.name, method.name, method.params, limits, base, source)
+    own = f"{source}: methods[{entrant.label!r}]"
+    for name, add in ("start", by_instance.with_start), ("target", by_instance.with_target):
+        holder, place = (config, source) if getattr(method, name) is None else (method, own)
+        if (given := getattr(holder, name)) is not None:
+            entrant = add(entrant, given, instances, base, f"{place}: {name}")
+    return entrant
 
 
 def enter(

@@ -69,7 +69,8 @@ def _sample(study: Study, methods: list[Entrant], pool: Pool) -> tuple[list[Row]
 def _runs(study: Study, methods: list[Entrant]) -> Iterator[Run]:
     rng, methods = Random(study.seed), [_cut(method) for method in methods]
     for instance in study.instances.sample(SAMPLE_INSTANCES, rng):
-        yield from (Run(instance, method, 1, rng.getrandbits(32)) for method in methods)
+        for method in methods:
+            yield Run(instance, method.on(instance.name), 1, rng.getrandbits(32))
 
 
 def _cut(method: Entrant) -> Entrant:

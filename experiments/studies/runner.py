@@ -73,7 +73,7 @@ class Ledger:
                 for method in study.methods:
                     if not stored >> self._bit(method.label, repeat) & 1:
                         seed = derive_seed(study.seed, instance.name, method.label, repeat)
-                        yield Run(instance, method, repeat, seed)
+                        yield Run(instance, method.on(instance.name), repeat, seed)
 
     def _bit(self, label: str, repeat: int) -> int:
         return (repeat - 1) * len(self._places) + self._places[label]

@@ -25,6 +25,8 @@ class Arena:
         """By a case's seed, the defaults' objective, or else the first that was scored on it."""
         self._typical = 0.0
         """The size that stands in for a reference of 0."""
+        self.maximised = store.maximised()
+        """The instances on which a higher objective is better."""
         self.failures: list[str] = []
         self.overruns: list[str] = []
         for row in store.scan("method", "instance", "repeat", "status", "objective", "message"):
@@ -42,6 +44,7 @@ class Arena:
         }
         for rows, _ in dispatch(self._pool, missing.values()):
             self._store.add(rows)
+            self.maximised.update(row.instance for row in rows if row.maximise)
             for row in rows:
                 self._note(
                     row.method, row.instance, row.repeat, row.status, row.objective, row.message
@@ -56,8 +59,11 @@ class Arena:
     def objective(self, entrant: Entrant, case: Case) -> float | None:
         return self._objectives[_key(entrant, case)]
 
+    def sign(self, case: Case) -> int:
+        return -1 if case.instance.name in self.maximised else 1
+
     def score(self, entrant: Entrant, case: Case) -> float:
-        """The change from the defaults' objective as a share of its size; lower is better."""
+        """The loss against the defaults' objective as a share of its size; lower is better."""
         return self.lag(entrant, self.defaults, case)
 
     def lag(self, entrant: Entrant, rival: Entrant, case: Case) -> float:
@@ -77,7 +83,7 @@ class Arena:
         reference = self._references.setdefault(
             case.seed, objective if default is None else default
         )
-        change = objective - reference
+        change = self.sign(case) * (objective - reference)
         self._typical = self._typical or abs(change)
         return change and change / hypot(change, reference or self._typical)
 

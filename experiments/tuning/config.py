@@ -93,7 +93,8 @@ def load_tuning(tuning: Document) -> Tuning:
         seen, unseen = _split(seen, config.seed)
     tested = [each._replace(name=TEST_PREFIX + each.name) for each in unseen or seen]
     settings = {
-        **config.model_dump(exclude={"instances", "design"}),
+        **config.model_dump(exclude={"instances", "design", *Limits.model_fields}),
+        **config.describe(),
         **pool.describe(),
         "space": space.describe(),
         **source_digests([pool, holdout] if holdout else [pool], [defaults]),
@@ -112,7 +113,7 @@ def load_tuning(tuning: Document) -> Tuning:
 
 def _defaults(config: TuningConfig, base: Path, source: str) -> Entrant:
     evaluations = config.max_evaluations or (None if config.time_limit else DEFAULT_EVALUATIONS)
-    limits = Limits(max_evaluations=evaluations, time_limit=config.time_limit, bound=config.bound)
+    limits = Limits.model_validate(config.describe() | {"max_evaluations": evaluations})
     # The space may list files to choose from.
     found = enter("default", config.method, config.space | config.params, limits, base, source)
     return found._replace(params=config.params)

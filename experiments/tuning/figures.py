@@ -34,7 +34,7 @@ def save_figures(tuned: Tuned) -> None:
 def _history(drawn: Figure, tuned: Tuned) -> None:
     axes = drawn.subplots()
     _scatter(axes, tuned, {trial.number: trial.number for trial in tuned.trials})
-    best = list(accumulate((100 * trial.score for trial in tuned.trials), min))
+    best = list(map(tuned.verdict.percent, accumulate((t.score for t in tuned.trials), min)))
     axes.step(range(len(best)), best, where="post", color="black", label="best so far")
     axes.set(xlabel="trial", ylabel=CHANGE)
     drawn.legend(loc="outside upper center", ncols=3)
@@ -84,13 +84,14 @@ def _scatter(axes: Axes, tuned: Tuned, places: dict[int, float]) -> None:
     cases = len(tuned.tuning.training)
     for dropped, marker, label in (True, "x", "dropped early"), (False, "o", "ran on all cases"):
         trials = [t for t in tuned.trials if t.number in places and (t.runs < cases) == dropped]
-        xs, ys = [places[trial.number] for trial in trials], [100 * t.score for t in trials]
+        xs = [places[trial.number] for trial in trials]
+        ys = [tuned.verdict.percent(trial.score) for trial in trials]
         axes.plot(xs, ys, marker, markersize=3.5, color=COLOURS[dropped], label=label)
 
 
 def _test(drawn: Figure, tuned: Tuned) -> None:
     axes = drawn.subplots()
-    changes = sorted(100 * change for change in tuned.verdict.changes)
+    changes = list(map(tuned.verdict.percent, sorted(tuned.verdict.changes)))
     axes.stairs(changes, fill=True, color=COLOURS[0])
     axes.axhline(0, color="black", linewidth=0.8)
     axes.set(xlabel=f"{tuned.verdict.blocks}, from the largest gain on", ylabel=CHANGE)

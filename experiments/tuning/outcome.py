@@ -98,10 +98,10 @@ class Tuned:
             "tuned is better": better,
             "equal": test.count - better - worse,
             "tuned is worse": worse,
-            "mean change, %": 100 * test.mean,
-            "95% interval from, %": 100 * test.low,
-            "95% interval to, %": 100 * test.high,
-            "rank-biserial effect": test.effect,
+            "mean change, %": verdict.percent(test.mean),
+            "95% interval from, %": verdict.interval[0],
+            "95% interval to, %": verdict.interval[1],
+            "rank-biserial effect": 0.0 - test.effect if verdict.maximise else test.effect,
             "Wilcoxon p": test.p_value,
         }
         title = f"Tuned against default on {test.count:,} {verdict.blocks}"
@@ -110,8 +110,15 @@ class Tuned:
 
     def trial_table(self) -> Table:
         names = [dimension.name for dimension in self.tuning.space.dimensions]
+        percent = self.verdict.percent
         rows: list[list[Cell]] = [
-            [number, entrant.label, 100 * score, runs, *(_cell(point.get(name)) for name in names)]
+            [
+                number,
+                entrant.label,
+                percent(score),
+                runs,
+                *(_cell(point.get(name)) for name in names),
+            ]
             for number, entrant, point, score, runs in self.trials
         ]
         columns = ["trial", "label", "change, %", "runs", *names]

@@ -21,6 +21,8 @@ class Verdict:
     mean_objectives: tuple[float, float] | None
     """Of the defaults and the tuned setting, over the cases that both solve."""
     defaults_won: bool
+    maximise: bool = False
+    """Every case is maximised, so that a gain is a rise."""
 
     @classmethod
     def of(cls, tuning: Tuning, arena: Arena, tuned: Entrant) -> Self:
@@ -39,7 +41,17 @@ class Verdict:
         )
         where = "one unseen instance" if tuning.unseen else "the training instance"
         blocks = f"new seeds on {where}" if single else "unseen instances"
-        return cls(changes, blocks, paired(changes), means, tuned == arena.defaults)
+        maximise = all(arena.sign(case) < 0 for case in cases)
+        return cls(changes, blocks, paired(changes), means, tuned == arena.defaults, maximise)
+
+    def percent(self, score: float) -> float:
+        """A score, of which lower is better, as the change in the objective."""
+        return 0.0 - 100 * score if self.maximise else 100 * score
+
+    @property
+    def interval(self) -> list[float]:
+        """Of the mean change in the objective, in percent."""
+        return sorted(map(self.percent, (self.test.low, self.test.high)))
 
     @property
     def significant(self) -> bool:
@@ -50,9 +62,9 @@ class Verdict:
         if self.defaults_won:
             return "No trial beat the defaults in training, so there is no significant gain."
         test = self.test
-        figures = f"{100 * test.mean:+.3g}% on average"
+        figures = f"{self.percent(test.mean):+.3g}% on average"
         if test.count > 1:
-            interval = f"{100 * test.low:+.3g}% to {100 * test.high:+.3g}%"
+            interval = " to ".join(f"{end:+.3g}%" for end in self.interval)
             figures += f" (95% interval {interval}; Wilcoxon p = {test.p_value:.2g})"
         change = f"On {test.count:,} {self.blocks}, tuning changes the objective by {figures}."
         return f"{change} {self._judgement()}"

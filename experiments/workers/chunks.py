@@ -130,7 +130,8 @@ def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
     try:
         solver = solvers.get(problem, run.method)
         stage.set_for(solver)
-        result = solve(problem, solver, run.seed, run.method.limits, WATCHDOG.watch)
+        limits, start = run.method.limits, run.method.start
+        result = solve(problem, solver, run.seed, limits, WATCHDOG.watch, start)
         solution = None if result.solution is None else _encode(result.solution)
     except BaseException as error:  # Workers ignore Ctrl-C, so even an exit comes from the run.
         return failed_row(run, _cause(error), facts)._replace(maximise=maximises(problem))

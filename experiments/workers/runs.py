@@ -1,5 +1,6 @@
 """What a worker is given, and what it gives back."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
 from experiments.inputs.code.sources import Code
@@ -33,6 +34,20 @@ class Entrant(NamedTuple):
     code: Code | None = None
     files: DataFiles = {}  # noqa: RUF012 (never changed)
     """The files that its parameters name."""
+    start: Any = None
+    """A solution as data."""
+    starts: Mapping[str, Any] = {}
+    targets: Mapping[str, float | None] = {}
+    """By instance, where they differ."""
+
+    def on(self, instance: str) -> "Entrant":
+        """With the start and the target of one instance, which are all that its runs carry."""
+        if not (self.starts or self.targets):
+            return self
+        target = self.targets.get(instance, self.limits.target)
+        limits = self.limits.model_copy(update={"target": target})
+        start = self.starts.get(instance, self.start)
+        return self._replace(limits=limits, start=start, starts={}, targets={})
 
     def solver(self, problem: Problem[Any]) -> Solver:
         return configure(problem, self.name, located(self.params, self.files, as_found), self.code)

@@ -42,12 +42,19 @@ class Budget(Generic[S]):
         max_evaluations: int | None = None,
         time_limit: float | None = None,
         slack: Callable[[float], float] = rounding.slack,
+        target: float | None = None,
+        stall: int | None = None,
     ) -> None:
         self._cost, self.slack = cost, slack
         self._started = perf_counter()
         self.pausing = False
-        self.target = -inf
-        """The cost that meets the bound, rounding allowed for."""
+        self._meets_bound = -inf
+        self.target = -inf if target is None else float(target + slack(target))
+        """The cost at which the run stops: the user's target or the bound, rounding allowed for."""
+        self.stall: float = inf if stall is None else stall
+        self._stalls_at = self.stall
+        self.start: S | None = None
+        """The solution that the user gave to begin from. If it is feasible, it is also `best`."""
         self.max_evaluations: float = inf if max_evaluations is None else max_evaluations
         self.time_limit = inf if time_limit is None else time_limit
         self._given = self.max_evaluations, self.time_limit
@@ -72,12 +79,22 @@ class Budget(Generic[S]):
     @property
     def proved(self) -> bool:
         """The best solution meets the bound, or the bound shows that there is no solution."""
+        return self.best_cost <= self._meets_bound
+
+    @property
+    def on_target(self) -> bool:
+        """No better solution is wanted, or none exists."""
         return self.best_cost <= self.target
+
+    @property
+    def stalled(self) -> bool:
+        return self.evaluations >= self._stalls_at
 
     @property
     def exhausted(self) -> bool:
         return (
             self.evaluations >= self.max_evaluations
+            or self.evaluations >= self._stalls_at
             or self.best_cost <= self.target
             or perf_counter() - self._started >= self.time_limit
         )
@@ -111,7 +128,8 @@ class Budget(Generic[S]):
 
     def allow(self, wanted: int) -> int:
         """How many of `wanted` evaluations are left."""
-        return int(max(0, min(wanted, self.max_evaluations - self.evaluations)))
+        last = min(self.max_evaluations, self._stalls_at)
+        return int(max(0, min(wanted, last - self.evaluations)))
 
     def evaluate(self, solution: S) -> Scored[S]:
         """Cost one solution, and keep it if it is the best so far."""
@@ -125,6 +143,7 @@ class Budget(Generic[S]):
             if isnan(cost) or cost == -inf:
                 raise RunError(f"the cost of a solution is {'NaN' if isnan(cost) else cost}")
             self.best, self.best_cost = scored, cost
+            self._stalls_at = self.evaluations + self.stall
             if self._within(seconds := self.seconds, grace=self.answer is None):
                 self.answer = scored
                 self.trace.append(Improvement(self.evaluations, seconds, float(cost)))
@@ -133,7 +152,8 @@ class Budget(Generic[S]):
     def raise_bound(self, bound: float) -> None:
         """Note a proof that no solution costs less than `bound`."""
         if bound > self.bound:
-            self.bound, self.target = float(bound), float(bound + self.slack(bound))
+            self.bound, self._meets_bound = float(bound), float(bound + self.slack(bound))
+            self.target = max(self.target, self._meets_bound)
             if self._within(self.seconds, grace=True):
                 self.answer_bound = self.bound
 

@@ -30,6 +30,7 @@ def _not_a_truth_value(value: object) -> object:
 _NUMBER = BeforeValidator(_not_a_truth_value)
 
 Name = Annotated[str, Field(min_length=1)]
+Finite = Annotated[float, _NUMBER]
 Number = Annotated[float, Field(ge=-MAX_NUMBER, le=MAX_NUMBER), _NUMBER]
 NonNegative = Annotated[float, Field(ge=0, le=MAX_NUMBER), _NUMBER]
 Positive = Annotated[float, Field(gt=0, le=MAX_NUMBER), _NUMBER]

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from experiments.inputs.load import load
+from experiments.inputs.start import StartError, read_solution
 from experiments.outputs.plans.judged import Judged, evaluates, judge, view_of
 from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
 from experiments.store.writing import to_json
@@ -24,7 +25,6 @@ from reworklab.cli.options import (
     Seed,
     SolutionFile,
     assignments,
-    read_solution,
 )
 from reworklab.cli.output import print_evaluation, print_result
 
@@ -47,6 +47,16 @@ def solve(
     max_evaluations: Annotated[
         int | None, typer.Option(metavar="N", help="Stop after this many evaluations.")
     ] = None,
+    start: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Begin from a solution, or the output of solve --json."),
+    ] = None,
+    target: Annotated[
+        float | None, typer.Option(metavar="VALUE", help="Stop at an objective this good.")
+    ] = None,
+    stall: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop after this many evaluations without gain.")
+    ] = None,
     param: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=VALUE", help="A parameter of the method; repeatable."),
@@ -62,8 +72,13 @@ def solve(
     params, fields = assignments("--param", param), assignments("--set", overrides)
     with redirect_stdout(sys.stderr):  # What a user's own code prints is no result.
         instance = load(file, problem, fields)
-        files = _checked(instance, {TIMELINE: timeline, PLOT: plot}, lambda: sources(file, fields))
-        result = solve_with(instance, method, params, seed, time_limit, max_evaluations)
+        wanted, starts = {TIMELINE: timeline, PLOT: plot}, [start] if start else []
+        files = _checked(instance, wanted, lambda: chain(starts, sources(file, fields)))
+        limits, data = (time_limit, max_evaluations), start and read_solution(start)
+        try:
+            result = solve_with(instance, method, params, seed, *limits, data, target, stall)
+        except StartError as error:
+            raise error.of(start) from None
     judged = Judged(view_of(instance), result.solution, Evaluation(result.objective))
     if result.objective is not None and evaluates(instance) and (files or not as_json):
         judged = judge(instance, result.solution)

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from experiments.inputs.documents import read_data
 from problems.interface import InputError
 
 InstanceFile = Annotated[
@@ -45,11 +44,3 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
         except tomllib.TOMLDecodeError:
             values[key] = value
     return values
-
-
-def read_solution(path: Path) -> Any:
-    document = read_data(path)
-    solution = document.get("solution", document) if isinstance(document, dict) else document
-    if solution is None:
-        raise InputError(f"{path}: holds a result without a solution")
-    return solution

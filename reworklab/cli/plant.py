@@ -7,6 +7,7 @@ import tomli_w
 import typer
 
 from experiments.inputs.load import load
+from experiments.inputs.start import read_solution
 from experiments.outputs.table import Cell, Table
 from experiments.store.writing import to_json, write_atomically
 from problems.interface import InputError
@@ -21,7 +22,6 @@ from reworklab.cli.options import (
     Seed,
     SolutionFile,
     assignments,
-    read_solution,
 )
 from reworklab.cli.output import console
 

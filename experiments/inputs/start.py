@@ -1,0 +1,167 @@
+"""A solution that is given as data becomes the start of a run."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from copy import deepcopy
+from math import inf, isnan
+from pathlib import Path
+from random import Random
+from reprlib import repr as brief
+from typing import Any, NamedTuple
+
+from experiments.inputs.code.blame import explain
+from experiments.inputs.documents import read_data
+from problems.interface import Budget, Evaluation, InputError, Problem, Scored
+from problems.interface.evaluation import plain
+from problems.interface.problem import overrides
+from problems.published.model import Model
+
+WALKS, STEPS = 8, 8
+"""The solutions that show what a problem's solutions have in common."""
+_ADD = "give the problem a method `from_data(self, data)` that undoes `to_data`"
+
+
+class StartError(InputError):
+    """Each line begins with `start: `."""
+
+    def of(self, source: object) -> InputError:
+        faults = (line.removeprefix("start: ") for line in str(self).splitlines())
+        return InputError("\n".join(f"{source}: {fault}" for fault in faults))
+
+
+class Start(NamedTuple):
+    data: Any
+    solution: Any
+    cost: float
+    better: Evaluation | None = None
+    """Of `data`, if the nearest solution that the problem's searches can hold is worse."""
+    remark: str | None = None
+
+    def enter(self, budget: Budget[Any]) -> None:
+        """It counts as the first evaluation, and the run must beat it as it was given."""
+        budget.start = self.solution
+        if self.better is None or self.better.objective is None:
+            budget.record(self.solution, self.cost)
+        else:
+            budget.record(self.solution, self.better.objective)
+            budget.best = Scored(self.solution, self.cost) if self.cost < inf else None
+
+
+def read_solution(path: Path) -> Any:
+    """From a file with a solution, or with the output of `solve --json`."""
+    document = read_data(path)
+    solution = document.get("solution", document) if isinstance(document, dict) else document
+    if solution is None:
+        raise InputError(f"{path}: holds a result without a solution")
+    return solution
+
+
+def read_start(problem: Problem[Any], data: Any) -> Start:
+    """`problem` is minimised."""
+    try:
+        return _start(problem, deepcopy(plain(data)))
+    except InputError as error:
+        faults = [line.removeprefix("solution: ") for line in str(error).splitlines()]
+    except Exception as error:
+        faults = [f"{brief(data)} is no solution of this problem: {explain(error)}"]
+    raise StartError("\n".join(f"start: {fault.removeprefix('start: ')}" for fault in faults))
+
+
+def _start(problem: Problem[Any], data: Any) -> Start:
+    given = problem.evaluate(data) if overrides(problem, "evaluate") else None
+    remark = "the start is infeasible"
+    if given and not given.feasible:
+        remark += f" ({given.reason})" if given.reason else ""
+        if isinstance(problem, Model):  # Its kernels take sound plans alone.
+            return Start(data, None, inf, remark=remark)
+    convert = getattr(problem, "from_data", None)
+    solution = convert(deepcopy(data)) if callable(convert) else _guessed(problem, data)
+    if isnan(cost := float(problem.cost(solution))) or cost == -inf:
+        raise InputError(f"its cost is {cost}")
+    if given and given.objective is None:
+        return Start(data, solution if cost == inf else None, inf, remark=remark)
+    if given and given.objective is not None and given.objective < cost:
+        return Start(data, solution, cost, given)
+    return Start(data, solution, cost, remark=remark if cost == inf else None)
+
+
+def _guessed(problem: Problem[Any], data: Any) -> Any:
+    """The data in the form of the problem's own solutions, if `to_data` gives it back."""
+    samples = list(_samples(problem))
+    with suppress(TypeError):  # What they hold may be unhashable.
+        _require_alike(data, _data_of(problem, samples))
+    with suppress(Exception):
+        solution = _shaped(data, samples[0])
+        if _as_json(problem.to_data(solution)) == _as_json(data):
+            return solution
+    raise InputError(f"cannot make a solution of {brief(data)}; if it is one, {_ADD}")
+
+
+def _samples(problem: Problem[Any]) -> Iterator[Any]:
+    rng = Random(0)
+    for _ in range(WALKS):
+        yield (solution := problem.random_solution(rng))
+        for _ in range(STEPS):
+            yield (solution := problem.random_neighbour(solution, rng))
+
+
+def _data_of(problem: Problem[Any], solutions: list[Any]) -> list[Any]:
+    """An infeasible solution need not have any."""
+    found = []
+    for solution in solutions:
+        with suppress(Exception):
+            found.append(plain(problem.to_data(solution)))
+    return found
+
+
+def _require_alike(data: Any, samples: list[Any]) -> None:
+    """An order that lacks a job would cost less than any true one."""
+    if samples and isinstance(data, dict) and all(isinstance(each, dict) for each in samples):
+        for key in set(data).intersection(*samples):
+            _require_alike(data[key], [sample[key] for sample in samples])
+    if not all(isinstance(each, list | tuple) for each in samples):
+        return
+    if len({len(sample) for sample in samples}) != 1:
+        return
+    first, fault = samples[0], None
+    if not isinstance(data, list | tuple) or len(data) != len(first):
+        fault = f"a list of {len(first):,} values"
+    elif len({tuple(sample) for sample in samples}) == 1:
+        return
+    elif all(Counter(sample) == Counter(first) for sample in samples):
+        if Counter(data) != Counter(first):
+            fault = f"an order of {brief(sorted(first))}"
+    elif set().union(*samples) == {0, 1} and not set(data) <= {0, 1}:
+        fault = "a list of 0s and 1s"
+    if fault:
+        raise InputError(f"should be {fault}, not {brief(data)}; if it need not, {_ADD}")
+
+
+def _shaped(data: Any, sample: Any) -> Any:
+    """`data` in the containers and the kinds of number that `sample` has."""
+    if hasattr(sample, "dtype") and hasattr(sample, "shape"):
+        import numpy as np
+
+        return np.array(data, sample.dtype)[()]
+    if isinstance(sample, list | tuple | set | frozenset) and isinstance(data, list | tuple):
+        models = list(sample)
+        if len(models) != len(data) or not isinstance(sample, tuple):
+            models = (models[:1] or [None]) * len(data)
+        parts = list(map(_shaped, data, models))
+        return getattr(type(sample), "_make", type(sample))(parts)
+    if isinstance(sample, dict) and isinstance(data, dict):
+        keys = {str(key): key for key in sample}
+        pairs = ((keys.get(str(key), key), part) for key, part in data.items())
+        return {key: _shaped(part, sample.get(key)) for key, part in pairs}
+    if type(sample) is int and isinstance(data, float) and data.is_integer():
+        return int(data)
+    numbers = isinstance(sample, int | float) and isinstance(data, int | float)
+    if not (sample is None or numbers or isinstance(data, type(sample))):
+        raise TypeError
+    return data
+
+
+def _as_json(data: Any) -> Any:
+    return json.loads(json.dumps(plain(data)))

@@ -1,0 +1,98 @@
+"""A study's starts and targets: one for all instances, or one for each."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from experiments.inputs import generators
+from experiments.inputs.documents import read_data
+from experiments.inputs.recipe import digest
+from experiments.inputs.start import StartError, read_solution, read_start
+from experiments.solve import Limits
+from experiments.workers.runs import Entrant, Instance
+from problems.interface.errors import InputError, muted, unknown, validate
+from problems.interface.evaluation import plain
+from problems.interface.sense import minimised
+
+PLACEHOLDER = "{instance}"
+MOST_TRIED = 200
+"""Starts that are tried before any run. A fault in a later one fails its runs."""
+
+
+def with_start(
+    entrant: Entrant, given: Any, instances: Iterable[Instance], base: Path, source: str
+) -> Entrant:
+    """A table in which no key names an instance is itself a solution."""
+
+    def read(value: Any) -> Any:
+        return read_solution(base / value) if isinstance(value, str | PathLike) else plain(value)
+
+    is_solution = isinstance(given, Mapping) and not any(each.name in given for each in instances)
+    table = None if is_solution else _table(given, instances, source)
+    if table is None:
+        entrant = entrant._replace(start=read(given))
+    else:
+        entrant = entrant._replace(starts={name: read(value) for name, value in table.items()})
+    for instance in islice(instances, MOST_TRIED):
+        value = given if table is None else table[instance.name]
+        file = f" ({base / value})" if isinstance(value, str | PathLike) else ""
+        hint = " (as no key names an instance, the table is read as a solution)" * is_solution
+        if (start := entrant.on(instance.name).start) is not None:
+            _try(start, instance, f"{source} of {instance.name}{file}{hint}")
+    return entrant
+
+
+def with_target(
+    entrant: Entrant, given: Any, instances: Iterable[Instance], base: Path, source: str
+) -> Entrant:
+    """A file holds a number, or a result whose objective is the target."""
+
+    def read(value: Any, place: object) -> float | None:
+        if isinstance(value, str | PathLike):
+            value = read_data(place := base / value)
+            value = value.get("objective", value) if isinstance(value, dict) else value
+        try:
+            return validate(Limits, {"target": value}, "").target
+        except InputError:
+            raise InputError(f"{place}: should be a finite number, not {value!r:.40}") from None
+
+    if (table := _table(given, instances, source)) is None:
+        limits = entrant.limits.model_copy(update={"target": read(given, source)})
+        return entrant._replace(limits=limits)
+    return entrant._replace(targets={k: read(v, f"{source} of {k}") for k, v in table.items()})
+
+
+def describe(entrant: Entrant) -> dict[str, Any]:
+    """For the manifest: only what is given, and a start as its digest."""
+
+    def short(start: Any) -> str | None:
+        return None if start is None else digest({"start": start})
+
+    starts = {name: short(start) for name, start in entrant.starts.items()}
+    settings = {"start": starts or short(entrant.start), "target": dict(entrant.targets)}
+    return {name: setting for name, setting in settings.items() if setting}
+
+
+def _table(given: Any, instances: Iterable[Instance], source: str) -> dict[str, Any] | None:
+    """What is given for each instance, if it differs between them."""
+    if isinstance(given, str | PathLike) and PLACEHOLDER in str(given):
+        return {each.name: str(given).replace(PLACEHOLDER, each.name) for each in instances}
+    if not isinstance(given, Mapping):
+        return None
+    table = {each.name: given.get(each.name) for each in instances}
+    for name in given:
+        if name not in table:
+            raise InputError(f"{source}: {unknown('instance', name, table)}")
+    return table
+
+
+def _try(start: Any, instance: Instance, source: str) -> None:
+    with muted(), generators.seeded(0):
+        problem = instance.recipe.build(instance.name)
+        problem.warm_up()
+        try:
+            read_start(minimised(problem), start)
+        except StartError as error:
+            raise error.of(source) from None
