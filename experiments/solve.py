@@ -225,8 +225,8 @@ def _conclude(
     status: Status = "infeasible" if bound == inf else "unknown"
     objective, data, details = None, None, budget.details
     if budget.answer is not None:
-        if start and start.better and len(budget.trace) == 1:
-            data, checked = start.data, start.better
+        if start and start.given and len(budget.trace) == 1:
+            data, checked = start.data, start.given
         else:
             data = problem.to_data(budget.answer.solution)
             checked = problem.recheck(budget.answer.solution, data)

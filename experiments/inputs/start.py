@@ -16,6 +16,7 @@ from experiments.inputs.documents import read_data
 from problems.interface import Budget, Evaluation, InputError, Problem, Scored
 from problems.interface.evaluation import plain
 from problems.interface.problem import overrides
+from problems.interface.rounding import agree
 from problems.published.model import Model
 
 WALKS, STEPS = 8, 8
@@ -35,17 +36,17 @@ class Start(NamedTuple):
     data: Any
     solution: Any
     cost: float
-    better: Evaluation | None = None
-    """Of `data`, if the nearest solution that the problem's searches can hold is worse."""
+    given: Evaluation | None = None
+    """Of `data`, unless `solution` is better: a search may not be able to hold just any plan."""
     remark: str | None = None
 
     def enter(self, budget: Budget[Any]) -> None:
         """It counts as the first evaluation, and the run must beat it as it was given."""
         budget.start = self.solution
-        if self.better is None or self.better.objective is None:
+        if self.given is None or self.given.objective is None:
             budget.record(self.solution, self.cost)
         else:
-            budget.record(self.solution, self.better.objective)
+            budget.record(self.solution, min(self.cost, self.given.objective))
             budget.best = Scored(self.solution, self.cost) if self.cost < inf else None
 
 
@@ -80,11 +81,12 @@ def _start(problem: Problem[Any], data: Any) -> Start:
     solution = convert(deepcopy(data)) if callable(convert) else _guessed(problem, data)
     if isnan(cost := float(problem.cost(solution))) or cost == -inf:
         raise InputError(f"its cost is {cost}")
-    if given and given.objective is None:
+    if given is None:
+        return Start(data, solution, cost, remark=remark if cost == inf else None)
+    if given.objective is None:
         return Start(data, solution if cost == inf else None, inf, remark=remark)
-    if given and given.objective is not None and given.objective < cost:
-        return Start(data, solution, cost, given)
-    return Start(data, solution, cost, remark=remark if cost == inf else None)
+    stands = given.objective < cost or agree(given.objective, cost)
+    return Start(data, solution, cost, given if stands else None)
 
 
 def _guessed(problem: Problem[Any], data: Any) -> Any:

@@ -54,6 +54,21 @@ class BasicPeriod(Timed):
             timings.append(timing | ({} if rework == NO_LOT else {"rework_start": starts[rework]}))
         return {"basic_period": period, "products": timings}
 
+    def from_data(self, data: Any) -> Array:
+        plan, shop = Plan.model_validate(data), self.data
+        by_name = {timing.name: timing for timing in plan.products}
+        timings = [by_name[product.name] for product in self.instance.products]
+        solution = unplaced(shop, np.array([timing.multiplier for timing in timings]))
+        starts = [timing.start for timing in timings]
+        starts += [timing.rework_start for timing in timings if timing.rework_start is not None]
+        setups = shop.lots["setup_time"] / plan.basic_period
+        begins = np.array(starts) / plan.basic_period - setups
+        middles = begins + (setups + shop.lots["load"] * solution["multiplier"]) / 2
+        slots = np.floor(middles).astype(np.int64)
+        solution["slot"], solution["offset"] = slots % solution["multiplier"], begins - slots
+        solution["turn"], solution["period"][0] = np.argsort(middles - slots), plan.basic_period
+        return solution
+
     def start(self, rng: Random) -> Array:
         return start.construct(self.data)
 

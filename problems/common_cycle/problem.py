@@ -2,7 +2,7 @@
 
 from math import inf, isfinite
 from random import Random
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -41,6 +41,10 @@ class CommonCycle(CompiledModel[Instance]):
 
     def to_data(self, solution: Array) -> dict[str, float]:
         return {"cycle_time": float(solution[0])}
+
+    def from_data(self, data: Any) -> Array:
+        """A plan may fall short of the shortest cycle by rounding."""
+        return np.array([max(Plan.model_validate(data).cycle_time, self.curve.shortest)])
 
     def random_solution(self, rng: Random) -> Array:
         """The shortest cycle plus a time within three orders of magnitude of the best one."""

@@ -6,12 +6,14 @@ from math import inf
 from random import Random
 from typing import Any, ClassVar
 
+import numpy as np
+
 from problems.compiled import Array, stream, warm_up
 from problems.deterioration import bounds, dp, exact, moves, schedule, wrld1
 from problems.deterioration.costs import plan_cost
 from problems.deterioration.generate import Factors, generate
 from problems.deterioration.instance import Instance, Plan
-from problems.deterioration.plant import pack, why_infeasible
+from problems.deterioration.plant import BATCH, pack, why_infeasible
 from problems.deterioration.precision import Precision
 from problems.deterioration.start import construct
 from problems.interface import Budget, Evaluation, InputError, Method, Params, Scored
@@ -109,6 +111,13 @@ class Deterioration(CompiledModel[Instance]):
             for index, disposed, reworked in solution.tolist()
         ]
         return {"batches": batches}
+
+    def from_data(self, data: Any) -> Array:
+        places = {product.name: place for place, product in enumerate(self.instance.products)}
+        batches = Plan.model_validate(data).batches
+        return np.array(
+            [(places[b.product], b.blocks - b.reworked, b.reworked) for b in batches], BATCH
+        )
 
     def random_solution(self, rng: Random) -> Array:
         return moves.random_plan(self.plant, stream(rng))

@@ -89,6 +89,10 @@ class Maintenance(CompiledModel[Instance]):
                 runs.append([])
         return {"runs": runs}
 
+    def from_data(self, data: Any) -> Array:
+        sizes = [size for run in Plan.model_validate(data).runs for size in (0.0, *run)]
+        return np.array(sizes[:0:-1])
+
     def slack(self, cost: float) -> float:
         """The cost that every plan has counts only with the rounding of its sums and sizes."""
         if not isfinite(cost):

@@ -24,7 +24,7 @@ from problems.paint_shop.group_technology import (
 from problems.paint_shop.instance import Instance, Plan, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.scan import Request, scan
-from problems.paint_shop.shop import Shop, pack
+from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
 from problems.paint_shop.start import find_any
 from problems.published.compiled_model import Loops
 
@@ -107,6 +107,23 @@ class PaintShop(Explorable):
             batches.append({"product": name, "operations": letters[at : at + size]})
             at += size
         return {"batches": batches}
+
+    def from_data(self, data: Any) -> Array:
+        """The plan's batches. The line chooses the letters, by the rule that suits them best."""
+        places = {product.name: place for place, product in enumerate(self.instance.products)}
+        rows, previous = [], None
+        for batch in Plan.model_validate(data).batches:
+            place, size = places[batch.product], len(batch.operations)
+            defects = set(self.instance.products[place].defects_following(previous))
+            goods = [position for position in range(1, size + 1) if position not in defects]
+            trailing = size - max(goods, default=0)
+            rows.append((place, len(goods), trailing, batch.operations.count("R")))
+            previous = batch.product
+        waiting = np.array(rows, BATCH)
+        eager, sparing = waiting.copy(), waiting.copy()
+        eager["reworks"] = 0
+        sparing["reworks"][waiting["reworks"] == 0] = NEW_FIRST
+        return min(eager, waiting, sparing, key=self.cost)
 
     def random_solution(self, rng: Random) -> Array:
         """The GT rule on a random order of the products, with random limits on the batches."""

@@ -85,3 +85,12 @@ def test_annealing_keeps_the_cost_of_its_solution(model, heat):
     assert (budget.evaluations, end.cost) == (301, problem.cost(end.solution))
     assert end.cost < inf
     assert end.cost == budget.best_cost if heat == 0 else end.cost > budget.best_cost
+
+
+@cases(*MODELS, solvable=True)
+def test_a_plan_keeps_its_cost_as_a_start(case):
+    problem = reworklab.load(case["instance"])
+    given = problem.evaluate(case["solution"]).objective
+    assert problem.cost(problem.from_data(case["solution"])) <= given + 1e-7 * abs(given)
+    result = reworklab.solve(problem, "annealing", max_evaluations=50, start=case["solution"])
+    assert result.objective <= given + problem.slack(given)
