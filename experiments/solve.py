@@ -7,8 +7,7 @@ from random import Random
 from typing import Any, Literal, NamedTuple
 
 from experiments.inputs import generators
-from experiments.inputs.code.sources import Code
-from experiments.inputs.plugins import Reference, users_method
+from experiments.inputs.plugins import Reference, UsersCode, users_method
 from experiments.inputs.start import Start, read_start
 from heuristics import SEARCHES
 from problems.interface import (
@@ -107,7 +106,7 @@ class Result:
 
 
 def configure(
-    problem: Problem[Any], name: str, params: Mapping[str, Any], code: Code | None = None
+    problem: Problem[Any], name: str, params: Mapping[str, Any], code: UsersCode | None = None
 ) -> Solver:
     """Find the method, and lay the user's parameters over the problem's and the method's own."""
     method = find_method(problem, name, code)
@@ -116,7 +115,7 @@ def configure(
     return Solver(method, validate(method.params, chosen, f"parameters of {name}"), built_in)
 
 
-def find_method(problem: Problem[Any], name: str, code: Code | None) -> Method:
+def find_method(problem: Problem[Any], name: str, code: UsersCode | None) -> Method:
     methods = {**SEARCHES, **problem.methods}
     return methods.get(name) or users_method(Reference(name, code), methods)
 

@@ -22,6 +22,7 @@ _kept: dict[tuple[Reader, DataFile], dict[Key, tuple[type[Problem[Any]], bytes]]
 """The latest files of several instances. Each use unpickles its own copy."""
 _unused: dict[tuple[Reader, DataFile], dict[Key, Problem[Any]]] = {}
 """What was last read for its keys alone, and is not kept: each serves once."""
+_version: list[object] = []
 
 
 class Entry(NamedTuple):
@@ -54,6 +55,13 @@ def keys_of(read: Reader, file: DataFile, source: str) -> list[Key]:
     if (read, file) not in _kept:
         _unused[read, file] = problems
     return list(problems)
+
+
+def expect(version: object) -> None:
+    """A notebook may have edited a helper of `read`, which then is the same function as before."""
+    if _version != [version]:
+        _version[:] = [version]
+        forget()
 
 
 def forget() -> None:

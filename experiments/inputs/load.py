@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.inputs import benchmarks
+from experiments.inputs.code.definitions import Defined
 from experiments.inputs.data_files import DataFile, find, located
 from experiments.inputs.documents import Document, read_document
 from experiments.inputs.families import UsersFamily
@@ -17,13 +18,15 @@ from problems.registry import MODELS
 
 
 def load(
-    source: Document, problem: str | None = None, overrides: Mapping[str, Any] | None = None
+    source: Document,
+    problem: str | type[Problem[Any]] | None = None,
+    overrides: Mapping[str, Any] | None = None,
 ) -> Problem[Any]:
     """Read and check an instance: a TOML, JSON, CSV or xlsx file, a dict, or a file for the
     problem's own `read`, in which `file#3` or `file#name` picks one of several.
 
-    Its `problem` key names the model; `problem` does so where the key is missing. `overrides`
-    replace top-level fields.
+    Its `problem` key names the model; `problem`, a name or a class, does so where it is missing.
+    `overrides` replace top-level fields.
     """
     name = _name_of(source)
     stated = None if problem is None else Reference.of(problem, Path(), name)
@@ -54,6 +57,8 @@ def read_benchmark(
         if overrides:
             cause = f"is a file for `read`, which takes no fields such as {next(iter(overrides))!r}"
             raise InputError(f"{path}: {cause}")
+        if isinstance(stated.code, Defined):
+            benchmarks.expect(stated.code.version())
         file = DataFile.at(path)
         keys = benchmarks.keys_of(kind.reader, file, str(path))
     except InputError as error:
@@ -112,6 +117,10 @@ def problem_of(
         return stated
     if stated and data["problem"] == stated.name:
         return stated
+    if stated and isinstance(stated.code, Defined):
+        named_class = str(data["problem"]).rpartition(":")[2]
+        if data["problem"] is stated.code.value or named_class == stated.attribute:
+            return stated
     named = Reference.of(data["problem"], base, source)
     if stated and not stated.means(named):
         raise InputError(f"{source}: its problem is {named.name!r}, not {stated.name!r}")

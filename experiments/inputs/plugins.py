@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 
 from experiments.inputs import generators
 from experiments.inputs.code.blame import explain
+from experiments.inputs.code.definitions import Defined, Definitions, name_of
 from experiments.inputs.code.modules import module_of
 from experiments.inputs.code.sources import Code
 from experiments.inputs.families import Family, PublishedFamily, Reader, UsersFamily
@@ -17,17 +18,21 @@ from problems import registry
 from problems.interface import InputError, Method, Params, Problem, unknown
 
 PROBLEMS, METHODS = "reworklab.problems", "reworklab.methods"
+UsersCode = Code | Defined
 
 
 class Reference(NamedTuple):
-    """A name as the user wrote it, with the code of the file that it points to."""
+    """A name as the user wrote it, with the code of the file or definition that it points to."""
 
     name: str
-    code: Code | None = None
+    code: UsersCode | None = None
 
     @classmethod
     def of(cls, name: object, base: Path, source: str) -> Self:
         """`name` stands in `source`, and a file in it is relative to `base`."""
+        if isinstance(name, type):
+            own = Definitions({(text := name_of(name)): name})
+            return cls(text, Defined(own.token, text, own))
         file, _, attribute = str(name).rpartition(":")
         if attribute.endswith(".py"):
             raise InputError(f"{source}: {name!r} should end in a name, as in {name}:Name")
@@ -105,6 +110,8 @@ def installed(group: str) -> dict[str, EntryPoint]:
 
 
 def _find(reference: Reference, kind: str, group: str, built_in: Iterable[str]) -> Any:
+    if isinstance(reference.code, Defined):
+        return reference.code.value
     if reference.code:
         module = module_of(reference.code)
         names = vars(module)

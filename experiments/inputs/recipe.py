@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from experiments.inputs import benchmarks, generators
 from experiments.inputs.code.blame import explain, users_line
+from experiments.inputs.code.definitions import Built
 from experiments.inputs.data_files import DataFiles, located
 from experiments.inputs.plugins import Reference, family, reader
 from problems.interface import InputError, Problem
@@ -27,7 +28,7 @@ class Recipe(NamedTuple):
     problem: Reference
     fields: dict[str, Any]
     files: DataFiles = {}  # noqa: RUF012 (never changed)
-    origin: benchmarks.Entry | None = None
+    origin: benchmarks.Entry | Built | None = None
     """What the instance comes from, if not from fields."""
 
     @property
@@ -35,6 +36,8 @@ class Recipe(NamedTuple):
         return self.origin.digest if self.origin else digest(self.fields)
 
     def build(self, source: str) -> Problem[Any]:
+        if isinstance(self.origin, Built):
+            return self.origin.problem()
         if self.origin and (read := reader(self.problem, source)):
             return self.noted(self.origin.problem(read, source))
         fields = {name: value for name, value in self.fields.items() if name != "problem"}
@@ -59,7 +62,7 @@ class Recipe(NamedTuple):
 
     def require_repeatable(self, problem: Problem[Any], source: str) -> None:
         """Refuse a constructor that draws from a source which we cannot seed."""
-        if self.problem.name in MODELS:
+        if self.problem.name in MODELS or isinstance(self.origin, Built):
             return
         benchmarks.forget()
         twins = problem, self.build(source)

@@ -137,6 +137,6 @@ def _word_change(old: Any, new: Any, place: _Place) -> str:
     if place[0] == "methods" and place[2:3] == ("start",):
         return "is another solution" if old and new else "was added" if new else "was removed"
     if of_file:
-        return "the file was edited"
+        return "was edited" if place[-1].startswith("__main__") else "the file was edited"
     before, after = ("not set" if value is None else json.dumps(value) for value in (old, new))
     return f"was {before}, is now {after}"

@@ -15,6 +15,7 @@ from experiments.inputs.plugins import METHODS, PROBLEMS, Reference, installed, 
 from experiments.solve import Limits
 from experiments.studies import by_instance
 from experiments.studies.design import Design
+from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
 from experiments.workers.runs import Entrant, Instance
 from problems import registry
@@ -124,12 +125,16 @@ def source_digests(
 def load_study(study: Document) -> Study:
     """Read and check a study: a file, a dict, or a shipped one such as "paint-shop/calibrated"."""
     source, base, data = read_config(study, "study", registry.MODELS)
-    config = validate(StudyConfig, data, source)
-    instances = find_instances(config, base, source)
-    methods = tuple(_entrant(method, config, instances, base, source) for method in config.methods)
-    require_within(len(instances) * len(methods) * config.repeats, MAX_RUNS, "runs", source)
-    for problem in sample_problems(instances):
-        _check_methods(methods, problem, source)
+    given = Given(data, source)
+    config = validate(StudyConfig, given.fields, source)
+    with given.tried():
+        instances = find_instances(config, base, source, given)
+        methods = tuple(
+            _entrant(method, config, instances, base, source, given) for method in config.methods
+        )
+        require_within(len(instances) * len(methods) * config.repeats, MAX_RUNS, "runs", source)
+        for problem in sample_problems(instances):
+            _check_methods(methods, problem, source)
     return Study(source, config.seed, config.repeats, instances, methods)
 
 
@@ -157,10 +162,12 @@ def _locate(path: Path, kind: str, shelves: Iterable[str]) -> Path:
     raise InputError(f"{path}: no such file, and an {unknown(kind, path.as_posix(), shipped)}")
 
 
-def find_instances(config: Setting, base: Path, source: str) -> Design | InstanceFiles:
-    problem = Reference.of(config.problem, base, source) if config.problem else None
+def find_instances(
+    config: Setting, base: Path, source: str, given: Given
+) -> Design | InstanceFiles:
+    problem = given.reference(config.problem, base, source) if config.problem else None
     if config.instances:
-        return InstanceFiles.find(config.instances, base, problem, source)
+        return InstanceFiles.find(config.instances, base, problem, source, given)
     if problem is None:
         raise InputError(f"{source}: a [design] needs the field 'problem'")
     return Design.from_table(problem, config.design or {}, config.seed, base, source)
@@ -172,6 +179,7 @@ def _entrant(
     instances: Design | InstanceFiles,
     base: Path,
     source: str,
+    given: Given,
 ) -> Entrant:
     limits = Limits(
         max_evaluations=method.max_evaluations or config.max_evaluations,
@@ -179,25 +187,25 @@ def _entrant(
         bound=method.bound or config.bound,
         stall=method.stall or config.stall,
     )
-    entrant = enter(method.label or method.name, method.name, method.params, limits, base, source)
+    reference = given.reference(method.name, base, source)
+    entrant = enter(method.label or method.name, reference, method.params, limits, base)
     own = f"{source}: methods[{entrant.label!r}]"
     for name, add in ("start", by_instance.with_start), ("target", by_instance.with_target):
         holder, place = (config, source) if getattr(method, name) is None else (method, own)
-        if (given := getattr(holder, name)) is not None:
-            entrant = add(entrant, given, instances, base, f"{place}: {name}")
+        if (stated := getattr(holder, name)) is not None:
+            entrant = add(entrant, stated, instances, base, f"{place}: {name}")
     return entrant
 
 
 def enter(
-    label: str, name: str, params: dict[str, Any], limits: Limits, base: Path, source: str
+    label: str, method: Reference, params: dict[str, Any], limits: Limits, base: Path
 ) -> Entrant:
     """With the user's code and data files, which are relative to `base`."""
-    method = Reference.of(name, base, source)
     files: DataFiles = {}
-    if method.code or name in installed(METHODS):
+    if method.code or method.name in installed(METHODS):
         with suppress(InputError):  # It is reported when the method is tried on an instance.
             files = find(params, base, users_method(method, ()).params)
-    return Entrant(label, name, params, limits, method.code, files)
+    return Entrant(label, method.name, params, limits, method.code, files)
 
 
 def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]:

@@ -14,6 +14,7 @@ from experiments.inputs.data_files import DataFiles, digests
 from experiments.inputs.load import read_benchmark, read_instance, require_no_pick
 from experiments.inputs.plugins import Reference
 from experiments.inputs.recipe import Recipe, digest
+from experiments.studies.given import Given
 from problems.interface.errors import InputError, muted
 
 _Place = tuple[Path, Key]
@@ -47,14 +48,22 @@ class InstanceFiles:
     problem: Reference | None
     """The problem of files that name none."""
     recipes: dict[str, Recipe]
-    """Of the instances that hold no fields, and so take no room."""
+    """Of the instances that are not made from fields."""
 
     @classmethod
     def find(
-        cls, patterns: Iterable[str], base: Path, problem: Reference | None, source: str
+        cls,
+        patterns: tuple[str, ...],
+        base: Path,
+        problem: Reference | None,
+        source: str,
+        given: Given,
     ) -> Self:
         found: dict[_Place, Recipe | None] = {}
-        for path, picks in _files(patterns, base, source).items():
+        objects = given.instances(patterns)
+        for path, picks in _files(
+            [each for each in patterns if each not in objects], base, source
+        ).items():
             held = read_benchmark(path, problem, {})
             for pick in picks:
                 if not held:
@@ -62,6 +71,11 @@ class InstanceFiles:
                 keys = list(held) if pick is None else [picked(list(held), pick, path)]
                 found |= {(path, key): held.get(key) for key in keys or [None]}
         places = _named(list(found), base, source)
+        for text, (name, recipe) in objects.items():
+            if name in places:
+                raise InputError(f"{source}: instances: two are named {name!r}")
+            places[name] = Path(name), text
+            found[places[name]] = recipe
         hashes, owners, data, recipes = {}, {}, {}, {}
         distinct: dict[Reference, Reference] = {}
         for name, place in places.items():

@@ -20,6 +20,7 @@ from experiments.studies.config import (
     source_digests,
 )
 from experiments.studies.design import Design
+from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
 from experiments.studies.seeds import derive_seed
 from experiments.tuning.space import Space
@@ -81,12 +82,14 @@ class Tuning:
 def load_tuning(tuning: Document) -> Tuning:
     """Read and check a tuning: a file, a dict, or a shipped one such as "tuning/paint-shop"."""
     source, base, data = read_config(tuning, "tuning", ["tuning"])
-    config = validate(TuningConfig, data, source)
-    pool = find_instances(config, base, source)
-    holdout = _holdout(config, pool, base, source)
-    require_within(max(len(pool), len(holdout or ())), MAX_CASES, "instances", source)
-    defaults = _defaults(config, base, source)
-    space = _space(config, defaults, [pool, holdout] if holdout else [pool], source)
+    given = Given(data, source)
+    config = validate(TuningConfig, given.fields, source)
+    with given.tried():
+        pool = find_instances(config, base, source, given)
+        holdout = _holdout(config, pool, base, source, given)
+        require_within(max(len(pool), len(holdout or ())), MAX_CASES, "instances", source)
+        defaults = _defaults(config, base, source, given)
+        space = _space(config, defaults, [pool, holdout] if holdout else [pool], source)
     seen: list[Instance] = [*pool]
     unseen: list[Instance] = [*holdout] if holdout else []
     if not holdout:
@@ -111,20 +114,21 @@ def load_tuning(tuning: Document) -> Tuning:
     )
 
 
-def _defaults(config: TuningConfig, base: Path, source: str) -> Entrant:
+def _defaults(config: TuningConfig, base: Path, source: str, given: Given) -> Entrant:
     evaluations = config.max_evaluations or (None if config.time_limit else DEFAULT_EVALUATIONS)
     limits = Limits.model_validate(config.describe() | {"max_evaluations": evaluations})
+    method = given.reference(config.method, base, source)
     # The space may list files to choose from.
-    found = enter("default", config.method, config.space | config.params, limits, base, source)
+    found = enter("default", method, config.space | config.params, limits, base)
     return found._replace(params=config.params)
 
 
 def _holdout(
-    config: TuningConfig, pool: Design | InstanceFiles, base: Path, source: str
+    config: TuningConfig, pool: Design | InstanceFiles, base: Path, source: str, given: Given
 ) -> Design | InstanceFiles | None:
     source = f"{source}: test"
     if config.test.instances:
-        files = InstanceFiles.find(config.test.instances, base, pool.problem, source)
+        files = InstanceFiles.find(config.test.instances, base, pool.problem, source, given)
         trained_on = set(pool.digests.values()) if isinstance(pool, InstanceFiles) else set()
         for name, digest in files.digests.items():
             if digest in trained_on and not files.data[name]:

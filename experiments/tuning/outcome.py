@@ -8,6 +8,7 @@ from typing import Any
 
 import tomli_w
 
+from experiments.inputs.code.definitions import Defined
 from experiments.outputs.table import Cell, Table
 from experiments.store.writing import write_atomically
 from experiments.tuning.config import Tuning
@@ -60,7 +61,9 @@ class Tuned:
         limits = {name: limit for name, limit in self.best.entrant.limits if limit is not None}
         budget = ", ".join(f"{name} = {limit}" for name, limit in limits.items())
         remarks = [f"Tuned at {budget}.", *wrap(self._finding(), 98)]
-        if self.best.entrant.code:
+        if isinstance(self.best.entrant.code, Defined):
+            remarks.append("In a study, the function itself stands in place of its name.")
+        elif self.best.entrant.code:
             remarks.append("The method's path is relative to the file that this block stands in.")
         params = {name: value for name, value in self.params.items() if value is not None}
         return "".join(

@@ -3,11 +3,19 @@
 from array import array
 from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from enum import Enum
 from functools import partial
 from pathlib import PurePath
 from random import Random
-from types import BuiltinFunctionType, FunctionType, MemberDescriptorType, MethodType, ModuleType
+from types import (
+    BuiltinFunctionType,
+    CellType,
+    FunctionType,
+    MemberDescriptorType,
+    MethodType,
+    ModuleType,
+)
 from typing import Any
 
 import numpy as np
@@ -44,7 +52,15 @@ class Memento:
             note(partial(_rebind, value, held, len(vars(value))))
             return list(held.values())
         if isinstance(value, FunctionType):
-            return [value.__defaults__, value.__kwdefaults__, vars(value)] * _is_users(value)
+            own = [value.__defaults__, value.__kwdefaults__, vars(value)]
+            return [*own, *(value.__closure__ or ())] * _is_users(value)
+        if isinstance(value, CellType):
+            with suppress(ValueError):  # It is empty.
+                note(partial(setattr, value, "cell_contents", value.cell_contents))
+                return [value.cell_contents]
+            return []
+        if isinstance(value, partial):
+            return [value.func, value.args, value.keywords]
         if isinstance(value, staticmethod | classmethod | MethodType):
             return [value.__func__, getattr(value, "__self__", None)]
         if isinstance(value, Random) and type(value) is Random:
@@ -85,7 +101,8 @@ class Memento:
 
 
 def _is_users(thing: Any) -> bool:
-    return not isinstance(thing, ModuleType) and getattr(thing, "__module__", None) in LOADED
+    home = None if isinstance(thing, ModuleType) else getattr(thing, "__module__", None)
+    return home in LOADED or home == "__main__"
 
 
 def _refill(container: Any, fill: Callable[[Any, Any], None], content: Any) -> None:

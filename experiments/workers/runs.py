@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
-from experiments.inputs.code.sources import Code
 from experiments.inputs.data_files import DataFiles, as_found, located
-from experiments.inputs.plugins import Reference
+from experiments.inputs.plugins import Reference, UsersCode
 from experiments.inputs.recipe import Recipe
 from experiments.solve import Limits, Solver, configure
 from experiments.store.rows import Row
@@ -31,7 +30,7 @@ class Entrant(NamedTuple):
     name: str
     params: dict[str, Any]
     limits: Limits
-    code: Code | None = None
+    code: UsersCode | None = None
     files: DataFiles = {}  # noqa: RUF012 (never changed)
     """The files that its parameters name."""
     start: Any = None

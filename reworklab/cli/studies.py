@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from experiments.inputs.code.sources import Code
 from experiments.store.writing import to_json
 from experiments.studies.config import load_study
 from experiments.studies.design import Design
@@ -28,7 +29,7 @@ def generate(study: StudyName, out: Out) -> None:
         raise InputError(f"{study}: has no [design] to generate instances from")
     out.mkdir(parents=True, exist_ok=True)
     problem = design.problem.name
-    if code := design.problem.code:
+    if isinstance(code := design.problem.code, Code):
         file = Path(os.path.relpath(code.path, out.resolve()))
         problem = f"{file.as_posix()}:{design.problem.attribute}"
     for instance in design:

@@ -57,12 +57,12 @@ def top_level(name: str, folders: Sequence[Path]) -> Path | None:
     if spec is None:
         return near
     places = [spec.origin] if spec.origin else list(spec.submodule_search_locations or ())
-    if not places or not all(_is_users(Path(place)) for place in places):
+    if not places or not all(is_users(Path(place)) for place in places):
         return None
     return near if near and any(near.rglob("*.py")) else Path(places[0]).resolve()
 
 
-def _is_users(path: Path) -> bool:
+def is_users(path: Path) -> bool:
     root = path.parents[1] if path.name == "__init__.py" else path.parent
     source = path.suffix == ".py" or path.is_dir()
     return source and not is_library(path) and not any(root.glob("*.dist-info"))

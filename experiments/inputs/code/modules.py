@@ -25,7 +25,7 @@ from experiments.inputs.code.blame import USERS_FILES, explain
 from experiments.inputs.code.sources import Code, Source
 from problems.interface import InputError
 
-_BY_PATH = "reworklab.@"
+BY_PATH = "reworklab.@"
 _projects: dict[Path, "_Project"] = {}
 LOADED: dict[str, ModuleType] = {}
 """The modules that were made here, by their names in `sys.modules`."""
@@ -151,7 +151,7 @@ def _free_name(source: Source) -> str:
 
 
 def _name_by_path(source: Source) -> str:
-    return _BY_PATH + quote(source.path.removesuffix(".py")).replace(".", "%2E")
+    return BY_PATH + quote(source.path.removesuffix(".py")).replace(".", "%2E")
 
 
 @contextmanager
@@ -178,12 +178,10 @@ class _ByPath(MetaPathFinder, Loader):
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        return (
-            ModuleSpec(name, self) if name.startswith(_BY_PATH) and name.count(".") == 1 else None
-        )
+        return ModuleSpec(name, self) if name.startswith(BY_PATH) and name.count(".") == 1 else None
 
     def exec_module(self, module: ModuleType) -> None:
-        file = Path(f"{unquote(module.__name__.removeprefix(_BY_PATH))}.py")
+        file = Path(f"{unquote(module.__name__.removeprefix(BY_PATH))}.py")
         sys.modules[module.__name__] = module_of(Code.read(file))
 
 

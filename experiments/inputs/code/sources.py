@@ -50,6 +50,23 @@ class Code:
         reader.follow(name)
         return cls(tuple(reader.sources.values()))
 
+    @classmethod
+    def importing(cls, names: Iterable[str]) -> Self:
+        """A file that exists nowhere, and imports those of `names` that are the user's modules."""
+        reader = _Reader([])
+        for name in (names := list(names)):
+            reader.follow(name)
+        text = "".join(f"__import__({name!r})\n" for name in names if name in reader.sources)
+        return cls(
+            (
+                Source("__imports__", str(Path.cwd() / "__imports__.py"), text),
+                *reader.sources.values(),
+            )
+        )
+
+    def digests_by_module(self) -> dict[str, str]:
+        return {each.name: _digest([each]) for each in self.sources[1:]}
+
     @property
     def path(self) -> str:
         return self.sources[0].path
