@@ -66,13 +66,13 @@ SEARCHING = {"begin", "costs", "anneal", "best_neighbour", "_admits", "paper_bou
 def view_of(problem: Problem[S]) -> Problem[S]:
     """The view of a maximised problem, with which it shares all attributes."""
     view: Problem[S] = object.__new__(_view_class(type(problem)))
-    bound = getattr(problem, "upper_bound", inf)
+    bound = getattr(problem, "upper_bound", None)  # If it is a field, it may bound a variable.
     own = {
         name: _turning(getattr(problem, name), turn)
         for name, turn in TURNED.items()
         if hasattr(problem, name)
     }
-    own |= {"lower_bound": lambda: negated(bound() if callable(bound) else bound)}
+    own |= {"lower_bound": lambda: negated(bound()) if callable(bound) else -inf}
     object.__getattribute__(view, "__dict__").update(own, _viewed=problem, maximise=False)
     return view
 

@@ -26,7 +26,7 @@ def arena_of(**objectives):
         for label, column in objectives.items()
         for n, objective in enumerate(column)
     ]
-    store = SimpleNamespace(scan=lambda *columns: rows)
+    store = SimpleNamespace(maximised=set, scan=lambda *columns: rows)
     arena = Arena(SimpleNamespace(workers=1), store, entrant("default"))
     arena.run_defaults(cases)
     return arena, cases
