@@ -10,7 +10,7 @@ import pandas as pd
 from experiments import analysis
 from experiments.analysis import Scores
 from experiments.analysis.statistics import FEWEST_REPEATS
-from experiments.report import figures, tables, words
+from experiments.report import deviation, figures, tables, words
 from experiments.report.page import Report, Section
 from experiments.report.provenance import provenance_section
 from experiments.store.folder import load_results, stored_columns
@@ -28,6 +28,7 @@ FILES = (
         "failures",
     ),
     *("critical-difference", "convergence", "ecdf", "performance-profiles"),
+    *deviation.FILES,
 )
 """The names of all the tables and figures that a study's report may have."""
 FEW_INSTANCES = 10
@@ -45,6 +46,9 @@ def study_report(folder: Path) -> Report:
         sections = list(_results(scores, summary, pairs, repeats))
     else:
         finding, sections = ["There is no instance on which to compare the methods."], []
+    sentences, section = deviation.deviation_section(runs)
+    finding += sentences
+    sections[1:1] = section
     sections += [
         _runs(runs, outcomes),
         Section("How the runs were scored", facts=words.rules(scores)),

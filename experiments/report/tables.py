@@ -42,7 +42,7 @@ def methods(summary: pd.DataFrame) -> Table:
         "Means over the instances. A win is an instance on which no method is better; "
         "Alone counts the wins that no other method shares."
     )
-    return _table(
+    return table_of(
         "methods", "The methods, best first", summary.reset_index(), columns | _COSTS, note
     )
 
@@ -55,7 +55,7 @@ def pairs(pairwise: pd.DataFrame) -> Table:
         "effect is the rank-biserial correlation: 1 if the first wins wherever the two differ."
     )
     title = "Wilcoxon's signed-rank test of each pair"
-    return _table("pairs", title, _marked(pairwise), columns | _P_VALUES, note)
+    return table_of("pairs", title, _marked(pairwise), columns | _P_VALUES, note)
 
 
 def repeats(tests: pd.DataFrame) -> Table:
@@ -70,13 +70,13 @@ def repeats(tests: pd.DataFrame) -> Table:
         "Holm's correction is over all rows."
     )
     title = "The Mann-Whitney test of each pair on each instance"
-    return _table("repeats", title, _marked(tests), columns, note)
+    return table_of("repeats", title, _marked(tests), columns, note)
 
 
 def by_factor(levels: pd.DataFrame) -> Table:
     columns = {name: Column(name.capitalize()) for name in levels.columns[:4]}
     columns |= {"gap": _GAP, "bound_gap": _BOUND_GAP, "wins": Column("Wins"), **_COSTS}
-    return _table("by-factor", "The methods at each level of each factor", levels, columns)
+    return table_of("by-factor", "The methods at each level of each factor", levels, columns)
 
 
 def main_effects(effects: pd.DataFrame, response: str) -> Table:
@@ -86,7 +86,7 @@ def main_effects(effects: pd.DataFrame, response: str) -> Table:
         "The spread is the range of the levels' means, in percentage points. The variance "
         "explained is net of chance (epsilon squared). The correlation is Spearman's."
     )
-    return _table("main-effects", f"Main effects on the {response}", effects, columns, note)
+    return table_of("main-effects", f"Main effects on the {response}", effects, columns, note)
 
 
 def interactions(shares: pd.DataFrame, response: str) -> Table:
@@ -94,7 +94,7 @@ def interactions(shares: pd.DataFrame, response: str) -> Table:
     columns |= {"explained": _EXPLAINED}
     title = f"The largest interactions in the {response}"
     note = "What two factors explain together, beyond the sum of their main effects."
-    return _table("interactions", title, shares.head(LARGEST), columns, note)
+    return table_of("interactions", title, shares.head(LARGEST), columns, note)
 
 
 def runs(outcomes: pd.DataFrame) -> Table:
@@ -105,7 +105,7 @@ def runs(outcomes: pd.DataFrame) -> Table:
         note += " Overran: of all these, the runs that went on past a limit."
     else:
         del columns["overran"]
-    return _table("runs", "All runs by status", counts, columns, note)
+    return table_of("runs", "All runs by status", counts, columns, note)
 
 
 def failures(failed: pd.DataFrame) -> Table:
@@ -116,7 +116,7 @@ def failures(failed: pd.DataFrame) -> Table:
     causes["message"] = [shorten(str(text), MESSAGE_LENGTH) for text in causes["message"]]
     columns = {"method": _METHOD, "runs": Column("Runs"), "instance": Column("First on")}
     columns |= {"message": Column("Cause")}
-    return _table("failures", "The commonest causes of failure", causes, columns)
+    return table_of("failures", "The commonest causes of failure", causes, columns)
 
 
 def _marked(tests: pd.DataFrame) -> pd.DataFrame:
@@ -124,7 +124,7 @@ def _marked(tests: pd.DataFrame) -> pd.DataFrame:
     return tests.assign(**marked)
 
 
-def _table(
+def table_of(
     name: str, title: str, frame: pd.DataFrame, columns: Mapping[str, Column], note: str = ""
 ) -> Table:
     """A column without any value is left out."""

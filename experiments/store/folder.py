@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from experiments.inputs.documents import PathLike
 from experiments.store import parts
+from experiments.store.known import known_attrs
 from experiments.store.lock import claim
 from experiments.store.manifest import Manifest, read_manifest
 from experiments.store.rows import SENSE, Row
@@ -159,6 +160,7 @@ def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.Dat
     frame: pd.DataFrame = table.select(wanted).rename_columns(names).to_pandas()
     shown = {name: column for column, name in stored.items()}
     frame.attrs["factors"] = [shown.get(name, name) for name in factors]
+    frame.attrs.update(known_attrs(Path(out)))
     if SENSE["maximise"] in shown:
         frame.attrs["maximise"] = True  # The analysis then misses the column if it is left out.
         if "maximise" in names:  # A run that failed may not have known.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from experiments.inputs.data_files import DataFiles, digests, find
 from experiments.inputs.documents import Document, read_document
+from experiments.inputs.known.values import Known, read_known
 from experiments.inputs.plugins import METHODS, PROBLEMS, Reference, installed, users_method
 from experiments.solve import Limits
 from experiments.studies import by_instance
@@ -69,6 +70,10 @@ class StudyConfig(Setting):
     """A solution or its file, a path with `{instance}` in it, or a table by instance."""
     target: Any = None
     """An objective that is good enough, a path with `{instance}` in it, or a table by instance."""
+    best_known: Any = None
+    """A file or a table of instance and best known value, for the report."""
+    published: Any = None
+    """A file of instance, method, value and optionally seconds, or such tables by method."""
 
     @model_validator(mode="after")
     def _check_labels(self) -> Self:
@@ -85,6 +90,7 @@ class Study:
     repeats: int
     instances: Design | InstanceFiles
     methods: tuple[Entrant, ...]
+    known: Known = field(default_factory=Known)
 
     @property
     def runs(self) -> int:
@@ -135,7 +141,9 @@ def load_study(study: Document) -> Study:
         require_within(len(instances) * len(methods) * config.repeats, MAX_RUNS, "runs", source)
         for problem in sample_problems(instances):
             _check_methods(methods, problem, source)
-    return Study(source, config.seed, config.repeats, instances, methods)
+    names = (instance.name for instance in instances)
+    known = read_known(config.best_known, config.published, names, base, source)
+    return Study(source, config.seed, config.repeats, instances, methods, known)
 
 
 def read_config(

@@ -6,6 +6,7 @@ from pathlib import Path
 from experiments.inputs.documents import PathLike
 from experiments.store import parts
 from experiments.store.folder import open_store
+from experiments.store.known import save_known
 from experiments.store.manifest import STUDY, Manifest
 from experiments.studies.config import Study
 from experiments.studies.progress import track
@@ -27,6 +28,7 @@ def run_study(
     """Run or resume `study` in the folder `out`."""
     folder, manifest = Path(out), manifest_of(study, retry_failed)
     with open_pool(machines) as pool, open_store(folder, manifest) as store:
+        save_known(folder, study.known)
         if retry_failed:
             store.drop_failed()
         ledger = Ledger(study, folder, retry_failed)
