@@ -9,6 +9,7 @@ from experiments.inputs.documents import read_document
 from experiments.inputs.load import load, read_instance
 from experiments.inputs.tables.schema import Schema
 from experiments.outputs.templates import STARTERS
+from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
 from problems.interface.errors import InputError, InputWarning
 from problems.registry import MODELS
@@ -138,7 +139,7 @@ def test_a_study_warns_once_and_notices_an_edited_table(save, tmp_path):
     save(f"{HEADER},notes\na,1,1,1,x")
     save(DAY, name="day.toml")
     with pytest.warns(InputWarning, match="notes"):
-        files = InstanceFiles.find(["day.toml"], tmp_path, None, "study")
+        files = InstanceFiles.find(("day.toml",), tmp_path, None, "study", Given({}, "study"))
     assert [file.recipe.fields["products"][0]["demand"] for file in files] == [1]
     save(f"{HEADER},notes\na,2,1,1,x")
     with pytest.raises(InputError, match="was edited"):
