@@ -13,7 +13,7 @@ import pytest
 import reworklab
 from experiments import analysis
 from experiments.outputs.table import Table
-from experiments.report import words
+from experiments.report import deviation, words
 from experiments.report.figures import cliques
 from experiments.report.study import FILES
 from experiments.reproduce import Options, Reproduction, reproduce
@@ -102,7 +102,10 @@ def test_the_latex_compiles(awkward, tmp_path):
 
 def test_a_report_removes_the_files_of_an_earlier_one_and_no_others(awkward, tmp_path):
     folder = shutil.copytree(awkward, tmp_path / "copy")
-    assert {file.stem for file in folder.glob("[tf]*/*")} == set(FILES) - {"repeats"}
+    assert {file.stem for file in folder.glob("[tf]*/*")} == set(FILES) - {
+        "repeats",
+        *deviation.FILES,
+    }
     (folder / "tables/table-2.csv").touch()
     shutil.rmtree(folder / "runs")
     assert "lacks 104 of 104 runs" in finding(reworklab.report(folder))

@@ -148,7 +148,7 @@ def test_a_study_warns_once_and_notices_an_edited_table(save, tmp_path):
 
 def test_a_plain_files_digest_is_that_of_its_fields():
     fields = json.dumps(read_document(EXAMPLES / "paint-shop.toml"), sort_keys=True)
-    files = InstanceFiles.find(["paint-shop.toml"], EXAMPLES, None, "study")
+    files = InstanceFiles.find(("paint-shop.toml",), EXAMPLES, None, "study", Given({}, "study"))
     assert files.digests == {"paint-shop": sha256(fields.encode()).hexdigest()[:16]}
 
 
