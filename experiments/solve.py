@@ -24,6 +24,7 @@ from problems.interface.budget import Improvement
 from problems.interface.evaluation import plain
 from problems.interface.fields import Count, Finite, Positive, Record
 from problems.interface.sense import maximises, minimised, negated
+from problems.interface.stepwise import Stepwise, suited
 from problems.published.model import Model
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -111,7 +112,7 @@ def configure(
     """Find the method, and lay the user's parameters over the problem's and the method's own."""
     method = find_method(problem, name, code)
     built_in = name in SEARCHES or name in problem.methods
-    chosen = {**problem.defaults(name, params), **params}
+    chosen = {**suited(problem, name), **problem.defaults(name, params), **params}
     return Solver(method, validate(method.params, chosen, f"parameters of {name}"), built_in)
 
 
@@ -153,6 +154,8 @@ def _solve(
     budget = Budget(
         problem.cost, limits.max_evaluations, limits.time_limit, slack, target, limits.stall
     )
+    if isinstance(problem, Stepwise):
+        problem._equip(budget)
     if start:
         start.enter(budget)
     if watch:
@@ -204,6 +207,9 @@ def _run_to_stall(problem: Problem[Any], solver: Solver, budget: Budget[Any], rn
 def _why_stopped(budget: Budget[Any], limits: Limits) -> str | None:
     if budget.proved:
         return None
+    if budget.best is None and budget.penalty and budget.penalty.nearest < inf:
+        budget.details["least_violation"] = nearest = float(budget.penalty.nearest)
+        return f"found nothing feasible; the least violation was {nearest:.10g}"
     if budget.on_target and budget.answer and budget.answer.cost <= budget.target:
         return f"stopped at the target of {limits.target:.15g}"
     if budget.stalled:

@@ -1,6 +1,6 @@
 """The generic searches, one a file. They know the problem interface and no model. Internal."""
 
-from heuristics import annealing, auto, evolution, hill_climbing, random_search, tabu
+from heuristics import annealing, auto, evolution, hill_climbing, ils, lns, random_search, tabu
 from problems.interface import Method
 
 SEARCHES: dict[str, Method] = {
@@ -9,5 +9,7 @@ SEARCHES: dict[str, Method] = {
     "tabu": tabu.METHOD,
     "evolution": evolution.METHOD,
     "annealing": annealing.METHOD,
+    "ils": ils.METHOD,
+    "lns": lns.METHOD,
     "random": random_search.METHOD,
 }

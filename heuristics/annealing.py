@@ -7,12 +7,15 @@ from typing import Annotated
 
 from pydantic import Field
 
+from heuristics.beginning import first_solution, repriced
 from problems.interface import Budget, Method, Params, Problem, S, Scored, Tune
 from problems.interface.budget import DEFAULT_EVALUATIONS
 from problems.interface.fields import Count, Positive
+from problems.interface.stepwise import walk_of
 
 PROBES = 60
-MAX_STRETCH = 5_000
+MAX_STRETCH, COMPILED_STRETCH = 5_000, 100_000
+"""The most moves at one temperature."""
 
 
 class AnnealingParams(Params):
@@ -27,33 +30,35 @@ class AnnealingParams(Params):
 def annealing(problem: Problem[S], params: AnnealingParams, budget: Budget[S], rng: Random) -> None:
     """Take random moves, uphill ones less and less often as the budget runs out."""
     budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    current = budget.best or problem.begin(budget, rng)
-    while budget.best is None and not budget.exhausted:
+    current = first_solution(problem, budget, rng)
+    while budget.best is None and budget.penalty is None and not budget.exhausted:
         current = problem.anneal(current, budget, rng, PROBES, 0.0)
         if budget.best is None and not budget.exhausted:
             current = budget.evaluate(problem.random_solution(rng))
     for rounds_left in range(params.rounds, 0, -1):
         with budget.share(1 / rounds_left):
-            if budget.best is not None and not budget.exhausted:
-                _cool(problem, budget.best, params, budget, rng)
+            if not budget.exhausted:
+                current = _cool(problem, budget.best or current, params, budget, rng)
 
 
 def _cool(
     problem: Problem[S], current: Scored[S], params: AnnealingParams, budget: Budget[S], rng: Random
-) -> None:
+) -> Scored[S]:
+    longest = COMPILED_STRETCH if walk_of(problem, budget).lists_moves else MAX_STRETCH
     first = params.heat * _typical_change(problem, current, budget, rng)
     begun, spent = budget.progress, budget.evaluations
     while not budget.exhausted:
         heat = first * params.cooling ** ((budget.progress - begun) / (1 - begun))
         # A stretch is short beside the moves so far, however long a move takes.
-        stretch = min(10 + (budget.evaluations - spent) // 40, MAX_STRETCH)
+        stretch = min(10 + (budget.evaluations - spent) // 40, longest)
         current = problem.anneal(current, budget, rng, stretch, heat)
+    return current
 
 
 def _typical_change(
     problem: Problem[S], origin: Scored[S], budget: Budget[S], rng: Random
 ) -> float:
-    changes = []
+    changes, origin = [], repriced(origin, budget)
     with budget.share(0.1, PROBES):
         while not budget.exhausted:
             probe = budget.evaluate(problem.random_neighbour(origin.solution, rng))

@@ -2,18 +2,20 @@ from math import inf
 from random import Random
 from typing import Annotated, Literal
 
-from heuristics import annealing, evolution, tabu
-from problems.interface import Budget, Method, Params, Problem, S, Share, Tune
+from heuristics import annealing, evolution, ils, lns, tabu
+from problems.interface import Budget, Method, Params, Problem, S, Share, Tune, validate
+from problems.interface.stepwise import Stepwise, suited
 
 DEFAULT_SECONDS = 2.0
 OPTIMISM = 3
 """The estimates of an exact method's time are rough, and a run that is cut short still helps."""
-SEARCHES = {"annealing": annealing.METHOD, "evolution": evolution.METHOD, "tabu": tabu.METHOD}
+SEARCHES = {"annealing": annealing, "evolution": evolution, "tabu": tabu, "ils": ils, "lns": lns}
+Search = Literal["annealing", "evolution", "tabu", "ils", "lns"]
 
 
 class AutoParams(Params):
-    search: Annotated[Literal["annealing", "evolution", "tabu"], Tune()] = "annealing"
-    """The search for what `exact` leaves open."""
+    search: Annotated[Search, Tune(needs=(("ils", "lns"), "_minimised"))] = "annealing"
+    """The search for what `exact` leaves open; by default one that suits the problem's steps."""
     exact_share: Annotated[Share, Tune(0, 1)] = 0.8
     """The share of the budget that `exact` may take."""
 
@@ -26,14 +28,16 @@ def auto(problem: Problem[S], params: AutoParams, budget: Budget[S], rng: Random
     )
     if "exact" in problem.methods and problem.exact_seconds() < OPTIMISM * seconds:
         with budget.share(params.exact_share):
-            _run(problem, problem.methods["exact"], budget, rng)
-    if not budget.exhausted:
-        budget.message = None
-        _run(problem, SEARCHES[params.search], budget, rng)
-
-
-def _run(problem: Problem[S], method: Method, budget: Budget[S], rng: Random) -> None:
-    method.run(problem, method.params(), budget, rng)
+            exact = problem.methods["exact"]
+            exact.run(problem, exact.params(), budget, rng)
+    if not budget.exhausted or not (budget.evaluations or budget.proved):
+        budget.message, search = None, SEARCHES[params.search].METHOD
+        chosen = suited(problem, params.search)
+        if isinstance(problem, Stepwise):
+            chosen = {**chosen, **problem.defaults(params.search, {})}
+        search.run(
+            problem, validate(search.params, chosen, f"parameters of {params.search}"), budget, rng
+        )
 
 
 METHOD = Method(auto, AutoParams)

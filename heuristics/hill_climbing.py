@@ -1,9 +1,14 @@
-"""Its inner loop is in problems/interface/loops/neighbourhood.py."""
+"""Its step is in problems/interface/loops/neighbourhood.py."""
 
+from math import inf
 from random import Random
+from typing import Any
 
-from heuristics.neighbourhood import NeighbourhoodParams, starts
+from heuristics.beginning import adapt_to
+from heuristics.neighbourhood import NeighbourhoodParams, best_move, starts
 from problems.interface import Budget, Method, Problem, S, Scored, Taboo
+from problems.interface.loops import steps
+from problems.interface.stepwise import walk_from, walk_of
 
 
 def hill_climbing(
@@ -11,18 +16,27 @@ def hill_climbing(
 ) -> None:
     """Step to the best neighbour until none is better, then start again."""
     for start in starts(problem, params, budget, rng):
-        climb(problem, start, params.sample, budget, rng)
+        adapt_to(climb(problem, start, params.sample, budget, rng).solution, budget)
 
 
 def climb(
     problem: Problem[S], current: Scored[S], sample: int | None, budget: Budget[S], rng: Random
 ) -> Scored[S]:
+    if walk_of(problem, budget).lists_moves:
+        walk = walk_from(problem, current, budget)
+        walk.run(_climb_in_place, rng, sample or 0, walk.memory(Taboo()))
+        return walk.position
     while not budget.exhausted:
         step = problem.best_neighbour(current.solution, budget, rng, sample, Taboo(), current.cost)
         if step is None:
             break
         current = step
     return current
+
+
+def _climb_in_place(walk: Any, sample: int, taboo: Any) -> None:
+    while (best := best_move(walk, sample, steps.cost(walk), taboo)).cost < inf:
+        steps.take(walk, best)
 
 
 METHOD = Method(hill_climbing, NeighbourhoodParams)

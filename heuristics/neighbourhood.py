@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from itertools import count
 from random import Random
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
+from heuristics.beginning import first_solution
 from problems.interface import DEFAULT_EVALUATIONS, Budget, Params, Problem, S, Scored, Tune
 from problems.interface.fields import Count, Whole
+from problems.interface.loops import steps
+from problems.interface.loops.descent import KICK_TRIES, kick
+from problems.interface.loops.neighbourhood import best_sampled
+from problems.interface.stepwise import walk_from, walk_of
 
-KICK_TRIES = 5
-"""Moves that a kick may draw for each feasible one that it needs."""
 LISTED = "listed", "neighbours"
 
 
@@ -36,7 +39,7 @@ def starts(
     """The best solution so far or the problem's own start, then one for each restart."""
     if params.restarts is None:
         budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    yield budget.best or problem.begin(budget, rng)
+    yield first_solution(problem, budget, rng)
     for _ in count() if params.restarts is None else range(params.restarts):
         if budget.exhausted:
             return
@@ -49,6 +52,9 @@ def starts(
 def _kicked(
     problem: Problem[S], current: Scored[S], moves: int, budget: Budget[S], rng: Random
 ) -> Scored[S]:
+    if walk_of(problem, budget).lists_moves:
+        (walk := walk_from(problem, current, budget)).run(kick, rng, moves)
+        return walk.position
     for _ in range(KICK_TRIES * moves):
         if moves == 0 or budget.exhausted:
             break
@@ -56,3 +62,10 @@ def _kicked(
         if neighbour.feasible:
             current, moves = neighbour, moves - 1
     return current
+
+
+def best_move(walk: Any, sample: int, below: float, taboo: Any) -> Any:
+    """In a space: the trial of the best admitted move of a sample, or of all if that is 0."""
+    if sample:
+        return best_sampled(walk, sample, below, taboo)
+    return steps.best_listed(walk, below, taboo)

@@ -1,13 +1,16 @@
-"""Its inner loop is in problems/interface/loops/neighbourhood.py."""
+"""Its step is in problems/interface/loops/neighbourhood.py."""
 
 from collections import deque
 from collections.abc import Hashable
 from math import inf
 from random import Random
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from heuristics.neighbourhood import NeighbourhoodParams, starts
+from heuristics.beginning import adapt_to
+from heuristics.neighbourhood import NeighbourhoodParams, best_move, starts
 from problems.interface import Budget, Count, Method, Problem, S, Scored, Taboo, Tune
+from problems.interface.loops import steps
+from problems.interface.stepwise import walk_from, walk_of
 
 
 class TabuParams(NeighbourhoodParams):
@@ -23,8 +26,29 @@ class TabuParams(NeighbourhoodParams):
 
 def tabu(problem: Problem[S], params: TabuParams, budget: Budget[S], rng: Random) -> None:
     """Step to the best neighbour that is not tabu, even if it is worse."""
+    in_place = walk_of(problem, budget).lists_moves
     for start in starts(problem, params, budget, rng):
-        _walk(problem, start, params, budget, rng)
+        if in_place:
+            walk, by_traits = walk_from(problem, start, budget), params.memory == "attributes"
+            memory = walk.memory(Taboo([] if by_traits else [0] * params.tenure))
+            settings = params.sample or 0, params.tenure, params.patience, params.aspiration
+            walk.run(_walk_in_place, rng, memory, *settings)
+        else:
+            _walk(problem, start, params, budget, rng)
+
+
+def _walk_in_place(
+    walk: Any, memory: Any, sample: int, tenure: int, patience: int, aspiration: bool
+) -> None:
+    best, stale = steps.cost(walk), 0
+    while stale < patience:
+        step = best_move(walk, sample, inf, steps.aspiring(walk, memory, aspiration))
+        if step.cost == inf:
+            return
+        steps.forbid_return(walk, step.move, tenure, memory)
+        steps.take(walk, step)
+        steps.adapt(walk)
+        best, stale = (steps.cost(walk), 0) if steps.cost(walk) < best else (best, stale + 1)
 
 
 def _walk(
@@ -44,7 +68,7 @@ def _walk(
             given_up.append(problem.attributes(current.solution))
             for earlier in given_up:
                 earlier -= traits
-        current = step
+        adapt_to((current := step).solution, budget)
         visited.append(problem.key(current.solution))
         best, stale = (current.cost, 0) if current.cost < best else (best, stale + 1)
 

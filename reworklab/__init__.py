@@ -2,7 +2,7 @@
 
 from importlib import import_module
 from importlib.metadata import version
-from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 from reworklab import _checkout  # noqa: F401
 
@@ -12,6 +12,7 @@ from experiments.inputs.load import load
 from experiments.solve import Result
 from problems.interface import Budget, Evaluation, Method, Params, Problem, Span, Tune
 from problems.interface.errors import InputError, InputWarning, RunError
+from problems.interface.stepwise import Stepwise
 from reworklab import moves
 from reworklab.api import (
     evaluate,
@@ -26,19 +27,25 @@ from reworklab.api import (
 )
 from reworklab.plant import estimate, sample, simulate
 
+if TYPE_CHECKING:
+    from reworklab.spaces import Bits, Permutation
+
 __version__ = version("reworklab")
 
 __all__ = [
+    "Bits",
     "Budget",
     "Evaluation",
     "InputError",
     "InputWarning",
     "Method",
     "Params",
+    "Permutation",
     "Problem",
     "Result",
     "RunError",
     "Span",
+    "Stepwise",
     "Tune",
     "__version__",
     "check_problem",
@@ -59,8 +66,10 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> ModuleType:
-    """`reworklab.analysis` loads pandas and SciPy, so it waits for its first use."""
+def __getattr__(name: str) -> Any:
+    """`analysis` loads pandas and SciPy, and the spaces numba, so they wait for their first use."""
+    if name in ("Bits", "Permutation"):
+        return getattr(import_module("reworklab.spaces"), name)
     if name != "analysis":
         raise AttributeError(f"module 'reworklab' has no attribute {name!r}")
     return import_module("reworklab.analysis")

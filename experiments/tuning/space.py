@@ -164,7 +164,10 @@ def _checked(field: FieldInfo, value: Any, place: str) -> Any:
 
 
 def _supports(problem: Problem[Any], tune: Tune, choice: object) -> bool:
-    return tune.needs is None or choice != tune.needs[0] or overrides(problem, tune.needs[1])
+    needy, method = tune.needs or ((), "")
+    return choice not in (needy if isinstance(needy, tuple) else [needy]) or overrides(
+        problem, method
+    )
 
 
 def _bare(annotation: Any) -> Any:

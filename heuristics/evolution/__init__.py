@@ -2,6 +2,7 @@
 
 from random import Random
 
+from heuristics.beginning import first_solution
 from heuristics.evolution.params import EvolutionParams
 from problems.interface import DEFAULT_EVALUATIONS, Budget, Method, Problem, S
 
@@ -13,7 +14,7 @@ def evolution(problem: Problem[S], params: EvolutionParams, budget: Budget[S], r
 
     budget.default_to(evaluations=DEFAULT_EVALUATIONS)
     breeder = Breeder(problem, params, budget, rng)
-    founder = budget.best or problem.begin(budget, rng)
+    founder = first_solution(problem, budget, rng)
     while not budget.exhausted:
         population = breeder.populate(founder)
         best, stale = founder.cost, 0

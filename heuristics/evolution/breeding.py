@@ -6,6 +6,7 @@ from typing import Any
 
 from deap import algorithms, base, tools
 
+from heuristics.beginning import adapt_to, repriced
 from heuristics.evolution.params import EvolutionParams
 from heuristics.hill_climbing import climb
 from problems.interface import Budget, Problem, Scored
@@ -77,6 +78,8 @@ class Breeder:
 
     def next_generation(self, population: list[Individual]) -> list[Individual]:
         params, toolbox = self.params, self.toolbox
+        if self.budget.penalty:
+            self._reprice(population)
         parents, mating = toolbox.select(population, params.population), params.crossover_rate
         if params.scheme == "generational":
             if params.elites:
@@ -90,6 +93,12 @@ class Breeder:
             list(pool.values()), params.population, "fitness.wvalues"
         )
         return survivors
+
+    def _reprice(self, population: list[Individual]) -> None:
+        """The price of a violation follows the fittest."""
+        adapt_to(min(population, key=lambda each: each.cost).solution, self.budget)
+        for each in *population, *self.hall:
+            each.fitness.wvalues = (-repriced(Scored(each.solution, each.cost), self.budget).cost,)
 
     def _mate(self, one: Individual, other: Individual) -> tuple[Individual, Individual]:
         mother, father = one.solution, other.solution

@@ -10,7 +10,7 @@ from problems.basic_period import bounds, decoder, exact, moves, schedule, start
 from problems.basic_period.generate import Factors, generate
 from problems.basic_period.instance import MAX_MULTIPLIER, TOLERANCE, Instance, Plan
 from problems.basic_period.list_search import TimingParams, common_cycle, list_search
-from problems.basic_period.shop import NO_LOT, build_shop, unplaced
+from problems.basic_period.shop import NO_LOT, PLACE, build_shop, unplaced
 from problems.basic_period.timing import Timed
 from problems.compiled import Array, stream
 from problems.interface import Budget, Evaluation, Method, Scored
@@ -36,8 +36,7 @@ class BasicPeriod(Timed):
         if not instance.overloaded:
             self._limits = start.max_multipliers(start.own_cycles(shop, bounds.setup_price(shop)))
         largest = min(4 * int(self._limits.max()), MAX_MULTIPLIER)
-        effort = len(shop.lots) * (30 + largest // 2 + len(shop.lots) // 50)
-        super().__init__(instance, shop._replace(largest=largest), effort)
+        super().__init__(instance, shop._replace(largest=largest), PLACE, len(shop.lots))
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         return schedule.evaluate(self.instance, plan, timeline)

@@ -34,7 +34,7 @@ class CommonCycle(CompiledModel[Instance]):
 
     def __init__(self, instance: Instance) -> None:
         self.curve = cost_curve(instance)
-        super().__init__(instance, self.curve, effort=20)
+        super().__init__(instance, self.curve, np.float64, 1)
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         return schedule.evaluate(self.instance, plan, timeline)

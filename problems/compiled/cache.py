@@ -9,6 +9,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, cast
+from urllib.parse import quote
 
 import llvmlite.binding as llvm
 import numba
@@ -20,21 +21,24 @@ _SETTINGS = "BOUNDSCHECK", "OPT", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DEB
 
 
 def warm_up(label: str, exercise: Callable[[], object], source: Callable[..., Any]) -> None:
-    """Run `exercise`, which calls kernels from the folder of the kernel `source`.
+    """Run `exercise`, which calls kernels from the folder of the kernel `source`."""
+    if not first_time(label, cache_folder(folder_of(cast(Any, source).py_func)), exercise):
+        exercise()
 
-    If they are not on disk yet, one process says so and compiles them while the others wait.
-    """
-    folder = cache_folder(folder_of(cast(Any, source).py_func))
-    marker = folder and folder / f"{label}.ready"
+
+def first_time(label: str, folder: Path | None, compile_kernels: Callable[[], object]) -> bool:
+    """Unless it was done for this cache, one process says so and compiles; the others wait."""
+    marker = folder and folder / f"{quote(label, safe=' ')}.ready"
     if marker and marker.exists():
-        exercise()
-        return
+        return False
     with _turn(marker):
-        if not (marker and marker.exists()):
-            print(f"Compiling the {label} kernels; later runs reuse them...", file=sys.stderr)
-        exercise()
+        if marker and marker.exists():
+            return False
+        print(f"Compiling the {label} kernels; later runs reuse them...", file=sys.stderr)
+        compile_kernels()
         if marker:
             marker.touch()
+    return True
 
 
 def folder_of(function: Callable[..., Any]) -> Path:
@@ -75,15 +79,16 @@ def cache_folder(sources: Path) -> Path | None:
     Numba itself looks only at a kernel's own file, and would run stale code after a callee or a
     constant in another file has changed.
     """
-    return folder_for(sources.name, _digest(sources) + shared_digest())
+    return folder_for(sources.name, digest_of(sources) + shared_digest())
 
 
 @cache
 def shared_digest() -> str:
-    return "".join(_digest(Path(__file__).parents[1] / name) for name in _SHARED)
+    return "".join(digest_of(Path(__file__).parents[1] / name) for name in _SHARED)
 
 
-def _digest(folder: Path) -> str:
+@cache
+def digest_of(folder: Path) -> str:
     """With the times of the edits, by which numba discards its own files."""
     digest = hashlib.sha256(bytes(folder))
     for path in sorted(folder.rglob("*.py")):

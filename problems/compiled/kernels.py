@@ -1,9 +1,8 @@
 """The decorators that make a function a kernel."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,10 +13,12 @@ from problems.compiled.cache import cache_folder, caching_in, folder_of
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
 
+INLINED = {"forceinline": True, "no_cpython_wrapper": True}
+
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, and keep the machine code on disk."""
-    return _compile(function, folder_of(function))
+    return jit(function, cache_folder(folder_of(function)))
 
 
 def inner_kernel(function: F) -> F:
@@ -25,28 +26,14 @@ def inner_kernel(function: F) -> F:
 
     It may not create arrays, and so skips reference counting.
     """
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return _compile(function, folder_of(function), **options)
+    return jit(function, cache_folder(folder_of(function)), _nrt=False, **INLINED)
 
 
-def specialise(template: F, kernels: Mapping[str, Any]) -> F:
-    """Compile a copy of `template` in which the global `kernels` holds one model's kernels.
-
-    Passing the kernels as arguments or in a closure would defeat numba's cache.
-    """
-    folder, bound = folder_of(kernels["cost"].py_func), ModuleType("kernels")
-    vars(bound).update(kernels)
-    copy = FunctionType(template.__code__, template.__globals__ | {"kernels": bound})
-    copy.__qualname__ = f"{folder.name}_{template.__name__}"
-    return cast(F, _compile(copy, folder))
-
-
-def _compile(function: F, sources: Path, **options: bool) -> F:
-    folder = cache_folder(sources)
+def jit(function: F, folder: Path | None, **options: Any) -> F:
+    """Its machine code is kept in `folder`, if there is one."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True} | options
     with caching_in(folder), _despite_disabled_jit():
-        compiled = numba.njit(
-            cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True, **options
-        )(function)
+        compiled = numba.njit(cache=folder is not None, **options)(function)
     if numba.config.DISABLE_JIT:
         compiled.compile = _despite_disabled_jit()(compiled.compile)
     # Numba would compile a callee anew for each constant and each width of integer passed to it.

@@ -92,7 +92,7 @@ class Deterioration(CompiledModel[Instance]):
 
     def __init__(self, instance: Instance) -> None:
         self.plant = pack(instance)
-        super().__init__(instance, self.plant, 50 + len(self.plant.due))
+        super().__init__(instance, self.plant, BATCH, 16 + 2 * len(self.plant.due))
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         return schedule.evaluate(self.instance, plan, timeline)

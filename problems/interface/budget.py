@@ -8,6 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from problems.interface import rounding
 from problems.interface.errors import RunError
+from problems.interface.penalty import Penalty, priced
 
 S = TypeVar("S")
 
@@ -67,6 +68,9 @@ class Budget(Generic[S]):
         self.answer_bound = -inf
         """The best solution and bound from within the given limits: all that counts."""
         self.trace: list[Improvement] = []
+        self.penalty: Penalty | None = None
+        self.walk: Any = None
+        """Where the run's inner loops go on from."""
         self.message: str | None = None
         """A remark for the user, such as why the instance is infeasible."""
         self.details: dict[str, Any] = {}
@@ -133,7 +137,21 @@ class Budget(Generic[S]):
 
     def evaluate(self, solution: S) -> Scored[S]:
         """Cost one solution, and keep it if it is the best so far."""
+        if self.penalty:
+            return self.record_judged(solution, *self.penalty.judge(solution))
         return self.record(solution, self._cost(solution))
+
+    def record_judged(
+        self, solution: S, objective: float, violation: float, evaluations: int = 1
+    ) -> Scored[S]:
+        """As `record`. A solution with a violation gets its penalty, and is never the best."""
+        if not (self.penalty and violation):
+            return self.record(solution, objective, evaluations)
+        if not violation > 0:
+            raise RunError(f"the violation of a solution is {violation}; it should be 0 or more")
+        self.evaluations += evaluations
+        self.penalty.nearest = min(self.penalty.nearest, violation)
+        return Scored(solution, priced(objective, violation, self.penalty.weight))
 
     def record(self, solution: S, cost: float, evaluations: int = 1) -> Scored[S]:
         """Count `evaluations` that were made elsewhere and led to `solution`."""
@@ -142,6 +160,8 @@ class Budget(Generic[S]):
         if not cost >= self.best_cost:
             if isnan(cost) or cost == -inf:
                 raise RunError(f"the cost of a solution is {'NaN' if isnan(cost) else cost}")
+            if self.penalty and (violation := self.penalty.judge(solution)[1]):
+                return self.record_judged(solution, cost, violation, 0)
             self.best, self.best_cost = scored, cost
             self._stalls_at = self.evaluations + self.stall
             if self._within(seconds := self.seconds, grace=self.answer is None):

@@ -17,7 +17,7 @@ class Tune:
 
     Booleans and literals need no range. `when=("scheme", "generational")` makes the parameter
     count only while an earlier one has that value. `needs=("listed", "neighbours")` keeps that
-    choice for problems that define that optional method.
+    choice, or a tuple of them, for problems that define that optional method.
     """
 
     low: float | None = None

@@ -11,6 +11,7 @@ from problems.interface.budget import S
 from problems.interface.errors import InputError, warn
 from problems.interface.evaluation import Evaluation
 from problems.interface.problem import Problem, overrides
+from problems.interface.stepwise import Stepwise
 
 
 def maximises(problem: Problem[Any]) -> bool:
@@ -53,6 +54,10 @@ def _as_costs(evaluation: Any) -> Any:
     return replace(evaluation, objective=as_cost(evaluation.objective))
 
 
+def _first_as_cost(pair: Any) -> Any:
+    return (as_cost(pair[0]), *pair[1:]) if isinstance(pair, tuple) else as_cost(pair)
+
+
 TURNED: dict[str, Callable[[Any], Any]] = {
     "cost": as_cost,
     "evaluate": _as_costs,
@@ -60,6 +65,7 @@ TURNED: dict[str, Callable[[Any], Any]] = {
 }
 """The methods that answer in the problem's own sense, each with what turns its answer."""
 SEARCHING = {"begin", "costs", "anneal", "best_neighbour", "_admits", "paper_bound"}
+SEARCHING |= {"_equip", "_walk"}
 """The methods that are part of a search. They run on the view, so `self.cost` is minimised."""
 
 
@@ -73,6 +79,10 @@ def view_of(problem: Problem[S]) -> Problem[S]:
         if hasattr(problem, name)
     }
     own |= {"lower_bound": lambda: negated(bound()) if callable(bound) else -inf}
+    if isinstance(problem, Stepwise):
+        delta = problem._delta
+        own["_delta"] = lambda solution, move, most: _first_as_cost(delta(solution, move, -most))
+        own["_judge"] = _turning(problem._judge, _first_as_cost)
     object.__getattribute__(view, "__dict__").update(own, _viewed=problem, maximise=False)
     return view
 

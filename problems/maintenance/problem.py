@@ -21,7 +21,6 @@ from problems.published.compiled_model import CompiledModel, Loops
 
 DEFAULT_SECONDS = 60
 DESCENT_MOVES = 1_500
-EFFORT_PER_BATCH = 100
 DIGITS = 13
 """Of a continuous size in a plan."""
 WHOLE_GAP, CONTINUOUS_GAP = 1e-11, 1e-9
@@ -69,8 +68,7 @@ class Maintenance(CompiledModel[Instance]):
         self._wear = instance.parts * instance.processing_time / instance.weibull_scale
         self._bound, batches = bounds.without_wear(self.machine)
         self._batches = min(batches, MAX_BATCHES)
-        effort = EFFORT_PER_BATCH * 2 * (self._batches + self._sound_runs)
-        super().__init__(instance, self.machine, effort)
+        super().__init__(instance, self.machine, np.float64, 4 * MAX_BATCHES)
 
     @cached_property
     def _sound_runs(self) -> int:

@@ -87,7 +87,7 @@ class PaintShop(Explorable):
         self._demand = sum(product.demand for product in instance.products)
         self.roomy = instance.buffer_capacity >= self._demand
         self._constructions: dict[int, Scored[Array]] = {}
-        super().__init__(instance, (self.shop, self.state), 20 + 5 * self._demand)
+        super().__init__(instance, (self.shop, self.state), BATCH, 16 + 4 * self._demand)
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         return schedule.evaluate(self.instance, plan, timeline)

@@ -1,46 +1,71 @@
-"""A model whose bulk operations run as kernels."""
+"""A model whose searches run compiled, around its kernels `cost` and `neighbour`."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable
 from functools import cache
-from itertools import accumulate
 from math import inf
 from random import Random
 from typing import Any, ClassVar, Self
 
-import numpy as np
-
-from problems.compiled import Array, stream, uniform, warm_up
-from problems.compiled.kernels import specialise
-from problems.compiled.memory import Filter, admits, fingerprint, marks
+from problems.compiled import Array, memory, stream, warm_up
+from problems.compiled.cache import digest_of, folder_of
+from problems.compiled.problem import Compiled
+from problems.compiled.program import Program, own
+from problems.compiled.steps import SHARED, Ground, copy
+from problems.compiled.walk import CompiledWalk
 from problems.interface import Budget, Scored, Taboo
-from problems.interface.loops import annealing, neighbourhood, population
+from problems.interface.walk import Trial
 from problems.published.model import I, Model
 
-CALL_EFFORT = 1_000_000
-"""Work for one kernel call, some milliseconds: limits and Ctrl-C wait for it to return."""
+# A move is the neighbour itself.
 
 
-class Loops:
+def _judge(walk: Ground, solution: Array) -> tuple[float, float]:
+    return own.cost(walk.data, solution), 0.0
+
+
+def _draw(walk: Ground) -> Array:
+    move: Array = own.neighbour(walk.data, walk.current[: walk.tally.length], walk.draws)
+    return move
+
+
+def _weigh(walk: Ground, move: Array, most: float) -> tuple[float, float]:
+    return own.cost(walk.data, move) if len(move) <= len(walk.current) else inf, 0.0
+
+
+def _make(walk: Ground, trial: Trial) -> None:
+    walk.tally.length = min(len(trial.move), len(walk.current))
+    copy(walk.current, trial.move, walk.tally.length)
+
+
+def _admits(walk: Ground, trial: Trial, taboo: memory.Filter) -> bool:
+    return memory.admits(taboo, trial.move, trial.cost)
+
+
+def _stay(walk: Ground) -> Trial:
+    return Trial(walk.current[:0], inf, 0.0, inf)
+
+
+_STEPS = SHARED | {
+    step.__name__[1:]: step for step in (_judge, _draw, _weigh, _make, _admits, _stay)
+}
+
+
+class Loops(Program):
     """The inner loops around `cost(data, solution)` and `neighbour(data, solution, draws)`."""
 
-    def __init__(self, cost: Callable[..., float], neighbour: Callable[..., Array]) -> None:
-        kernels = {"cost": cost, "neighbour": neighbour, "uniform": uniform, "admits": admits}
-        self.cost, self.neighbour = cost, neighbour
-        self.costs = specialise(population.compiled_costs, kernels)
-        self.anneal = specialise(annealing.compiled_anneal, kernels)
-        self.best_sampled = specialise(neighbourhood.compiled_best_of, kernels)
+    def __init__(self, cost: Any, neighbour: Callable[..., Array]) -> None:
+        self.cost, self.neighbour, folder = cost, neighbour, folder_of(cost.py_func)
+        kernels = {"cost": cost, "neighbour": neighbour}
+        super().__init__(folder.name, digest_of(folder), kernels, _STEPS, counts_references=True)
 
 
-class CompiledModel(Model[I, Array]):
-    """A solution is a contiguous one-dimensional array, of numbers or of unpadded records."""
-
+class CompiledModel(Compiled, Model[I, Array]):
     loops: ClassVar[Loops]
 
-    def __init__(self, instance: I, data: Any, effort: int) -> None:
-        """The kernels get `data`. A move and its cost take about `effort` steps of 10 ns."""
+    def __init__(self, instance: I, data: Any, dtype: Any, longest: int) -> None:
+        """The kernels get `data`. A search makes no solution of more than `longest` elements."""
         super().__init__(instance)
-        self.data = data
-        self._moves_per_call = 1 + CALL_EFFORT // max(1, effort)
+        self.data, self._dtype, self._longest = data, dtype, longest
 
     @classmethod
     def sample(cls) -> Self:
@@ -64,71 +89,25 @@ class CompiledModel(Model[I, Array]):
         _compile(type(self))
 
     def cost(self, solution: Array) -> float:
-        return self.loops.cost(self.data, solution)
+        cost: float = self.loops.cost(self.data, solution)
+        return cost
 
     def random_neighbour(self, solution: Array, rng: Random) -> Array:
         return self.loops.neighbour(self.data, solution, stream(rng))
 
-    def key(self, solution: Array) -> int:
-        return fingerprint(solution)
+    recheck = Model.recheck
 
-    def attributes(self, solution: Array) -> set[Hashable]:
-        return set(marks(solution).tolist())
+    def _walk(self, budget: Budget[Array]) -> CompiledWalk:
+        walk = _Walk(self, budget, self.loops, self.data)
+        walk.lay(self._longest, self._dtype)
+        return walk
 
-    def costs(self, solutions: Sequence[Array], budget: Budget[Array]) -> list[float]:
-        costs: list[float] = []
-        for count in self._calls(len(solutions), budget):
-            part = solutions[len(costs) : len(costs) + count]
-            # Joining bytes is many times faster than concatenating arrays of records.
-            joined = np.frombuffer(bytearray().join([s.tobytes() for s in part]), part[0].dtype)
-            ends = np.fromiter(accumulate(map(len, part)), np.int64, count)
-            self.loops.costs(self.data, joined, ends, found := np.empty(count))
-            for solution, cost in zip(part, found.tolist(), strict=True):
-                costs.append(budget.record(solution, cost).cost)
-                if budget.proved:
-                    break
-        return costs
 
-    def anneal(
-        self, current: Scored[Array], budget: Budget[Array], rng: Random, moves: int, heat: float
-    ) -> Scored[Array]:
-        draws = stream(rng)
-        for count in self._calls(moves, budget):
-            while count and not budget.proved:
-                solution, cost, made = self.loops.anneal(
-                    self.data, *current, draws, count, heat, budget.best_cost
-                )
-                current, count = budget.record(solution, cost, made), count - made
-        return current
-
-    def best_neighbour(
-        self,
-        solution: Array,
-        budget: Budget[Array],
-        rng: Random,
-        sample: int | None,
-        taboo: Taboo,
-        below: float = inf,
-    ) -> Scored[Array] | None:
-        if sample is None:
-            return super().best_neighbour(solution, budget, rng, sample, taboo, below)
-        keys, traits = np.fromiter(taboo.keys, np.int64), np.fromiter(taboo.attributes, np.int64)
-        best, draws, barred = None, stream(rng), Filter(keys, traits, float(taboo.aspiration))
-        for count in self._calls(sample, budget):
-            found, cost, seen = self.loops.best_sampled(
-                self.data, solution, draws, count, float(below), budget.target, barred
-            )
-            budget.evaluations += seen
-            if cost < inf:
-                best, below = budget.record(found, cost, 0), cost
-        return best
-
-    def _calls(self, evaluations: int, budget: Budget[Array]) -> Iterator[int]:
-        """Split `evaluations` into kernel calls, for as long as the budget lasts."""
-        while evaluations > 0 and not budget.exhausted:
-            count = budget.allow(min(evaluations, self._moves_per_call))
-            evaluations -= count
-            yield count
+class _Walk(CompiledWalk):
+    def _enter(self, start: Scored[Array]) -> None:
+        if len(start.solution) > len(self.ground.current):  # Another method made it.
+            self.lay(2 * len(start.solution), start.solution.dtype)
+        super()._enter(start)
 
 
 @cache

@@ -12,8 +12,15 @@ from random import Random
 from typing import Any, TypeVar, cast
 
 from problems.interface import InputError
+from problems.spaces.kinds import FLIP, INSERT, REVERSE, SHIFT, SWAP, Move
 
 __all__ = [
+    "FLIP",
+    "INSERT",
+    "REVERSE",
+    "SHIFT",
+    "SWAP",
+    "Move",
     "blend",
     "flip",
     "insert",

@@ -6,7 +6,23 @@ from random import Random
 from typing import Any
 
 from problems.interface.budget import Budget, S, Scored
-from problems.interface.loops import kernels
+from problems.interface.loops import steps
+
+MOVES_A_WEIGHT = 64
+"""The penalty for a violation is adapted once in so many moves."""
+
+
+def metropolis(walk: Any, moves: int, heat: float) -> None:
+    for number in range(moves):
+        if not steps.going(walk):
+            break
+        if heat and number % MOVES_A_WEIGHT == 0:
+            steps.adapt(walk)
+        move = steps.draw(walk)
+        most = steps.cost(walk) + heat * steps.allowance(walk)
+        trial = steps.attempt(walk, move, most)
+        if trial.cost <= most:
+            steps.take(walk, trial)
 
 
 def anneal(
@@ -17,6 +33,7 @@ def anneal(
     moves: int,
     heat: float,
 ) -> Scored[S]:
+    """The same for a problem that has only whole neighbours, without the cost of the steps."""
     for _ in range(moves):
         if budget.exhausted:
             break
@@ -24,17 +41,3 @@ def anneal(
         if neighbour.cost <= current.cost - heat * log(1 - rng.random()):
             current = neighbour
     return current
-
-
-def compiled_anneal(
-    data: Any, current: S, cost: float, draws: Any, moves: int, heat: float, record: float
-) -> tuple[S, float, int]:
-    """It returns early with a solution that costs less than `record`."""
-    for move in range(moves):
-        neighbour = kernels.neighbour(data, current, draws)
-        its_cost = kernels.cost(data, neighbour)
-        if its_cost <= cost - heat * log(1 - kernels.uniform(draws)):
-            current, cost = neighbour, its_cost
-            if cost < record:
-                return current, cost, move + 1
-    return current, cost, moves

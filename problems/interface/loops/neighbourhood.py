@@ -5,7 +5,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from problems.interface.budget import Budget, S, Scored
-from problems.interface.loops import kernels
+from problems.interface.loops import steps
 
 
 class Taboo(NamedTuple):
@@ -16,9 +16,31 @@ class Taboo(NamedTuple):
     aspiration: float = -inf
 
 
+def best_sampled(walk: Any, sample: int, below: float, taboo: Any) -> Any:
+    """The trial of the first of the cheapest admitted moves below `below`; else one costing inf."""
+    best = steps.stay(walk)
+    for _ in range(sample):
+        if not steps.going(walk):
+            break
+        trial = steps.attempt(walk, steps.draw(walk), below)
+        if trial.cost < below and steps.admits(walk, trial, taboo):
+            best, below = trial, trial.cost
+            if steps.meets_target(walk, best):
+                break
+    return best
+
+
+def step_to_best(walk: Any, sample: int, below: float, taboo: Any) -> bool:
+    best = best_sampled(walk, sample, below, taboo)
+    if best.cost < inf:
+        steps.take(walk, best)
+    return bool(best.cost < inf)
+
+
 def best_of(
     neighbours: Iterable[S], admits: Callable[[Scored[S]], bool], budget: Budget[S], below: float
 ) -> Scored[S] | None:
+    """The same among whole neighbours."""
     best = None
     for neighbour in neighbours:
         if budget.exhausted:
@@ -27,18 +49,3 @@ def best_of(
         if scored.cost < below and admits(scored):
             best, below = scored, scored.cost
     return best
-
-
-def compiled_best_of(
-    data: Any, current: S, draws: Any, sample: int, below: float, target: float, taboo: Any
-) -> tuple[S, float, int]:
-    """The best admitted neighbour below `below`, its cost (or inf), and the neighbours seen."""
-    best, cost = current, inf
-    for seen in range(sample):
-        neighbour = kernels.neighbour(data, current, draws)
-        its_cost = kernels.cost(data, neighbour)
-        if its_cost < min(cost, below) and kernels.admits(taboo, neighbour, its_cost):
-            best, cost = neighbour, its_cost
-            if cost <= target:
-                return best, cost, seen + 1
-    return best, cost, sample

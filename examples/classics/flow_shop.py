@@ -1,0 +1,100 @@
+"""The permutation flow shop: every job visits the machines in turn, all in one order."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+import reworklab
+from reworklab.moves import INSERT, SWAP
+
+
+class FlowShop(reworklab.Permutation):
+    """Order the jobs so that the last one ends as early as possible."""
+
+    moves = INSERT, SWAP
+
+    def __init__(self, times: list[list[int]]):
+        """`times` has a row for each job, and a column for each machine."""
+        times = np.array(times)
+        narrow = times.sum() * times.shape[1] < 2**31  # Then twice as many fit in a register.
+        super().__init__(size=len(times), data=times.astype(np.int32 if narrow else np.int64))
+
+    @classmethod
+    def read(cls, path):
+        """Taillard's files (1993), of one instance or several, with a row for each machine."""
+        text, found = Path(path).read_text(), []
+        for part in re.split(r"number of jobs.*", text, flags=re.I):
+            if numbers := [int(word) for word in re.findall(r"\d+", part)]:
+                jobs, machines, *rest = numbers
+                if len(rest) == 2 * jobs * machines:  # Or a row for each job, of machine and time.
+                    found.append(cls(np.reshape(rest[1::2], (jobs, machines))))
+                elif 0 <= len(rest) - jobs * machines <= 3:  # After a seed and two bounds.
+                    found.append(cls(np.reshape(rest[-jobs * machines :], (machines, jobs)).T))
+                else:
+                    raise ValueError(f"{len(rest)} numbers for {jobs} jobs on {machines} machines")
+        return found
+
+    @staticmethod
+    def objective(times, order):
+        ends = np.zeros(times.shape[1], np.int64)
+        for job in order:
+            end = 0
+            for machine in range(len(ends)):
+                end = ends[machine] = max(end, ends[machine]) + times[job, machine]
+        return ends[-1]
+
+    def start(self, rng):
+        """Nawaz, Enscore and Ham (1983): insert the longest jobs first."""
+        return self.inserted(np.argsort(-self.data.sum(axis=1), kind="stable"))
+
+    @staticmethod
+    def state(times, order):
+        """Room for `best_insertion`, whose heads and tails mostly hold for the next call too."""
+        jobs, machines = times.shape
+        tables = np.zeros((2, machines, jobs + 1), times.dtype)
+        return tables, np.full((2, jobs + 1), -1), np.zeros((3, jobs + 1), times.dtype)
+
+    @staticmethod
+    def best_insertion(times, state, order, job):
+        """All places in one pass, after Taillard (1990). Of equal ones, that with most slack."""
+        (heads, tails), (leading, trailing), rows = state
+        count, last = len(order), times.shape[0]
+        extend(heads, leading, times, order)
+        extend(tails[::-1, ::-1], trailing, times[:, ::-1], order[::-1])
+        ends, spans, sums = rows[0, : count + 1], rows[1, : count + 1], rows[2, : count + 1]
+        ends[:], spans[:], sums[:] = 0, 0, 0
+        for machine in range(times.shape[1]):
+            time, head, tail = times[job, machine], heads[machine], tails[machine, last - count :]
+            for place in range(count + 1):
+                ends[place] = max(ends[place], head[place]) + time
+                path = times.dtype.type(ends[place] + tail[place])
+                spans[place] = max(spans[place], path)
+                sums[place] += path
+        best = 0
+        for place in range(count + 1):
+            if (spans[place], sums[place]) < (spans[best], sums[best]):
+                best = place
+        return best, spans[best]
+
+    def lower_bound(self):
+        """A machine's load, with the shortest way to it and the shortest way on."""
+        done = self.data.cumsum(axis=1)
+        before, after = done - self.data, done[:, -1:] - done
+        return int((before.min(axis=0) + self.data.sum(axis=0) + after.min(axis=0)).max())
+
+    def features(self):
+        return {"jobs": self.size, "machines": self.data.shape[1]}
+
+
+def extend(ends, known, times, order):
+    """Fill in when each machine ends the first jobs, beyond those of the `known` order."""
+    same = 0
+    while same < len(order) and known[same] == order[same]:
+        same += 1
+    for place in range(same, len(order)):
+        job, end = order[place], 0
+        before, after, work = ends[:, place], ends[:, place + 1], times[job]
+        for machine in range(len(work)):
+            end = after[machine] = max(end, before[machine]) + work[machine]
+        known[place], known[place + 1] = job, -1
