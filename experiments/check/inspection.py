@@ -11,12 +11,14 @@ from time import perf_counter
 from traceback import walk_tb
 from typing import Any
 
+from experiments.check.deltas import check_steps
 from experiments.check.samples import Sampler
 from experiments.check.watch import UnusableError, Watch
 from heuristics import SEARCHES
 from problems.interface import Budget, InputError, Problem, Scored
 from problems.interface.rounding import agree
 from problems.interface.sense import minimised, negated
+from problems.interface.stepwise import Stepwise
 
 WALKS, STEPS, LISTED = 12, 6, 8
 IDLE_MOVES = 2_000
@@ -34,10 +36,16 @@ class Inspection:
 
     def run(self, evaluations: int, seconds: float) -> list[str]:
         """The findings, each with its method and its fix."""
+        deadline = perf_counter() + seconds / 4
         try:
+            if hasattr(self.problem, "_minimised") and self._kernels_fail(seconds / 4):
+                return list(self.watch.findings.values())  # Without checks, they could crash.
             self.searched = minimised(self.problem)
         except InputError as error:
-            return [f"lower_bound: {error}."]
+            return [f"{error}."]
+        if isinstance(self.problem, Stepwise) and not hasattr(self.problem, "_minimised"):
+            with suppress(UnusableError):
+                check_steps(self.sampler, self.rng, lambda: perf_counter() < deadline)
         reason = self._ask("infeasibility")
         self._ask("warm_up")
         self._check_features()
@@ -59,6 +67,13 @@ class Inspection:
                 fix = "return a value that no cost can be below"
                 self.watch.note("lower_bound", "claim", f"is {bound}, above the cost {lowest}", fix)
         return list(self.watch.findings.values())
+
+    def _kernels_fail(self, seconds: float) -> bool:
+        from experiments.check.kernels import Kernels
+
+        problem: Any = self.problem
+        Kernels(problem, self.watch, self.rng).check(seconds)
+        return bool(self.watch.findings)
 
     def _ask(self, method: str) -> Any:
         """The answer of a method without arguments; the interface's own if it fails."""
@@ -98,8 +113,10 @@ class Inspection:
                 break
         with suppress(UnusableError):
             self._check_movement(deadline)
-        share = 1 / len(SHORT_SEARCHES)
-        for name in SHORT_SEARCHES:
+        # Each search would take seconds to compile for a space, whose moves are ours anyway.
+        searches = SHORT_SEARCHES[: 1 if hasattr(self.problem, "_minimised") else None]
+        share = 1 / len(searches)
+        for name in searches if not self.watch.blames("delta", "moved", "violation") else ():
             with suppress(UnusableError):
                 self._search(name, max(1, int(share * evaluations)), share * seconds / 2)
 
@@ -136,6 +153,8 @@ class Inspection:
         """Search without the lower bound, at which a run would stop before it could refute it."""
         method = SEARCHES[name]
         budget = Budget(self._cost, evaluations, seconds)
+        if isinstance(self.searched, Stepwise):
+            self.searched._equip(budget)
         try:
             method.run(self.searched, method.params(), budget, self.rng)
         except UnusableError:

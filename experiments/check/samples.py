@@ -14,6 +14,7 @@ from experiments.check.watch import UnusableError, Watch
 from problems.interface import Evaluation, InputError, Scored
 from problems.interface.rounding import agree
 from problems.interface.sense import as_cost, maximises
+from problems.interface.stepwise import Stepwise
 
 
 class Sampler:
@@ -55,7 +56,15 @@ class Sampler:
 
     def inspect(self, solution: Any, origin: str) -> Scored[Any]:
         """Check what the problem says about a solution: its cost, data, key and traits."""
-        scored = Scored(solution, self._cost(solution, origin))
+        lowest, scored = self.lowest, Scored(solution, self._cost(solution, origin))
+        problem = self.problem
+        if (
+            isinstance(problem, Stepwise)
+            and problem._offers("violation")
+            and problem._judge(solution)[1]
+        ):
+            self.lowest = lowest  # No bound need hold for it.
+            return scored
         for check in self._data, self._key, self._attributes:
             with suppress(UnusableError):
                 check(scored, origin)
