@@ -5,7 +5,7 @@ from random import Random
 from statistics import median
 
 from problems.interface import Budget, Problem, S, Scored
-from problems.interface.penalty import Penalty, adapted, priced
+from problems.interface.penalty import Penalty, priced
 
 PROBES = 30
 
@@ -51,5 +51,4 @@ def repriced(scored: Scored[S], budget: Budget[S]) -> Scored[S]:
 def adapt_to(solution: S, budget: Budget[S]) -> None:
     """Raise the price if this solution is infeasible, and else lower it."""
     if penalty := budget.penalty:
-        violation = penalty.judge(solution)[1]
-        penalty.weight = adapted(penalty.weight, penalty.first_weight, violation)
+        penalty.adapt(penalty.judge(solution)[1], budget.best_cost)

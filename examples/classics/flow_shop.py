@@ -17,22 +17,19 @@ class FlowShop(reworklab.Permutation):
     def __init__(self, times: list[list[int]]):
         """`times` has a row for each job, and a column for each machine."""
         times = np.array(times)
+        if times.ndim != 2 or (times % 1).any() or (times < 0).any():
+            raise ValueError("times should be a table of whole numbers from 0")
         narrow = times.sum() * times.shape[1] < 2**31  # Then twice as many fit in a register.
         super().__init__(size=len(times), data=times.astype(np.int32 if narrow else np.int64))
 
     @classmethod
     def read(cls, path):
         """Taillard's files (1993), of one instance or several, with a row for each machine."""
-        text, found = Path(path).read_text(), []
+        text, found = Path(path).read_text("utf-8-sig", "replace"), []
         for part in re.split(r"number of jobs.*", text, flags=re.I):
-            if numbers := [int(word) for word in re.findall(r"\d+", part)]:
-                jobs, machines, *rest = numbers
-                if len(rest) == 2 * jobs * machines:  # Or a row for each job, of machine and time.
-                    found.append(cls(np.reshape(rest[1::2], (jobs, machines))))
-                elif 0 <= len(rest) - jobs * machines <= 3:  # After a seed and two bounds.
-                    found.append(cls(np.reshape(rest[-jobs * machines :], (machines, jobs)).T))
-                else:
-                    raise ValueError(f"{len(rest)} numbers for {jobs} jobs on {machines} machines")
+            lines = [line.split() for line in part.splitlines() if re.match(r"\s*-?\d", line)]
+            if lines:
+                found.append(cls(table(*[[int(word) for word in line] for line in lines])))
         return found
 
     @staticmethod
@@ -85,6 +82,17 @@ class FlowShop(reworklab.Permutation):
 
     def features(self):
         return {"jobs": self.size, "machines": self.data.shape[1]}
+
+
+def table(head, *rows):
+    """The times by job. In the head, a seed and two bounds may follow the sizes."""
+    (jobs, machines), numbers = head[:2], np.array([number for row in rows for number in row])
+    if len(numbers) == 2 * jobs * machines:  # A row for each job, of machine and time.
+        return numbers[1::2].reshape(jobs, machines)
+    if len(numbers) != jobs * machines:
+        raise ValueError(f"{len(numbers)} numbers for {jobs} jobs on {machines} machines")
+    by_job = jobs != machines and len(head) == 2 and {len(row) for row in rows} == {machines}
+    return numbers.reshape(jobs, machines) if by_job else numbers.reshape(machines, jobs).T
 
 
 def extend(ends, known, times, order):

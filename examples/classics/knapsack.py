@@ -20,16 +20,21 @@ class Knapsack(reworklab.Bits):
 
     @classmethod
     def read(cls, path):
-        """A file of Beasley's OR-Library. It begins with the number of instances."""
-        numbers, found = iter(map(float, Path(path).read_text().split())), []
-
-        def take(count):
-            return np.fromiter(numbers, float, int(count))
-
-        for _ in range(int(next(numbers))):
-            items, limits, _optimum = take(3)
-            profits, weights = take(items), take(items * limits).reshape(int(limits), -1)
-            found.append(cls(profits, weights, take(limits)))
+        """A file of Beasley's OR-Library. The number of instances may stand on its first line."""
+        text, found = Path(path).read_text("utf-8-sig").strip(), []
+        numbers = np.array(text.split(), float)
+        count = None
+        if len(text.partition("\n")[0].split()) == 1:
+            count, numbers = numbers[0], numbers[1:]
+        while len(numbers):
+            items, limits = map(int, numbers[:2])  # The third number is the optimum, or 0.
+            ends = np.cumsum([3, items, items * limits, limits])
+            if min(items, limits) < 1 or len(numbers) < ends[-1]:
+                raise ValueError(f"instance {len(found) + 1} lacks some of its numbers")
+            _, profits, weights, capacities, numbers = np.split(numbers, ends)
+            found.append(cls(profits, weights.reshape(limits, items), capacities))
+        if count not in (None, len(found)):
+            raise ValueError(f"it announces {count:g} instances, and holds {len(found)}")
         return found
 
     @staticmethod

@@ -22,11 +22,14 @@ class Qap(reworklab.Permutation):
     @classmethod
     def read(cls, path):
         """A file of QAPLIB (Burkard, Karisch and Rendl 1997): the size, and two matrices."""
-        size, *numbers = map(float, Path(path).read_text().split())
-        cells = 2 * int(size) ** 2
-        if not 0 <= len(numbers) - cells <= 2:  # Some copies have the best value after the size.
-            raise ValueError(f"{len(numbers)} numbers for two matrices of size {size:.0f}")
-        return cls(*np.reshape(numbers[-cells:], (2, int(size), int(size))))
+        head, _, rest = Path(path).read_text("utf-8-sig").strip().partition("\n")
+        size, *numbers = map(float, head.split())
+        if len(numbers) <= 2:  # Some copies have the best value after the size.
+            numbers = []
+        numbers += map(float, rest.split())
+        if len(numbers) != 2 * size**2:
+            raise ValueError(f"{len(numbers)} numbers for two matrices of size {size:g}")
+        return cls(*np.reshape(numbers, (2, int(size), int(size))))
 
     @staticmethod
     def objective(data, sites):

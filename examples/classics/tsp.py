@@ -16,7 +16,9 @@ class Tsp(reworklab.Permutation):
 
     def __init__(self, distances: list[list[float]]):
         distances = np.array(distances)
-        if distances.dtype.kind == "i" and abs(distances).max() < 2**31:
+        if distances.ndim != 2 or distances.shape != distances.T.shape:
+            raise ValueError("distances should be a square matrix")
+        if abs(distances).max() < 2**31 and (distances == distances.round()).all():
             distances = distances.astype(np.int32)  # Twice as many fit in the processor's cache.
         symmetric = (distances == distances.T).all()
         self.moves = (REVERSE, SHIFT) if symmetric else (SHIFT,)
@@ -26,15 +28,23 @@ class Tsp(reworklab.Permutation):
     @classmethod
     def read(cls, path):
         """A file of TSPLIB (Reinelt 1991), with coordinates or a matrix."""
-        text = Path(path).read_text()
-        head = dict(re.findall(r"(\w+) *: *(\S+)", text))
-        size, kind = int(head["DIMENSION"]), head["EDGE_WEIGHT_TYPE"]
-        section = "EDGE_WEIGHT" if kind == "EXPLICIT" else "NODE_COORD"
-        numbers = re.search(rf"{section}_SECTION\s*:?((?:\s+[-+.\d]\S*)+)", text)[1].split()
+        text = Path(path).read_text("utf-8-sig", "replace").upper()
+        head = dict(re.findall(r"^\s*(\w+)[ \t]*:[ \t]*(\S+)", text, re.M))
+        if head.get("TYPE", "TSP") not in ("TSP", "ATSP") or "FIXED_EDGES_SECTION" in text:
+            raise ValueError("only the types TSP and ATSP are supported, without fixed edges")
+        kind = head.get("EDGE_WEIGHT_TYPE")
+        section = "EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION"
+        found = re.search(rf"{section}\s*:?((?:\s+[-+.\d]\S*)+)", text)
+        if not (found and kind and "DIMENSION" in head):
+            raise ValueError(f"it needs a DIMENSION, an EDGE_WEIGHT_TYPE and a {section}")
+        size, numbers = int(head["DIMENSION"]), np.array(found[1].split(), float)
         if kind == "EXPLICIT":
-            return cls(unfolded(np.array(numbers, np.int64), size, head["EDGE_WEIGHT_FORMAT"]))
-        points = np.array(numbers, float).reshape(size, -1)[:, 1:]
-        return cls([measured(point, points, kind).astype(np.int32) for point in points])
+            return cls(unfolded(numbers, size, head.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")))
+        if len(numbers) != size * (4 if kind.endswith("3D") else 3):
+            raise ValueError(f"{len(numbers)} numbers for {size} cities")
+        rows = numbers.reshape(size, -1)
+        points = rows[rows[:, 0].argsort(kind="stable"), 1:]
+        return cls([measured(point, points, kind).astype(np.int64) for point in points])
 
     @staticmethod
     def objective(distances, tour):
@@ -85,10 +95,12 @@ def measured(point, points, kind):
 
 def unfolded(numbers, size, form):
     """The matrix, of which the file may hold one triangle."""
-    if form == "FULL_MATRIX":
-        return numbers.reshape(size, size)
-    matrix, skipped = np.zeros((size, size), np.int64), 0 if "DIAG" in form else 1
+    matrix, skipped = np.zeros((size, size)), 0 if "DIAG" in form else 1
     upper = form.startswith("UPPER") == form.endswith("ROW")
     cells = np.triu_indices(size, skipped) if upper else np.tril_indices(size, -skipped)
+    if len(numbers) != (size**2 if form == "FULL_MATRIX" else len(cells[0])):
+        raise ValueError(f"{len(numbers)} numbers for a {form} of {size} cities")
+    if form == "FULL_MATRIX":
+        return numbers.reshape(size, size)
     matrix[cells] = matrix.T[cells] = numbers
     return matrix

@@ -18,13 +18,13 @@ own: Any = None
 
 def allocating(step: F) -> F:
     """Marks a step that creates arrays, or gets new ones from a kernel."""
-    vars(step)["options"] = {"_nrt": True}
+    vars(step).setdefault("options", {})["_nrt"] = True
     return step
 
 
 def apart(step: F) -> F:
     """Marks a long step, which is not worth copying into each of its callers."""
-    vars(step)["options"] = {"forceinline": False}
+    vars(step).setdefault("options", {})["forceinline"] = False
     return step
 
 

@@ -133,7 +133,7 @@ def restore(walk: Ground) -> None:
 def adapt(walk: Ground) -> None:
     tally = walk.tally
     if tally.weight < inf:
-        tally.weight = adapted(tally.weight, tally.first_weight, tally.violation)
+        tally.weight = adapted(tally.weight, tally.first_weight, tally.violation, tally.best)
 
 
 def copy(into: Array, source: Array, count: int) -> None:

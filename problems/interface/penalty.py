@@ -10,6 +10,8 @@ FALL = 1.02
 FEASIBLE_SHARE = 0.05
 RISE = FALL ** (FEASIBLE_SHARE / (1 - FEASIBLE_SHARE))
 """Else it grows, so slowly that the search is on feasible ground for that share of its time."""
+HASTE = 1.2
+"""It grows by this factor as long as nothing feasible is known."""
 RANGE = 1e6
 """It stays within this factor of the first weight."""
 
@@ -24,12 +26,15 @@ class Penalty:
     nearest: float = inf
     """The least violation seen."""
 
+    def adapt(self, violation: float, best: float) -> None:
+        self.weight = adapted(self.weight, self.first_weight, violation, best)
+
 
 def priced(objective: float, violation: float, weight: float) -> float:
     return objective + weight * violation if violation > 0 else objective
 
 
-def adapted(weight: float, first: float, violation: float) -> float:
+def adapted(weight: float, first: float, violation: float, best: float) -> float:
     if violation > 0:
-        return min(weight * RISE, first * RANGE)
+        return min(weight * (RISE if best < inf else HASTE), first * RANGE)
     return max(weight / FALL, first / RANGE)

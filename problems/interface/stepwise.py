@@ -6,6 +6,7 @@ from random import Random
 from typing import Any
 
 from problems.interface.budget import Budget, S, Scored
+from problems.interface.errors import InputError
 from problems.interface.evaluation import Evaluation
 from problems.interface.loops.annealing import metropolis
 from problems.interface.loops.neighbourhood import Taboo, step_to_best
@@ -73,11 +74,17 @@ class Stepwise(Problem[S]):
             budget.penalty = Penalty(self._judge)
 
     def _walk(self, budget: Budget[S]) -> Walk[S]:
-        return (DeltaWalk if self._offers("delta") else Walk)(self, budget)
+        by_delta = self._offers("delta")
+        lacking = [step for step in ("random_move", "moved") if not self._offers(step)]
+        if lacking and (by_delta or type(self).random_neighbour is Stepwise.random_neighbour):
+            why = "which `delta` needs" if by_delta else "nor a random_neighbour"
+            raise InputError(f"{type(self).__name__} has no {' and no '.join(lacking)}, {why}")
+        return (DeltaWalk if by_delta else Walk)(self, budget)
 
     def _suited(self, method: str) -> Mapping[str, Any]:
         """Parameters that suit the steps on offer; those of `defaults` win."""
-        return {"search": "lns"} if method == "auto" and self._offers("repair") else {}
+        rebuilds = self._offers("destroy") and self._offers("repair")
+        return {"search": "lns"} if method == "auto" and rebuilds else {}
 
 
 def walk_of(problem: Problem[S], budget: Budget[S]) -> Walk[S]:

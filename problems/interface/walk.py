@@ -11,7 +11,7 @@ from problems.interface.budget import Budget, S, Scored
 from problems.interface.errors import InputError, RunError
 from problems.interface.loops import descent, rebound
 from problems.interface.loops.neighbourhood import Taboo
-from problems.interface.penalty import adapted, priced
+from problems.interface.penalty import priced
 from problems.interface.problem import Problem
 
 R = TypeVar("R")
@@ -48,7 +48,7 @@ class Walk(Generic[S]):
     # For searches.
 
     def go_to(self, start: Scored[S]) -> None:
-        if start.solution is not self._here.move:
+        if start.solution is not self._here.move or start.cost < self._here.objective == inf:
             known = self.penalty.judge(start.solution) if self.penalty else (start.cost, 0.0)
             self._here = self._trial(start.solution, *known)
 
@@ -122,8 +122,8 @@ class Walk(Generic[S]):
 
     def adapt(self) -> None:
         """Move the penalty towards the edge of the feasible ground."""
-        if penalty := self.penalty:
-            penalty.weight = adapted(penalty.weight, penalty.first_weight, self._here.violation)
+        if self.penalty:
+            self.penalty.adapt(self._here.violation, self.budget.best_cost)
 
     def kick(self, moves: int) -> None:
         self.run(descent.kick, self.rng, moves)
@@ -180,7 +180,8 @@ class DeltaWalk(Walk[S]):
             self.budget.record_judged(*made[:3], evaluations=0)
         elif made.objective < self.budget.best_cost:
             recount = self.problem.cost(made.move)
-            require_near(abs(recount - made.objective), self._size)
+            size = max(self._size, abs(made.objective))
+            require_near(abs(recount - made.objective), size)
             self._here = self._trial(made.move, recount, 0.0)
             self.budget.record(made.move, recount, 0)
 

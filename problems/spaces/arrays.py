@@ -29,6 +29,19 @@ def for_kernels(data: Any, owner: str) -> Any:
     return array
 
 
+def whole_numbers(given: Any) -> Array:
+    """A writable array of them; an empty one if anything else is given."""
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        return np.empty(0, np.int64)
+    if array.dtype == np.int64 and array.flags.carray:
+        return array
+    kind = array.dtype.kind
+    whole = kind in "biu" or (kind == "f" and ((array == array.round()) & (abs(array) < 2e9)).all())
+    return np.array(array if whole else (), np.int64)
+
+
 def types_of(data: Any) -> str:
     """All that decides the machine code that takes `data`."""
     if isinstance(data, tuple):

@@ -5,6 +5,7 @@ from math import inf
 from problems.compiled import Array, below
 from problems.compiled.program import allocating, apart, own
 from problems.compiled.steps import Ground, arrive, copy, pays
+from problems.interface import RunError
 from problems.interface.loops import descent, steps
 from problems.spaces.changes import carry
 from problems.spaces.drawing import SHORT, around, is_proper, joining, shuffle
@@ -94,7 +95,7 @@ def insert_last(walk: Ground, count: int) -> float:
         walk.data, walk.state, order[: count - 1], order[count - 1]
     )
     if not 0 <= place < count:
-        raise IndexError("best_insertion gives a place outside the order")
+        raise RunError("best_insertion gives a place outside the order")
     carry(order, count - 1, place)
     return as_cost(walk, objective)
 
@@ -166,16 +167,26 @@ def destroy_by_own(walk: Ground, count: int) -> int:
 def _chosen(data: object, solution: Array, count: int, removed: Array) -> int:
     chosen = own.destroy(data, solution, count)
     if len(chosen) > len(removed):
-        raise IndexError("destroy gives more elements than there are")
+        raise RunError("destroy gives more elements than there are")
     for index, element in enumerate(chosen):
         if not 0 <= element < len(removed):
-            raise IndexError("destroy gives an element that is none")
+            raise RunError("destroy gives an element that is none")
         removed[index] = element
     return len(chosen)
 
 
 def repair_by_own(walk: Ground, count: int) -> None:
+    """Kernels do not check their indices, so what is no solution must get no further."""
     own.repair(walk.data, walk.space.solution, walk.space.removed[:count])
+    solution, places, bits = walk.space.solution, walk.space.places, walk.space.bits
+    for place, element in enumerate(solution):
+        if not 0 <= element < (2 if bits else len(solution)):
+            raise RunError("repair leaves a number that has no place in a solution")
+        if not bits:
+            places[element] = place
+    for place, element in enumerate(solution):
+        if not bits and places[element] != place:
+            raise RunError("repair leaves an element twice in the order")
 
 
 def repair_order(walk: Ground, count: int) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from problems.compiled import Array, users
 from problems.compiled.cache import first_time
 from problems.compiled.program import Program, allocating, own
-from problems.compiled.steps import SHARED, nothing
+from problems.compiled.steps import SHARED
 from problems.interface import InputError
 from problems.spaces import descents
 from problems.spaces import steps as ways
@@ -114,7 +114,9 @@ class OwnProgram(Program):
         elif name == "destroy":
             whole = isinstance(result, np.ndarray) and result.dtype.kind in "iu"
             self._require(name, whole and result.ndim == 1, "an array of elements")
-        elif name not in ("update", "repair"):
+        elif name in ("update", "repair"):
+            self._require(name, result is None, "nothing, and make its changes in place")
+        else:
             self._require(name, isinstance(result, Real), "one number")
 
     def _require(self, name: str, holds: bool, form: str) -> None:
@@ -169,16 +171,19 @@ def _steps(has: Mapping[str, Any], shape: Shape) -> dict[str, Any]:
         ]
     }
     steps["draw"] = ways.draw_bits if bits else ways.draw_near if near else ways.draw_order
-    steps["change"] = ways.change_and_locate if near or shape.ring else ways.change
+    steps["change"] = ways.change_and_locate if near else ways.change
+    if shape.ring and "delta" in has and "update" not in has:
+        steps["change"] = ways.change_ring
+    steps["has_delta"] = ways.yes if "delta" in has else ways.no
     steps["weigh"] = ways.weigh_by_delta if "delta" in has else ways.weigh_by_recount
     steps["delta"] = ways.delta_with_violation if "violation" in has else ways.delta_alone
     if "delta" in has or "best_insertion" in has:
         steps["confirm"] = ways.confirm
 
-    if "state" in has and "delta" in has:
+    if "state" in has and has.keys() & {"delta", "update"}:
         steps["refresh"] = ways.renew_state
     steps["before_move"] = ways.update_state if "update" in has else ways.keep_state
-    steps["after_move"] = nothing if "update" in has else steps["refresh"]
+    steps["after_move"] = ways.renew_unless_updated if "update" in has else ways.renew_after
 
     steps["rebuild"] = descents.rebuild
     steps["destroy"] = descents.destroy_by_own if "destroy" in has else descents.destroy_at_random

@@ -1,7 +1,7 @@
 """What `Permutation` and `Bits` share: a problem that is one function, and optional kernels."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from math import inf, isinf
 from random import Random
 from reprlib import repr as brief
@@ -15,11 +15,11 @@ from problems.interface import Budget, Evaluation, InputError, Problem, Scored
 from problems.interface.sense import view_of
 from problems.interface.walk import Walk
 from problems.spaces import changes, listing
-from problems.spaces.arrays import for_kernels, near_lists, types_of
+from problems.spaces.arrays import for_kernels, near_lists, types_of, whole_numbers
 from problems.spaces.kinds import NAMES
 from problems.spaces.program import PROGRAMS, OwnProgram, Shape, judged, program_of
 from problems.spaces.suited import suited_parameters
-from problems.spaces.walk import SpaceWalk
+from problems.spaces.walk import PythonWalk, SpaceWalk
 
 FEWEST_FOR_DELTAS = 5
 """A smaller solution is recounted, so that a delta need not think of moves that overlap."""
@@ -72,6 +72,7 @@ class Space(Compiled):
         return self._array(np.array(data, np.int64))
 
     def evaluate(self, data: Any) -> Evaluation:
+        self._renew()
         objective, violation = self._judge(self.from_data(data))
         if violation:
             return Evaluation(None, f"its violation is {violation:.10g}")
@@ -106,24 +107,22 @@ class Space(Compiled):
 
     def _array(self, solution: Any) -> Array:
         """Kernels do not check their indices, so they get nothing but a solution."""
-        values = np.ascontiguousarray(solution, np.int64)
-        if values.shape != (self.size,) or not values.flags.writeable:
-            values = values.copy() if values.shape == (self.size,) else np.full(1, -1)
-        if not changes.is_solution(values, self._BITS):
+        values = whole_numbers(solution)
+        if values.shape != (self.size,) or not changes.is_solution(values, self._BITS):
             form = self._FORM.format(size=self.size, last=self.size - 1)
-            raise InputError(
-                f"solution: should be {form}, not {brief(np.asarray(solution).tolist())}"
-            )
+            given = solution.tolist() if isinstance(solution, np.ndarray) else solution
+            raise InputError(f"solution: should be {form}, not {brief(given)}")
         return values
 
     def _shape(self) -> Shape:
         owner = type(self).__name__
         if not hasattr(self, "_near"):
             raise InputError(f"{owner}: its constructor should call super().__init__(size, data)")
-        kinds = (self.moves,) if isinstance(self.moves, int) else tuple(dict.fromkeys(self.moves))
-        if not kinds or not set(kinds) <= set(self._MOVES):
+        given = list(self.moves) if isinstance(self.moves, Iterable) else [self.moves]
+        if not given or not all(kind in self._MOVES for kind in given):
             names = ", ".join(NAMES[kind] for kind in self._MOVES)
             raise InputError(f"{owner}.moves: should be some of {names}, from reworklab.moves")
+        kinds = tuple(dict.fromkeys(map(int, given)))
         large = self.size >= FEWEST_FOR_DELTAS
         ring = bool(self.ring) and large and not self._BITS
         return Shape(
@@ -138,23 +137,29 @@ class Space(Compiled):
 
     def _program(self) -> OwnProgram:
         if self._version not in PROGRAMS:
-            self._minimised()
+            self._renew()
         return PROGRAMS[self._version]
 
     def _judge(self, solution: Any) -> tuple[float, float]:
         found: tuple[float, float] = self._program()[judged](self.data, self._array(solution))
         return found
 
-    def _minimised(self) -> Problem[Array]:
+    def _renew(self) -> None:
         program = program_of(type(self), self._shape())
         program.require_compilable(self.data, self.size)
         self._version = program.version
+
+    def _minimised(self) -> Problem[Array]:
+        self._renew()
         return view_of(self) if self.maximise else self
 
+    def _walks_compiled(self) -> bool:
+        return self._is_ours("cost") and self._is_ours("random_neighbour")
+
     def _walk(self, budget: Budget[Array]) -> Walk[Array]:
-        if self._is_ours("cost") and self._is_ours("random_neighbour"):
-            return SpaceWalk(self, budget)
-        return Walk(self, budget)
+        return (SpaceWalk if self._walks_compiled() else PythonWalk)(self, budget)
 
     def _suited(self, method: str) -> Mapping[str, Any]:
+        if not self._walks_compiled():
+            return {}
         return suited_parameters(method, self._program(), self.size)

@@ -54,6 +54,14 @@ def extent(walk: Ground) -> int:
     return int(walk.tally.length * (2 if walk.space.near.size else 1))
 
 
+def yes() -> bool:
+    return True
+
+
+def no() -> bool:
+    return False
+
+
 # Costing.
 
 
@@ -100,7 +108,12 @@ def delta_with_violation(walk: Ground, move: Move, most: float) -> tuple[float, 
 def confirm(walk: Ground) -> None:
     tally = walk.tally
     objective, tally.violation = judge(walk, walk.space.solution)
-    tally.drift, tally.objective = max(tally.drift, abs(objective - tally.objective)), objective
+    if not objective + tally.violation >= -inf:
+        tally.drift, tally.poll_at = np.nan, 0
+    elif abs(objective - tally.objective) > tally.drift:
+        tally.drift = abs(objective - tally.objective)
+    tally.objective = objective
+    tally.size = max(tally.size, abs(objective) if objective < inf else 0)
 
 
 # Changing.
@@ -114,7 +127,7 @@ def make(walk: Ground, trial: Trial) -> None:
         tally.size = max(tally.size, abs(tally.objective))
     steps.before_move(walk, trial.move)
     steps.change(walk, trial.move)
-    steps.after_move(walk)
+    steps.after_move(walk, trial.move)
 
 
 def change(walk: Ground, move: Move) -> None:
@@ -122,16 +135,32 @@ def change(walk: Ground, move: Move) -> None:
 
 
 def change_and_locate(walk: Ground, move: Move) -> None:
-    (kind, i, j, k), order, places = move, walk.space.solution, walk.space.places
-    if walk.space.ring and kind in (REVERSE, SHIFT):
-        apply_to_ring(order, places, move)
+    _, i, j, k = move
+    apply(walk.space.solution, move)
+    locate(walk.space.solution, walk.space.places, min(i, j), k or max(i, j) + 1)
+
+
+def change_ring(walk: Ground, move: Move) -> None:
+    """The ring may then begin elsewhere or run the other way, which no `update` could follow."""
+    if move.kind in (REVERSE, SHIFT):
+        apply_to_ring(walk.space.solution, walk.space.places, move)
     else:
-        apply(order, move)
-        locate(order, places, min(i, j), k or max(i, j) + 1)
+        change_and_locate(walk, move)
 
 
 def update_state(walk: Ground, move: Move) -> None:
-    own.update(walk.data, walk.state, walk.space.solution, move)
+    if walk.space.with_delta >> move.kind & 1:
+        own.update(walk.data, walk.state, walk.space.solution, move)
+
+
+def renew_unless_updated(walk: Ground, move: Move) -> None:
+    """Repairs make kinds of move that the problem may not know."""
+    if not walk.space.with_delta >> move.kind & 1:
+        renew_state(walk)
+
+
+def renew_after(walk: Ground, move: Move) -> None:
+    steps.refresh(walk)
 
 
 def keep_state(walk: Ground, move: Move) -> None:
@@ -142,6 +171,7 @@ def renew_state(walk: Ground) -> None:
     _renew(walk.data, walk.state, walk.space.solution)
 
 
+@apart
 @allocating
 def _renew(data: Any, state: Any, solution: Array) -> None:
     arrays.overwrite(state, own.state(data, solution))
@@ -153,6 +183,8 @@ def enter(walk: Ground) -> None:
         locate(walk.space.solution, walk.space.places, 0, walk.tally.length)
     steps.refresh(walk)
     objective, violation = judge(walk, walk.space.solution)
+    if not objective + violation >= -inf:
+        walk.tally.drift, walk.tally.poll_at = np.nan, 0
     arrive(walk, objective, violation)
 
 
@@ -234,16 +266,18 @@ def _set_wheel(kinds: Array, merits: Array, wheel: Array) -> None:
 
 
 def best_listed(walk: Ground, below: float, taboo: memory.Filter) -> Trial:
-    """As `best_sampled`, of all moves."""
-    best, size = stay(walk), walk.tally.length
+    """As `best_sampled`, of all moves. Deltas are paid for by the row, recounts one by one."""
+    best, size, by_row = stay(walk), walk.tally.length, steps.has_delta()
     for kind in walk.space.kinds:
         for i in range(size):
             first, stop = partners(kind, i, size)
-            if not pays(walk, stop - first):
+            if by_row and not pays(walk, stop - first):
                 return best
             for j in range(first, stop):
                 move = listed(kind, i, j)
                 if is_listed(move, walk.space.solution, walk.space.bits, walk.space.ring):
+                    if not (by_row or pays(walk, 1)):
+                        return best
                     trial = tried(walk, move, below)
                     if trial.cost < below and admits(walk, trial, taboo):
                         best, below = trial, trial.cost

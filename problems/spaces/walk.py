@@ -6,11 +6,19 @@ import numpy as np
 
 from problems.compiled import Array
 from problems.compiled.walk import CompiledWalk
-from problems.interface import Budget, Scored
+from problems.interface import Budget, InputError, Scored
+from problems.interface.walk import Walk
 from problems.spaces.kinds import NAMES
 from problems.spaces.steps import SLOTS, Extras, begin
 
 MOST_TABU_CELLS = 2**22
+
+
+class PythonWalk(Walk[Array]):
+    """For a class with a `cost` or a `random_neighbour` of its own, which no kernel can call."""
+
+    def require_rebuild(self) -> None:
+        raise InputError("lns needs the space's own cost and random_neighbour, which are replaced")
 
 
 class SpaceWalk(CompiledWalk):
