@@ -16,7 +16,7 @@ Clock = Literal["evaluations", "seconds"]
 
 POINTS = 200
 TARGETS = np.array([0.0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1])
-"""The gaps to the best known that `ecdf` counts."""
+"""The gaps to the best found that `ecdf` counts."""
 NEAR_BEST = 0.01
 """The gap that `time_profile` asks for."""
 
@@ -32,7 +32,7 @@ class _Steps(NamedTuple):
 
 
 def convergence(runs: Runs, clock: Clock = "evaluations") -> pd.DataFrame:
-    """The mean gap to the best known. A run is at 1 until it has a solution, and keeps its last."""
+    """The mean gap to the best found. A run is at 1 until it has a solution, and keeps its last."""
     return (1 - _progress(score(runs), clock, lambda gap: 1 - gap)).clip(0, 1)
 
 
@@ -46,7 +46,7 @@ def ecdf(runs: Runs, clock: Clock = "evaluations") -> pd.DataFrame:
 
 
 def quality_profile(runs: Runs) -> pd.DataFrame:
-    """The share of instances on which a method's gap to the best known is at most the index."""
+    """The share of instances on which a method's gap to the best found is at most the index."""
     scores = score(runs)
     gap = scores.gap.where(scores.unsolved < 1, np.inf)
     return _shares(gap, np.linspace(0, _largest(gap) or NEAR_BEST, POINTS), "gap")

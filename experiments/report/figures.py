@@ -62,7 +62,7 @@ def convergence(scores: Scores) -> Picture:
     with canvas.with_legend(scores.methods, 2.9) as drawn:
         axes = _by_effort(drawn, partial(analysis.convergence, scores))
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-        axes.set(ylim=(-0.1, 120), ylabel="Mean gap to the best known, %")
+        axes.set(ylim=(-0.1, 120), ylabel="Mean gap to the best found, %")
         axes.set_yticks(GAP_TICKS, map(str, GAP_TICKS))
         caption = "Convergence. A run is at 100% until its first solution, and keeps its last gap."
         return picture(drawn, "convergence", caption)
@@ -73,7 +73,7 @@ def ecdf(scores: Scores) -> Picture:
         axes = _by_effort(drawn, partial(analysis.ecdf, scores))
         axes.set(ylim=(-2, 102), ylabel="Targets met, %")
         targets = ", ".join(f"{100 * target:g}" for target in TARGETS)
-        caption = f"ECDF of the effort to meet a target: a gap to the best known of {targets}%."
+        caption = f"ECDF of the effort to meet a target: a gap to the best found of {targets}%."
         return picture(drawn, "ecdf", caption)
 
 
@@ -81,13 +81,13 @@ def profiles(scores: Scores) -> Picture:
     with canvas.with_legend(scores.methods, 2.9) as drawn:
         quality, time = drawn.subplots(1, 2, sharey=True)
         by_gap = analysis.quality_profile(scores)
-        _curves(quality, by_gap.set_axis(100 * by_gap.index), "Gap to the best known, %")
+        _curves(quality, by_gap.set_axis(100 * by_gap.index), "Gap to the best found, %")
         _curves(time, analysis.time_profile(scores), "Time as a multiple of the fastest")
         canvas.logarithmic_x(time)
         quality.set(ylim=(-2, 102), ylabel="Instances, %")
         caption = (
             "Performance profiles: the instances on which a method ends within a gap (left), and "
-            f"on which all its repeats come within {NEAR_BEST:.0%} of the best known, in a "
+            f"on which all its repeats come within {NEAR_BEST:.0%} of the best found, in a "
             "multiple of the fastest method's time (right). Higher is better."
         )
         return picture(drawn, "performance-profiles", caption)

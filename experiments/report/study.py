@@ -83,7 +83,7 @@ def _results(
 
 
 def _factors(scores: Scores) -> Section:
-    response = "gap to the bound" if scores.bounded else "gap to the best known"
+    response = "gap to the bound" if scores.bounded else "gap to the best found"
     levels, shares = analysis.by_factor(scores), analysis.interactions(scores)
     listed = [
         tables.by_factor(levels),

@@ -86,10 +86,10 @@ def rules(scores: Scores) -> dict[str, str]:
     unbounded = int(references["bound"].isna().sum())
     return {
         "Gap": "How much worse the objective is than a reference, as a share of the larger in "
-        f"size, at most 100%. The best known is the {best} objective of any run on the instance, "
+        f"size, at most 100%. The best found is the {best} objective of any run on the instance, "
         f"and the bound the {bound} bound.",
         "Ranks": "On each instance, by the share of runs without a solution and then by the mean "
-        "objective. Wilcoxon's test weighs a win by the difference in the gap to the best known.",
+        "objective. Wilcoxon's test weighs a win by the difference in the gap to the best found.",
         "Repeats": "Averaged first, so that each instance counts once.",
         "No solution": "A run that fails or finds nothing has a gap of 100%, the greatest there "
         "is. A failed run has no time, and is left out of the mean seconds.",
@@ -98,7 +98,7 @@ def rules(scores: Scores) -> dict[str, str]:
         "Infeasible instances": "An instance on which no run has a solution tells no method from "
         f"another. Instances left out: {scores.unsolvable:,}.",
         "Zero objectives": "Where an instance's objectives touch or cross zero, the gap to the "
-        f"best known is a share of their range. Such instances: {at_zero:,}.",
+        f"best found is a share of their range. Such instances: {at_zero:,}.",
         "No bound": f"The gap to the bound leaves out the instances without one: {unbounded:,}.",
         "Ties": "Whole objectives tie if equal, others if within rounding. "
         "Tied methods share their ranks and each count a "
@@ -142,7 +142,7 @@ def _comparison(summary: pd.DataFrame, rivals: pd.DataFrame, instances: int) -> 
     gap, wins = summary["gap"], summary["wins"]
     yield (
         f"{first} is best or tied for best on {wins[first]:,} of them, with a mean gap to the "
-        f"best known of {percent(gap[first])}. For {second} the figures are {wins[second]:,} and "
+        f"best found of {percent(gap[first])}. For {second} the figures are {wins[second]:,} and "
         f"{percent(gap[second])}."
     )
     if instances >= FEWEST_TO_TEST and not beats.all():
