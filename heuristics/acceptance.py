@@ -8,6 +8,7 @@ from pydantic import Field
 from problems.interface import Params, Tune
 from problems.interface.fields import Positive
 from problems.interface.loops import steps
+from problems.interface.penalty import BY_ROUND
 
 Name = Literal["annealing", "no-worse", "always"]
 ANNEALING, NO_WORSE, ALWAYS = range(3)
@@ -46,5 +47,5 @@ def settle(walk: Any, rule: Rule, typical: float) -> float:
         steps.keep(walk)
     else:
         steps.restore(walk)
-    steps.adapt(walk)
+    steps.adapt(walk, BY_ROUND)
     return typical

@@ -5,7 +5,7 @@ from random import Random
 from statistics import median
 
 from problems.interface import Budget, Problem, S, Scored
-from problems.interface.penalty import Penalty, priced
+from problems.interface.penalty import BY_ROUND, Pace, Penalty, priced
 
 PROBES = 30
 
@@ -48,7 +48,7 @@ def repriced(scored: Scored[S], budget: Budget[S]) -> Scored[S]:
     return Scored(scored.solution, priced(*penalty.judge(scored.solution), penalty.weight))
 
 
-def adapt_to(solution: S, budget: Budget[S]) -> None:
+def adapt_to(solution: S, budget: Budget[S], pace: Pace = BY_ROUND) -> None:
     """Raise the price if this solution is infeasible, and else lower it."""
     if penalty := budget.penalty:
-        penalty.adapt(penalty.judge(solution)[1], budget.best_cost)
+        penalty.adapt(penalty.judge(solution)[1], budget.best_cost, pace)

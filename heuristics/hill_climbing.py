@@ -35,7 +35,10 @@ def climb(
 
 
 def _climb_in_place(walk: Any, sample: int, taboo: Any) -> None:
-    while (best := best_move(walk, sample, steps.cost(walk), taboo)).cost < inf:
+    while True:
+        best = best_move(walk, sample, steps.cost(walk), taboo)
+        if best.cost == inf:
+            break
         steps.take(walk, best)
 
 

@@ -10,6 +10,7 @@ from heuristics.beginning import adapt_to
 from heuristics.neighbourhood import NeighbourhoodParams, best_move, starts
 from problems.interface import Budget, Count, Method, Problem, S, Scored, Taboo, Tune
 from problems.interface.loops import steps
+from problems.interface.penalty import BY_STEP
 from problems.interface.stepwise import walk_from, walk_of
 
 
@@ -47,7 +48,7 @@ def _walk_in_place(
             return
         steps.forbid_return(walk, step.move, tenure, memory)
         steps.take(walk, step)
-        steps.adapt(walk)
+        steps.adapt(walk, BY_STEP)
         best, stale = (steps.cost(walk), 0) if steps.cost(walk) < best else (best, stale + 1)
 
 
@@ -68,7 +69,7 @@ def _walk(
             given_up.append(problem.attributes(current.solution))
             for earlier in given_up:
                 earlier -= traits
-        adapt_to((current := step).solution, budget)
+        adapt_to((current := step).solution, budget, BY_STEP)
         visited.append(problem.key(current.solution))
         best, stale = (current.cost, 0) if current.cost < best else (best, stale + 1)
 

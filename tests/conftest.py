@@ -1,4 +1,9 @@
+import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
+
+# Hypothesis would also draw constants from the modules that earlier tests happened to import.
+pytest.MonkeyPatch().setattr(providers, "_get_local_constants", lambda: providers._local_constants)
 
 settings.register_profile(
     "quick",

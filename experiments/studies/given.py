@@ -9,7 +9,6 @@ from typing import Any
 from experiments.inputs.code.definitions import Built, Defined, Definitions, name_of
 from experiments.inputs.plugins import Reference
 from experiments.inputs.recipe import Recipe
-from experiments.workers.memento import Memento
 from problems import registry
 from problems.interface import InputError, Method, Problem
 from problems.published.model import Model
@@ -51,6 +50,8 @@ class Given:
             _ = definitions.digests, definitions.parcel
         except InputError as error:
             raise InputError(f"{self._source}: {error}") from None
+        from experiments.workers.memento import Memento
+
         survey = definitions.survey
         memento = Memento([*survey.defined, *survey.used.values()])
         try:

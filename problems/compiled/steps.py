@@ -13,7 +13,7 @@ from problems.compiled.draws import uniform
 from problems.compiled.kernels import Array
 from problems.compiled.python import call_back
 from problems.interface.loops import descent, steps
-from problems.interface.penalty import adapted, priced
+from problems.interface.penalty import Pace, adapted, priced
 from problems.interface.walk import Trial
 
 _COUNTS = "evaluations poll_at limit callback length kept_length best_length gains"
@@ -130,10 +130,10 @@ def restore(walk: Ground) -> None:
     steps.refresh(walk)
 
 
-def adapt(walk: Ground) -> None:
+def adapt(walk: Ground, pace: Pace) -> None:
     tally = walk.tally
     if tally.weight < inf:
-        tally.weight = adapted(tally.weight, tally.first_weight, tally.violation, tally.best)
+        tally.weight = adapted(tally.weight, tally.first_weight, tally.violation, tally.best, pace)
 
 
 def copy(into: Array, source: Array, count: int) -> None:

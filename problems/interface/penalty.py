@@ -5,13 +5,18 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-FALL = 1.02
-"""The weight shrinks by this factor while a search is on feasible ground."""
-FEASIBLE_SHARE = 0.05
-RISE = FALL ** (FEASIBLE_SHARE / (1 - FEASIBLE_SHARE))
-"""Else it grows, so slowly that the search is on feasible ground for that share of its time."""
+Pace = tuple[float, float]
+
+FALL, FEASIBLE_SHARE = 1.02, 0.05
+BY_STEP = FALL ** (FEASIBLE_SHARE / (1 - FEASIBLE_SHARE)), FALL
+"""The factors by which the weight rises on infeasible ground, and falls on feasible ground.
+
+They keep a search that adapts it at each step on feasible ground for that share of its time.
+"""
+BY_ROUND = 1.1, 1.1
+"""The same after a whole descent or generation, of which half should end on feasible ground."""
 HASTE = 1.2
-"""It grows by this factor as long as nothing feasible is known."""
+"""It rises by this factor as long as nothing feasible is known."""
 RANGE = 1e6
 """It stays within this factor of the first weight."""
 
@@ -26,15 +31,16 @@ class Penalty:
     nearest: float = inf
     """The least violation seen."""
 
-    def adapt(self, violation: float, best: float) -> None:
-        self.weight = adapted(self.weight, self.first_weight, violation, best)
+    def adapt(self, violation: float, best: float, pace: Pace) -> None:
+        self.weight = adapted(self.weight, self.first_weight, violation, best, pace)
 
 
 def priced(objective: float, violation: float, weight: float) -> float:
     return objective + weight * violation if violation > 0 else objective
 
 
-def adapted(weight: float, first: float, violation: float, best: float) -> float:
+def adapted(weight: float, first: float, violation: float, best: float, pace: Pace) -> float:
+    rise, fall = pace
     if violation > 0:
-        return min(weight * (RISE if best < inf else HASTE), first * RANGE)
-    return max(weight / FALL, first / RANGE)
+        return min(weight * (rise if best < inf else HASTE), first * RANGE)
+    return max(weight / fall, first / RANGE)

@@ -11,7 +11,7 @@ from problems.interface.budget import Budget, S, Scored
 from problems.interface.errors import InputError, RunError
 from problems.interface.loops import descent, rebound
 from problems.interface.loops.neighbourhood import Taboo
-from problems.interface.penalty import priced
+from problems.interface.penalty import Pace, priced
 from problems.interface.problem import Problem
 
 R = TypeVar("R")
@@ -120,10 +120,10 @@ class Walk(Generic[S]):
         """Go back to the solution that was kept."""
         self._here = self._kept
 
-    def adapt(self) -> None:
+    def adapt(self, pace: Pace) -> None:
         """Move the penalty towards the edge of the feasible ground."""
         if self.penalty:
-            self.penalty.adapt(self._here.violation, self.budget.best_cost)
+            self.penalty.adapt(self._here.violation, self.budget.best_cost, pace)
 
     def kick(self, moves: int) -> None:
         self.run(descent.kick, self.rng, moves)

@@ -209,13 +209,12 @@ class Listed(Seating):
         return [*mother[:2], *(each for each in father if each not in mother[:2])]
 
 
-class Rotated(Listed):
+class Redrawn(Listed):
     def random_neighbour(self, order, rng):
-        place = rng.randrange(self.size)
-        return [order[place], *order[:place], *order[place + 1 :]]
+        return self.crossover(self.random_solution(rng), order, rng)
 
 
-@pytest.mark.parametrize("kind", [Listed, Rotated])
+@pytest.mark.parametrize("kind", [Listed, Redrawn])
 @pytest.mark.parametrize("method", ["random", "evolution", "tabu", "auto", LATE_ACCEPTANCE])
 def test_methods_of_the_class_may_give_lists(kind, method):
     assert solve(problem := kind(4), method, max_evaluations=2_000).objective == best(problem)
@@ -223,4 +222,4 @@ def test_methods_of_the_class_may_give_lists(kind, method):
 
 def test_lns_says_why_it_cannot_use_a_neighbour_in_python():
     with pytest.raises(InputError, match="the space's own cost and random_neighbour"):
-        solve(Rotated(5), "lns")
+        solve(Redrawn(5), "lns")

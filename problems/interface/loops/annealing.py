@@ -7,6 +7,7 @@ from typing import Any
 
 from problems.interface.budget import Budget, S, Scored
 from problems.interface.loops import steps
+from problems.interface.penalty import BY_STEP
 
 MOVES_A_WEIGHT = 64
 """The penalty for a violation is adapted once in so many moves."""
@@ -17,7 +18,7 @@ def metropolis(walk: Any, moves: int, heat: float) -> None:
         if not steps.going(walk):
             break
         if heat and number % MOVES_A_WEIGHT == 0:
-            steps.adapt(walk)
+            steps.adapt(walk, BY_STEP)
         move = steps.draw(walk)
         most = steps.cost(walk) + heat * steps.allowance(walk)
         trial = steps.attempt(walk, move, most)
