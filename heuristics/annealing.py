@@ -11,10 +11,11 @@ from heuristics.beginning import first_solution, repriced
 from problems.interface import Budget, Method, Params, Problem, S, Scored, Tune
 from problems.interface.budget import DEFAULT_EVALUATIONS
 from problems.interface.fields import Count, Positive
-from problems.interface.stepwise import walk_of
+from problems.interface.loops.annealing import cool
+from problems.interface.stepwise import walk_from, walk_of
 
 PROBES = 60
-MAX_STRETCH, COMPILED_STRETCH = 5_000, 100_000
+MAX_STRETCH = 5_000
 """The most moves at one temperature."""
 
 
@@ -44,13 +45,15 @@ def annealing(problem: Problem[S], params: AnnealingParams, budget: Budget[S], r
 def _cool(
     problem: Problem[S], current: Scored[S], params: AnnealingParams, budget: Budget[S], rng: Random
 ) -> Scored[S]:
-    longest = COMPILED_STRETCH if walk_of(problem, budget).lists_moves else MAX_STRETCH
     first = params.heat * _typical_change(problem, current, budget, rng)
+    if walk_of(problem, budget).lists_moves:
+        (walk := walk_from(problem, current, budget)).run(cool, rng, first, float(params.cooling))
+        return walk.position
     begun, spent = budget.progress, budget.evaluations
     while not budget.exhausted:
         heat = first * params.cooling ** ((budget.progress - begun) / (1 - begun))
         # A stretch is short beside the moves so far, however long a move takes.
-        stretch = min(10 + (budget.evaluations - spent) // 40, longest)
+        stretch = min(10 + (budget.evaluations - spent) // 40, MAX_STRETCH)
         current = problem.anneal(current, budget, rng, stretch, heat)
     return current
 

@@ -9,11 +9,12 @@ import numba
 from numpy.typing import NDArray
 
 from problems.compiled.cache import cache_folder, caching_in, folder_of
+from problems.compiled.linking import ForLinking
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
 
-INLINED = {"forceinline": True, "no_cpython_wrapper": True}
+INLINED = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": ForLinking}
 
 
 def kernel(function: F) -> F:

@@ -1,4 +1,4 @@
-"""Where compiled loops meet Python. Only this file reaches into numba's code generation."""
+"""Where compiled loops meet Python. With linking.py, all that uses numba's internals."""
 
 import threading
 from contextlib import ExitStack

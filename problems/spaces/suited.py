@@ -22,6 +22,8 @@ def suited_parameters(method: str, program: OwnProgram, size: int) -> dict[str, 
             return {"search": "ils"}
         case "auto" if "update" in has and (listed or "violation" in has):
             return {"search": "tabu"}
+        case "annealing":
+            return {"rounds": 1, "heat": 0.1, "cooling": 0.01}
         case "hill-climbing":
             return scan
         case "tabu":

@@ -1,4 +1,4 @@
-"""Metropolis moves at one temperature."""
+"""Metropolis moves, at one temperature or a falling one."""
 
 from collections.abc import Callable
 from math import log
@@ -24,6 +24,14 @@ def metropolis(walk: Any, moves: int, heat: float) -> None:
         trial = steps.attempt(walk, move, most)
         if trial.cost <= most:
             steps.take(walk, trial)
+
+
+def cool(walk: Any, heat: float, cooling: float) -> None:
+    """Go on to the end of the budget, by which the heat has fallen to the share `cooling`."""
+    begun = steps.progress(walk)
+    while steps.going(walk):
+        spent = (steps.progress(walk) - begun) / (1 - begun)
+        metropolis(walk, MOVES_A_WEIGHT, heat * cooling**spent)
 
 
 def anneal(
