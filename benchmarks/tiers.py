@@ -22,7 +22,7 @@ INSTANCES, SEEDS = range(1, 11), range(5)
 SIZES = {40: 50_000, 100: 300_000}
 """Evaluations by the number of jobs."""
 SCHEDULES = [(100.0, 1.0), (300.0, 1.0), (1000.0, 10.0)]
-"""First and last temperatures. The hand-written loop is judged by its best."""
+"""First and last temperatures of the hand-written loop."""
 
 
 class Tardiness(reworklab.Permutation):
@@ -114,7 +114,7 @@ def row(jobs: int, evaluations: int) -> list:
     hand, total = min(SCHEDULES, key=above.get), evaluations * len(INSTANCES) * len(SEEDS) / 1e6
     plain = 0.02 / cpu_seconds(lambda: ours(Plain(problems[0]), 20_000, 0))[0]
     speeds = plain, total / seconds["ours"], total / seconds[hand]
-    return [jobs, *speeds, speeds[1] / speeds[2], above["ours"], above[hand]]
+    return [jobs, *speeds, speeds[1] / speeds[2], above["ours"], *map(above.get, SCHEDULES)]
 
 
 def first_run() -> float:
@@ -130,7 +130,8 @@ if __name__ == "__main__":
     if sys.argv[1:]:
         ours(Tardiness(40, 1), 20_000, 0)
         sys.exit()
-    columns = ["jobs", "plain", "objective", "by hand", "ratio", "objective, %", "by hand, %"]
+    columns = ["jobs", "plain", "objective", "by hand", "ratio", "objective, %"]
+    columns += [f"by hand, {first:g} to {last:g}, %" for first, last in SCHEDULES]
     title = "Million evaluations a CPU second, and percent above the best found"
     print(Table("tiers", title, columns, [row(*size) for size in SIZES.items()]).to_markdown())
     print(f"A first run takes {first_run():.1f} s.")

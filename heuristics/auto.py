@@ -3,14 +3,14 @@ from random import Random
 from typing import Annotated, Literal
 
 from heuristics import annealing, evolution, ils, lns, tabu
-from problems.interface import Budget, Method, Params, Problem, S, Share, Tune, validate
+from problems.interface import Budget, InputError, Method, Params, Problem, S, Share, Tune, validate
 from problems.interface.stepwise import Stepwise, suited
 
 DEFAULT_SECONDS = 2.0
 OPTIMISM = 3
 """The estimates of an exact method's time are rough, and a run that is cut short still helps."""
 SEARCHES = {"annealing": annealing, "evolution": evolution, "tabu": tabu, "ils": ils, "lns": lns}
-Search = Literal["annealing", "evolution", "tabu", "ils", "lns"]
+Search = Literal["annealing", "evolution", "tabu", "ils", "lns", "guided"]
 
 
 class AutoParams(Params):
@@ -31,13 +31,22 @@ def auto(problem: Problem[S], params: AutoParams, budget: Budget[S], rng: Random
             exact = problem.methods["exact"]
             exact.run(problem, exact.params(), budget, rng)
     if not budget.exhausted or not (budget.evaluations or budget.proved):
-        budget.message, search = None, SEARCHES[params.search].METHOD
+        budget.message, search = None, _search(problem, params.search)
         chosen = suited(problem, params.search)
         if isinstance(problem, Stepwise):
             chosen = {**chosen, **problem.defaults(params.search, {})}
         search.run(
             problem, validate(search.params, chosen, f"parameters of {params.search}"), budget, rng
         )
+
+
+def _search(problem: Problem[S], name: str) -> Method:
+    if name in SEARCHES:
+        method: Method = SEARCHES[name].METHOD
+        return method
+    if name not in problem.methods:
+        raise InputError(f"parameters of auto: search: this problem has no method {name!r}")
+    return problem.methods[name]
 
 
 METHOD = Method(auto, AutoParams)

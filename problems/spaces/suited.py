@@ -23,7 +23,7 @@ def suited_parameters(method: str, program: OwnProgram, size: int) -> dict[str, 
         case "auto" if "update" in has and (listed or "violation" in has):
             return {"search": "tabu"}
         case "annealing":
-            return {"rounds": 1, "heat": 0.1, "cooling": 0.01}
+            return {"heat": 0.2, "cooling": 0.01}
         case "hill-climbing":
             return scan
         case "tabu":
