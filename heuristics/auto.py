@@ -9,6 +9,10 @@ from problems.interface.stepwise import Stepwise, suited
 DEFAULT_SECONDS = 2.0
 OPTIMISM = 3
 """The estimates of an exact method's time are rough, and a run that is cut short still helps."""
+BOLDNESS = 100
+"""The same for an exact method that measures its progress, and gives up when that is too slow."""
+OPENING_SHARE = 0.1
+"""For the search, before a doubtful attempt: a good solution to beat lets that prune more."""
 SEARCHES = {"annealing": annealing, "evolution": evolution, "tabu": tabu, "ils": ils, "lns": lns}
 Search = Literal["annealing", "evolution", "tabu", "ils", "lns", "guided"]
 
@@ -23,21 +27,33 @@ class AutoParams(Params):
 def auto(problem: Problem[S], params: AutoParams, budget: Budget[S], rng: Random) -> None:
     """The exact method where that is quick, then a search until a proof; 2 s by default."""
     budget.default_to(seconds=DEFAULT_SECONDS)
-    seconds = params.exact_share * (
-        budget.time_limit if budget.time_limit < inf else DEFAULT_SECONDS
-    )
-    if "exact" in problem.methods and problem.exact_seconds() < OPTIMISM * seconds:
-        with budget.share(params.exact_share):
-            exact = problem.methods["exact"]
-            exact.run(problem, exact.params(), budget, rng)
+    if exact := problem.methods.get("exact"):
+        _try_exact(exact, problem, params, budget, rng)
     if not budget.exhausted or not (budget.evaluations or budget.proved):
-        budget.message, search = None, _search(problem, params.search)
-        chosen = suited(problem, params.search)
-        if isinstance(problem, Stepwise):
-            chosen = {**chosen, **problem.defaults(params.search, {})}
-        search.run(
-            problem, validate(search.params, chosen, f"parameters of {params.search}"), budget, rng
-        )
+        _run_search(problem, params.search, budget, rng)
+
+
+def _try_exact(
+    exact: Method, problem: Problem[S], params: AutoParams, budget: Budget[S], rng: Random
+) -> None:
+    limit = budget.time_limit if budget.time_limit < inf else DEFAULT_SECONDS
+    seconds, estimate = params.exact_share * limit, problem.exact_seconds()
+    if not estimate < (BOLDNESS if exact.gives_up else OPTIMISM) * seconds:
+        return
+    if exact.gives_up and estimate > seconds:
+        with budget.share(OPENING_SHARE):
+            _run_search(problem, params.search, budget, rng)
+        if budget.exhausted:
+            return
+    with budget.attempt(params.exact_share):
+        exact.run(problem, exact.params(), budget, rng)
+
+
+def _run_search(problem: Problem[S], name: str, budget: Budget[S], rng: Random) -> None:
+    budget.message, search, chosen = None, _search(problem, name), suited(problem, name)
+    if isinstance(problem, Stepwise):
+        chosen = {**chosen, **problem.defaults(name, {})}
+    search.run(problem, validate(search.params, chosen, f"parameters of {name}"), budget, rng)
 
 
 def _search(problem: Problem[S], name: str) -> Method:

@@ -17,6 +17,10 @@ OVERRUN = "overran its limit"
 """These words in a run's message name an overrun, for the report and the tuning to count."""
 GRACE_SHARE, GRACE_SECONDS = 0.1, 0.2
 """A run may end this late, by whichever is more, without an overrun."""
+TRIAL_SHARE = 0.1
+"""An attempt is judged only after this share of its budget."""
+LEEWAY = 1.5
+"""Work is seldom even, so an attempt goes on unless it seems to need this many times its budget."""
 
 
 class Scored(NamedTuple, Generic[S]):
@@ -68,6 +72,8 @@ class Budget(Generic[S]):
         self.answer_bound = -inf
         """The best solution and bound from within the given limits: all that counts."""
         self.trace: list[Improvement] = []
+        self._attempting = False
+        self._first_report: tuple[float, float] | None = None
         self.penalty: Penalty | None = None
         self.walk: Any = None
         """Where the run's inner loops go on from."""
@@ -205,3 +211,26 @@ class Budget(Generic[S]):
             yield
         finally:
             self.max_evaluations, self.time_limit = limits
+
+    @contextmanager
+    def attempt(self, fraction: float) -> Iterator[None]:
+        """A share for a stage that is of little use unless it ends. See `out_of_reach`."""
+        self._attempting, self._first_report = True, None
+        try:
+            with self.share(fraction):
+                yield
+        finally:
+            self._attempting = False
+
+    def out_of_reach(self, done: float) -> bool:
+        """Whether an attempt that has `done` this share of its work should give up.
+
+        Its pace is measured from the first call. Outside an attempt the answer is always no.
+        """
+        if not self._attempting:
+            return False
+        now = self.progress
+        begun, done_then = self._first_report = self._first_report or (now, done)
+        if now - begun <= TRIAL_SHARE * (1 - begun):
+            return False
+        return (now - begun) * (1 - done) > LEEWAY * (1 - now) * (done - done_then)

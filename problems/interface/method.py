@@ -35,6 +35,8 @@ class Method:
     params: type[Params] = Params
     after: str | None = None
     """A method that runs first, on part of the same budget, to supply a solution to beat."""
+    gives_up: bool = False
+    """It asks `budget.out_of_reach` as it goes, so `auto` may try it whatever its estimate."""
 
     @property
     def summary(self) -> str:
