@@ -93,16 +93,26 @@ def most_runs(machine: Machine) -> int:
 def _unmerged_runs(machine: Machine, room: int) -> int:
     """Two adjacent runs that last no longer than the Weibull scale together are best merged."""
     per_run = most_in_control(machine)
-    if per_run == 0:
+    if per_run == 0 or capacity(machine, 1, 0.0) == 0:
         return 1
     work = machine.parts * machine.processing_time
     pairs = (work + room * machine.setup_time) / machine.scale
     batches = np.arange(2, 2 * per_run + 1)
     too_long = (machine.scale - batches * machine.setup_time) / machine.processing_time
     pair_parts = np.maximum(too_long, least_parts(machine, np.ceil(batches / 2))).min()
+    pair_parts = max(pair_parts, _best_in_one_batch(machine))
     if pair_parts > 0:
         pairs = min(pairs, machine.parts / pair_parts)
     return min(room, 2 * int(min(pairs, room)) + 2)
+
+
+def _best_in_one_batch(machine: Machine) -> float:
+    """Two adjacent runs with up to so many parts are best merged into a single batch."""
+    room, saved = capacity(machine, 1, 0.0), machine.setup_cost + machine.maintenance_cost
+    if machine.curvature == 0:
+        return room
+    waited = machine.setup_wait / (2 * machine.curvature)
+    return min(room, max(waited, sqrt(saved / machine.curvature)))
 
 
 def fewest_repairs(machine: Machine, runs: int, batches: int) -> float:

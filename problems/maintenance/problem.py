@@ -10,16 +10,17 @@ import numpy as np
 from problems.compiled import Array, stream
 from problems.interface import Budget, Evaluation, InputError, Method, Params
 from problems.interface.rounding import EPSILON, SUM_ERROR
-from problems.maintenance import bounds, moves, schedule
+from problems.maintenance import bounds, moves, recursion, schedule
 from problems.maintenance.exact import Tree, seconds_needed
 from problems.maintenance.generate import Factors, generate
 from problems.maintenance.instance import MAX_BATCHES, Instance, Plan
-from problems.maintenance.machine import batch_room, cost, pack
+from problems.maintenance.machine import Machine, batch_room, cost, pack
 from problems.maintenance.sism import best_by_runs
 from problems.maintenance.sizing import size_batches
 from problems.published.compiled_model import CompiledModel, Loops
 
 DEFAULT_SECONDS = 60
+QUICK_SECONDS = 2
 DESCENT_MOVES = 1_500
 DIGITS = 13
 """Of a continuous size in a plan."""
@@ -33,8 +34,13 @@ def sism(problem: "Maintenance", params: Params, budget: Budget[Array], rng: Ran
     budget.details["cost_by_runs"] = [best.cost for best in best_by_runs(problem.machine, budget)]
 
 
+def _recursion_suits(machine: Machine) -> bool:
+    """The tree's time is the less certain, so it must promise to save more than a little."""
+    return recursion.seconds_needed(machine) < max(QUICK_SECONDS, seconds_needed(machine))
+
+
 def exact(problem: "Maintenance", params: Params, budget: Budget[Array], rng: Random) -> None:
-    """Branch and bound on the full cost, for continuous or whole batch sizes."""
+    """The full cost's optimum: by a recursion over whole parts, or by branch and bound."""
     if problem.exact_seconds() == inf:
         raise InputError(
             "exact: this instance allows too many runs and batches; use annealing or tabu"
@@ -43,13 +49,15 @@ def exact(problem: "Maintenance", params: Params, budget: Budget[Array], rng: Ra
     machine, start = problem.machine, problem.begin(budget, rng)
     with budget.share(0.25):
         best = problem.anneal(start, budget, rng, DESCENT_MOVES, 0.0)
-    if not budget.exhausted:
+    if not budget.exhausted and _recursion_suits(machine):
+        recursion.Recursion(machine, budget).search()
+    elif not budget.exhausted:
         _, level = size_batches(machine, *moves.outline(machine, best.solution))
         Tree(machine, level, budget).search()
     if not budget.proved:
         budget.message = (
             "a limit stopped the search before it had a proof"
-            if budget.exhausted
+            if budget.exhausted or bounds.beyond_cap(machine) == inf
             else f"no proof: plans of over {MAX_BATCHES:,} batches, our cap, may cost less"
         )
 
@@ -137,7 +145,8 @@ class Maintenance(CompiledModel[Instance]):
 
     def exact_seconds(self) -> float:
         """A rough estimate of the time that `exact` needs; infinity beyond its size limit."""
-        return seconds_needed(self.machine)
+        machine = self.machine
+        return (recursion.seconds_needed if _recursion_suits(machine) else seconds_needed)(machine)
 
     def features(self) -> dict[str, float]:
         return {
@@ -149,3 +158,4 @@ class Maintenance(CompiledModel[Instance]):
     def exercise(self, rng: Random) -> None:
         super().exercise(rng)
         exact(self, Params(), Budget(self.cost, max_evaluations=4), rng)
+        recursion.Recursion(self.machine._replace(whole=True), Budget(self.cost))

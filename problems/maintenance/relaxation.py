@@ -4,7 +4,8 @@ A *value* is an array over a grid of levels, its last axis: the least cost of so
 level times the parts that they make. Values add up, and each level gives a bound.
 """
 
-from functools import cached_property, partial
+from functools import partial
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -13,11 +14,12 @@ from problems.compiled import Array
 from problems.interface import Budget
 from problems.interface.rounding import SUM_ERROR
 from problems.maintenance import bounds
-from problems.maintenance.machine import Machine, batch_room, capacity, in_control
+from problems.maintenance.machine import Machine, batch_room, capacity, in_control, repairs_in
 from problems.maintenance.sizing import spread, top_level
 
 OFFSETS = np.geomspace(1e-4, 1, 40)
 LEVELS = 2 * len(OFFSETS) + 1
+REPAIR_RANGES = 64
 
 
 class Blocks:
@@ -68,13 +70,6 @@ class Relaxation:
         self.per_run = bounds.most_in_control(machine)
         self.longest_tail = bounds.most_adjacent(machine, machine.parts)
         self.longest_head = min(self.per_run + 1, self.longest_tail)
-        top = top_level(machine, centre)
-        self.levels = np.concatenate(
-            [centre * (1 - OFFSETS[::-1]), [centre], centre + top * OFFSETS]
-        )
-        self._rounding = SUM_ERROR * machine.parts * self.levels
-        """What rounding may add to a value. At a high level it can exceed any plan's cost."""
-        self.base = machine.constant + machine.parts * self.levels - self._rounding
         least = bounds.least_parts(machine, np.arange(1.0, self.longest_tail + 1))
         everything = np.full(self.longest_tail, machine.parts)
         room = np.array([capacity(machine, n + 1, 0.0) for n in range(self.per_run)])
@@ -87,11 +82,20 @@ class Relaxation:
         )
         self._sound = blocks(least[:heads], np.minimum(under, machine.parts))
         self._worn = blocks(np.maximum(least[:heads], over), everything[:heads])
+        self.centre_on(centre)
 
-    @cached_property
-    def _tail_values(self) -> Array:
-        values = self._tails.values(self.levels - self.machine.penalty)
-        return np.vstack([np.zeros(LEVELS), values])
+    def centre_on(self, centre: float) -> None:
+        """Values on the levels before no longer hold."""
+        machine = self.machine
+        top = top_level(machine, centre)
+        self.levels = np.concatenate(
+            [centre * (1 - OFFSETS[::-1]), [centre], centre + top * OFFSETS]
+        )
+        self._rounding = SUM_ERROR * machine.parts * self.levels
+        """What rounding may add to a value. At a high level it can exceed any plan's cost."""
+        self.base = machine.constant + machine.parts * self.levels - self._rounding
+        values = self._tails.values(self.levels - machine.penalty)
+        self._tail_values = np.vstack([np.zeros(LEVELS), values])
 
     def last_runs(self, tail: int) -> Array:
         """The values, without repairs, of a head of 1, 2, ... batches followed by `tail` more."""
@@ -101,6 +105,18 @@ class Relaxation:
         heads = np.minimum(self._sound.values(levels), worn)
         values = self.base + machine.maintenance_cost + self._tail_values[tail] + heads
         return np.asarray(values[: max(0, batch_room(machine, 1) - tail)])
+
+    def most_repairs(self, batches: int) -> int:
+        machine = self.machine
+        length = machine.parts * machine.processing_time + batches * machine.setup_time
+        return int(repairs_in(machine, length))
+
+    def with_any_repairs(self, value: Array, batches: int) -> Array:
+        """The value of a last run that pays for about as many repairs as it needs."""
+        ends = np.geomspace(1, float(self.most_repairs(batches) + 1), REPAIR_RANGES)
+        ranges = pairwise([0, *sorted({round(end) for end in ends.tolist()})])
+        values = [self.with_repairs(value, batches, fewest, end - 1) for fewest, end in ranges]
+        return np.asarray(np.min(values, axis=0))
 
     def with_repairs(self, value: Array, batches: int, fewest: int, most: int) -> Array:
         """The value of a last run, given that it needs from `fewest` to `most` repairs."""

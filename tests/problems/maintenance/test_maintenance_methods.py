@@ -1,19 +1,21 @@
 from itertools import product
 from math import inf
 from random import Random
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import reworklab
 from problems.interface import Budget, InputError
-from problems.maintenance import relaxation
+from problems.maintenance import bounds, relaxation
 from problems.maintenance.exact import Tree
 from problems.maintenance.generate import Factors, generate
 from problems.maintenance.instance import Instance
 from problems.maintenance.problem import Maintenance
+from problems.maintenance.recursion import Recursion
 from problems.maintenance.sizing import size_batches, spread
 from tests.solved import cases, read_cases
 
@@ -47,8 +49,8 @@ def small(seed, whole):
     return Maintenance(instance)
 
 
-def generated(**factors):
-    return Maintenance(Instance(**generate(Factors(**factors), Random(1))))
+def generated(seed=1, **factors):
+    return Maintenance(Instance(**generate(Factors(**factors), Random(seed))))
 
 
 def plain_cost(problem, runs):
@@ -69,11 +71,15 @@ def all_plans(units, unit):
         yield runs
 
 
-def tree_alone(problem, evaluations=None):
+def tree(machine, budget):
+    return Tree(machine, 5.0, budget)
+
+
+def alone(search, problem, evaluations=None):
     """From one batch, so that no descent hides a fault in the bounds."""
-    budget = Budget(problem.cost, evaluations)
+    budget = Budget(problem.cost, evaluations, slack=problem.slack)
     budget.evaluate(np.array([problem.instance.parts]))
-    Tree(problem.machine, 5.0, budget).search()
+    search(problem.machine, budget).search()
     return budget
 
 
@@ -93,10 +99,49 @@ def test_kernels_agree_with_the_plain_evaluator(seed, whole):
 def test_whole_sizes_match_brute_force(seed):
     problem = small(seed, whole=True)
     best = min(plain_cost(problem, runs) for runs in all_plans(int(problem.instance.parts), 1))
-    budget = tree_alone(problem)
-    assert budget.proved
-    assert budget.best_cost == pytest.approx(best)
+    for search in tree, Recursion:
+        budget = alone(search, problem)
+        assert budget.proved
+        assert budget.best_cost == pytest.approx(best)
+        assert alone(search, problem, 2).bound <= best + 1e-9
     assert problem.lower_bound() <= best + 1e-9
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(seeds, st.integers(10, 90), st.floats(1, 15), st.floats(0, 1), st.integers(2, 30))
+def test_the_recursion_agrees_with_the_tree(seed, parts, wear, spare_time, evaluations):
+    problem = generated(seed, parts=parts, wear=wear, spare_time=spare_time, whole_parts=True)
+    branched, recursed = alone(tree, problem), alone(Recursion, problem)
+    stopped = alone(Recursion, problem, evaluations)
+    assert branched.proved
+    assert recursed.proved
+    assert recursed.best_cost == pytest.approx(branched.best_cost, rel=1e-10)
+    assert stopped.evaluations <= evaluations
+    assert stopped.bound <= branched.best_cost + problem.slack(branched.best_cost)
+
+
+@pytest.mark.parametrize(("parts", "wear"), [(200, 10), (200, 30), (1000, 30)])
+def test_fast_wear_of_whole_parts_is_proved(parts, wear):
+    problem = generated(2, parts=parts, wear=wear, whole_parts=True)
+    assert reworklab.solve(problem, max_evaluations=3000).status == "optimal"
+
+
+def with_a_far_due_date(seed):
+    instance = small(seed, whole=False).instance
+    return Maintenance(instance.model_copy(update={"due_date": instance.due_date + 1e5}))
+
+
+@pytest.mark.parametrize("seed", [7, 9, 13, 20, 252, 459, 461])
+def test_a_far_due_date_is_proved(seed):
+    result = reworklab.solve(with_a_far_due_date(seed), "exact", max_evaluations=10_000)
+    assert result.status == "optimal"
+
+
+@given(seeds)
+@example(444902)
+def test_exact_promises_no_quick_proof_where_the_cap_may_bind(seed):
+    problem = with_a_far_due_date(seed)
+    assert problem.exact_seconds() > 1 or bounds.beyond_cap(problem.machine) == inf
 
 
 @given(seeds)
@@ -110,10 +155,19 @@ def test_continuous_sizes_match_the_best_of_all_batch_counts(seed):
         for tail in range(each[0])
         for repairs in range(int(most) + 1)
     )
-    budget = tree_alone(problem)
+    budget = alone(tree, problem)
     assert budget.proved
     assert budget.best_cost == pytest.approx(best)
     assert problem.lower_bound() <= best + 1e-9
+
+
+@given(seeds)
+def test_short_turns_of_the_tree_reach_the_same_optimum(seed):
+    problem = small(seed, whole=False)
+    with patch("problems.maintenance.exact.FIRST_NODES", 1):
+        budget = alone(tree, problem)
+    assert budget.proved
+    assert budget.best_cost == pytest.approx(alone(tree, problem).best_cost)
 
 
 @given(seeds)
@@ -134,9 +188,9 @@ def test_no_grid_plan_or_shift_of_parts_beats_the_continuous_optimum(seed):
 @given(seeds, st.booleans(), st.integers(2, 12))
 def test_a_stopped_tree_leaves_a_valid_bound(seed, whole, evaluations):
     problem = small(seed, whole)
-    stopped = tree_alone(problem, evaluations)
+    stopped = alone(tree, problem, evaluations)
     assert stopped.evaluations <= evaluations
-    assert stopped.bound <= tree_alone(problem).best_cost + 1e-7
+    assert stopped.bound <= alone(tree, problem).best_cost + 1e-7
 
 
 @cases("maintenance")
@@ -182,10 +236,11 @@ def test_exact_does_not_count_through_repairs_that_no_plan_avoids(wear):
 
 
 @pytest.mark.parametrize("rework_cost", [1e4, 1e10, 1e14])
-def test_a_prohibitive_rework_cost_is_not_paid_for_rounding(rework_cost):
-    example = read_cases("maintenance")[0]["instance"]
-    result = reworklab.solve(example | {"rework_cost": rework_cost}, "exact")
-    assert (result.status, result.objective) == ("optimal", pytest.approx(198_249.68, abs=0.01))
+@pytest.mark.parametrize(("whole", "optimum"), [(False, 198_249.68), (True, 198_290)])
+def test_a_prohibitive_rework_cost_is_not_paid_for_rounding(rework_cost, whole, optimum):
+    data = read_cases("maintenance")[0]["instance"] | {"rework_cost": rework_cost}
+    result = reworklab.solve(data | {"whole_parts": whole}, "exact")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=0.01))
 
 
 def test_preparing_the_bounds_stops_with_the_clock(monkeypatch):
