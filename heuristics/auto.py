@@ -18,7 +18,9 @@ Search = Literal["annealing", "evolution", "tabu", "ils", "lns", "guided"]
 
 
 class AutoParams(Params):
-    search: Annotated[Search, Tune(needs=(("ils", "lns"), "_minimised"))] = "annealing"
+    search: Annotated[
+        Search, Tune(needs=(("ils", "lns"), "_minimised")), Tune(needs=("guided", "guided"))
+    ] = "annealing"
     """The search for what `exact` leaves open; by default one that suits the problem's steps."""
     exact_share: Annotated[Share, Tune(0, 1)] = 0.8
     """The share of the budget that `exact` may take."""

@@ -1,6 +1,6 @@
 """A tuning: its schema, and its instances for training and for the test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -10,7 +10,7 @@ from pydantic import Field
 from experiments.inputs.documents import Document
 from experiments.inputs.plugins import family
 from experiments.solve import Limits
-from experiments.store.manifest import TUNING, Manifest
+from experiments.store.manifest import TUNING, Manifest, read_manifest
 from experiments.studies.config import (
     Setting,
     enter,
@@ -77,6 +77,15 @@ class Tuning:
     unseen: bool
     """False if there is a single instance, so that only the test's seeds are new."""
     manifest: Manifest
+
+    def as_stored(self, folder: Path) -> "Tuning":
+        """A tuning that an earlier release began goes on in the space that it had."""
+        if not (folder / TUNING.file).is_file():
+            return self
+        stored = read_manifest(folder, TUNING)["config"].get("space")
+        space = self.space.as_stored(stored if isinstance(stored, dict) else {})
+        settings = self.manifest.settings | {"space": space.describe()}
+        return replace(self, space=space, manifest=replace(self.manifest, settings=settings))
 
 
 def load_tuning(tuning: Document) -> Tuning:

@@ -1,7 +1,7 @@
 """The search space: what a method's parameters declare, less what the config rules out."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from types import NoneType
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args, get_origin
@@ -15,6 +15,8 @@ from problems.interface.fields import MAX_NUMBER, Number, Record
 from problems.interface.problem import overrides
 
 Values = dict[str, Any]
+LATER_CHOICE = "guided"
+"""Of `auto.search`. Earlier releases stored tunings without it."""
 
 
 class Range(Record):
@@ -77,6 +79,17 @@ class Space:
             raise InputError(f"{source}: the method has nothing to tune; {advice}")
         return cls(tuple(dimensions.values()), values)
 
+    def as_stored(self, stored: Mapping[str, Any]) -> Self:
+        """Without the later choice, where that is all that a stored space lacks."""
+
+        def earlier(dimension: Dimension) -> Dimension:
+            kept = [choice for choice in _choices(dimension.distribution) if choice != LATER_CHOICE]
+            if not kept or kept != stored.get(dimension.name):
+                return dimension
+            return dimension._replace(distribution=ranges.CategoricalDistribution(kept))
+
+        return replace(self, dimensions=tuple(map(earlier, self.dimensions)))
+
     def active(self, chosen: Values) -> Iterator[Dimension]:
         """The dimensions that count, given `chosen`, which may be filled on the way."""
         for dimension in self.dimensions:
@@ -129,7 +142,7 @@ def _distribution(
     if narrowed is not None or not (kind is bool or get_origin(kind) is Literal):
         raise InputError(f"{place}: is no number, so it needs a list of values")
     choices = get_args(kind) or (False, True)
-    return _listed([choice for choice in choices if _supports(problem, tune, choice)], place)
+    return _listed([choice for choice in choices if _supports(problem, field, choice)], place)
 
 
 def _listed(choices: list[Any], place: str) -> ranges.CategoricalDistribution:
@@ -163,10 +176,13 @@ def _checked(field: FieldInfo, value: Any, place: str) -> Any:
         raise InputError(f"{place}: {value!r} is not allowed: it {cause}") from None
 
 
-def _supports(problem: Problem[Any], tune: Tune, choice: object) -> bool:
-    needy, method = tune.needs or ((), "")
-    return choice not in (needy if isinstance(needy, tuple) else [needy]) or overrides(
-        problem, method
+def _supports(problem: Problem[Any], field: FieldInfo, choice: object) -> bool:
+    needs = (note.needs for note in field.metadata if isinstance(note, Tune) and note.needs)
+    return all(
+        choice not in (needy if isinstance(needy, tuple) else [needy])
+        or overrides(problem, method)
+        or method in problem.methods
+        for needy, method in needs
     )
 
 

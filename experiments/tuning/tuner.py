@@ -25,6 +25,7 @@ from problems.interface import RunError
 def tune(tuning: Tuning, out: PathLike, machines: Machines, progress: bool) -> Tuned:
     """Run or resume `tuning` in the folder `out`."""
     folder = Path(out)
+    tuning = tuning.as_stored(folder)
     with _quiet_optuna(), open_pool(machines) as pool, open_store(folder, tuning.manifest) as store:
         journal, arena = open_journal(folder), Arena(pool, store, tuning.defaults)
         known = [trial.params for trial in journal.trials]

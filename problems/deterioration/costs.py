@@ -31,9 +31,15 @@ def _added_time(product: Row, reworked: int) -> float:
 
 
 @inner_kernel
+def rework_increase(product: Row, reworked: int) -> float:
+    """δ: how much longer each rework of a batch takes than the one before."""
+    return 2 * _added_time(product, reworked) / (reworked * (reworked + 1))
+
+
+@inner_kernel
 def rework_cost(plant: Plant, product: Row, made: int, work_end: float, reworked: int) -> float:
     """Earliness and tardiness of the items that are reworked after the work stage."""
-    increase = 2 * _added_time(product, reworked) / (reworked * (reworked + 1))
+    increase = rework_increase(product, reworked)
     cost, time, first = 0.0, work_end + product.rework_setup_time, product.offset + made
     for item in range(reworked):
         time += product.rework_time + (item + 1) * increase

@@ -52,7 +52,7 @@ def solve(plant: Plant, floors: Array, budget: Budget[Array]) -> None:
     tables.values[0] = 0
     while state < len(tables.values):
         allowed = budget.allow(2**60) - 1
-        if budget.exhausted or not allowed:
+        if budget.exhausted or not allowed or budget.out_of_reach(state / len(tables.values)):
             return
         state, extended, end = _advance(plant, floors, tables, state, budget.best_cost, allowed)
         budget.evaluations += extended

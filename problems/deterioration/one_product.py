@@ -69,11 +69,11 @@ def solve(plant: Plant, floors: Array, budget: Budget[Array]) -> None:
         np.zeros(1, SEARCH),
     )
     tables.values[0, 0, 0] = 0
-    search = tables.search[0]
+    search, done = tables.search[0], _shares_done(plant)
     search["best"] = best = budget.best_cost
     while search["batches"] < len(sizes):
         search["allowance"] = allowed = budget.allow(2**60) - 1
-        if budget.exhausted or not allowed:
+        if budget.exhausted or not allowed or budget.out_of_reach(done[search["batches"]]):
             return
         _advance(plant, floors, tables)
         budget.evaluations += allowed - int(search["allowance"])
@@ -91,6 +91,17 @@ def _row_sizes(plant: Plant) -> Array:
     demand, size = int(product["demand"]), int(product["block_size"])
     reworks = np.arange(demand // size + 1 if product["most_reworked"] else 1)
     return (reworks + 1) * ((demand - size * reworks) // (size - 1) + 1)
+
+
+def _shares_done(plant: Plant) -> Array:
+    """By k, the share of the states that can be reached with fewer batches."""
+    sizes = _row_sizes(plant)
+    batches = np.arange(len(sizes))
+    before = np.append(0, (sizes // (batches + 1)).cumsum())
+    ends = (batches * plant.products[0]["most_reworked"] + 1).clip(0, len(sizes))
+    layers = before[ends] - before[batches]
+    shares: Array = (layers.cumsum() - layers) / layers.sum()
+    return shares
 
 
 @kernel

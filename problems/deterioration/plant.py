@@ -72,6 +72,20 @@ def _pace(product: Product, most: int) -> float:
     return min(size / (size - 1), (size + rework) / size)
 
 
+def step_reach(plant: Plant) -> int:
+    """One more than the good items of any step: a disposed block, or a batch's reworked blocks."""
+    products = plant.products
+    return int((products["block_size"] * products["most_reworked"].clip(1)).max()) + 1
+
+
+def longest_step(plant: Plant) -> float:
+    """At least the time of any step, and of any setup."""
+    products = plant.products
+    setups = products["setup_time"] + products["rework_setup_time"] + products["rework_fixed"]
+    a_block = products["block_size"] + products["rework_slope"]
+    return float((setups + a_block * products["most_reworked"].clip(1)).max())
+
+
 def can_make(items: Any, block_size: int, reworks: bool) -> Any:
     """Whether whole blocks yield exactly `items` good ones; it takes an array of them too."""
     blocks, short = divmod(items, block_size - 1)

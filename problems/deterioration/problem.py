@@ -1,6 +1,6 @@
 """WRLD and Multi-WRLD behind the problem interface."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache, cached_property
 from math import inf
 from random import Random
@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.compiled import Array, stream, warm_up
-from problems.deterioration import bounds, dp, exact, moves, schedule, wrld1
+from problems.deterioration import bounds, dp, exact, guided, moves, schedule, wrld1
 from problems.deterioration.costs import plan_cost
 from problems.deterioration.generate import Factors, generate
 from problems.deterioration.instance import Instance, Plan
@@ -20,6 +20,7 @@ from problems.interface import Budget, Evaluation, InputError, Method, Params, S
 from problems.published.compiled_model import CompiledModel, Loops
 
 DEFAULT_SECONDS = 600
+GUIDED_SECONDS = 2
 STATES_A_MOVE = 200
 """Before its recursion, `exact` makes one descending move for this many states."""
 MOST_MOVES = 50_000
@@ -33,8 +34,7 @@ def solve_exactly(
     states = exact.count_states(problem.plant)
     if states == inf:
         raise InputError(
-            f"this instance is too large for exact, whose limit is {exact.LIMITS}; "
-            "use annealing or tabu"
+            f"this instance is too large for exact, whose limit is {exact.LIMITS}; use guided"
         )
     with budget.paused():
         _compile(_exercise_exact, min(2, len(problem.instance.products)))
@@ -44,6 +44,21 @@ def solve_exactly(
         with budget.share(0.25):
             problem.anneal(start, budget, rng, descent, 0.0)
     exact.solve(problem.plant, problem.floors, budget)
+    if not budget.on_target:
+        budget.message = "the recursion was stopped before its proof, so a better plan may exist"
+
+
+def solve_guided(
+    problem: "Deterioration", params: guided.GuidedParams, budget: Budget[Array], rng: Random
+) -> None:
+    """A beam search that prices on the facility's time guide, and the bound that they prove."""
+    with budget.paused():
+        _compile(_exercise_guided, 1)
+    budget.default_to(seconds=GUIDED_SECONDS)
+    if not budget.best:
+        problem.begin(budget, rng)
+    if not budget.exhausted:
+        guided.Search(problem, problem.plant, problem.floors, params, budget, rng).run()
 
 
 def solve_as_printed(
@@ -51,7 +66,7 @@ def solve_as_printed(
 ) -> None:
     """Algorithm DP as printed, for one product, in O(n^5 N) time."""
     if not dp.fits(problem.plant):
-        instead = "exact" if problem.exact_seconds() < inf else "annealing or tabu"
+        instead = "exact" if problem.exact_seconds() < inf else "guided"
         raise InputError(
             f"dp takes one product with at most {dp.MAX_ITEMS:,} due dates "
             f"and {dp.MAX_BLOCKS} blocks; use {instead}"
@@ -83,7 +98,8 @@ class Deterioration(CompiledModel[Instance]):
     name = "deterioration"
     instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
     methods: ClassVar = {
-        "exact": Method(solve_exactly),
+        "exact": Method(solve_exactly, gives_up=True),
+        "guided": Method(solve_guided, guided.GuidedParams),
         "dp": Method(solve_as_printed),
         "wrld1": Method(solve_myopically),
     }
@@ -145,6 +161,9 @@ class Deterioration(CompiledModel[Instance]):
         """A rough estimate of the time that `exact` needs; inf beyond its limit."""
         return exact.estimate_seconds(self.plant)
 
+    def _suited(self, method: str) -> Mapping[str, Any]:
+        return {"search": "guided"} if method == "auto" else {}
+
     def features(self) -> dict[str, float]:
         products = self.plant.products
         return {
@@ -160,6 +179,12 @@ class Deterioration(CompiledModel[Instance]):
 
 def _exercise_exact(problem: Deterioration) -> None:
     exact.solve(problem.plant, problem.floors, Budget(problem.cost))
+
+
+def _exercise_guided(problem: Deterioration) -> None:
+    budget, rng = Budget(problem.cost, max_evaluations=200), Random(0)
+    problem.begin(budget, rng)
+    guided.Search(problem, problem.plant, problem.floors, guided.GuidedParams(), budget, rng).run()
 
 
 def _exercise_dp(problem: Deterioration) -> None:

@@ -147,9 +147,9 @@ def test_a_recursion_that_is_stopped_early_claims_no_optimum(method, products, e
     [
         ("dp", {"items": 600}, "exact"),
         ("dp", {"products": 2}, "exact"),
-        ("dp", {"products": 9}, "annealing"),
-        ("exact", {"products": 9}, "annealing"),
-        ("exact", {"items": 10_000}, "annealing"),
+        ("dp", {"products": 9}, "guided"),
+        ("exact", {"products": 9}, "guided"),
+        ("exact", {"items": 10_000}, "guided"),
     ],
 )
 def test_an_instance_beyond_a_limit_is_refused_with_a_method_that_will_do(method, factors, instead):
