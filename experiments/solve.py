@@ -112,8 +112,12 @@ def configure(
     """Find the method, and lay the user's parameters over the problem's and the method's own."""
     method = find_method(problem, name, code)
     built_in = name in SEARCHES or name in problem.methods
-    chosen = {**suited(problem, name), **problem.defaults(name, params), **params}
+    chosen = {**defaults_of(problem, name, params), **params}
     return Solver(method, validate(method.params, chosen, f"parameters of {name}"), built_in)
+
+
+def defaults_of(problem: Problem[Any], name: str, params: Mapping[str, Any]) -> dict[str, Any]:
+    return {**suited(problem, name), **problem.defaults(name, params)}
 
 
 def find_method(problem: Problem[Any], name: str, code: UsersCode | None) -> Method:

@@ -7,7 +7,7 @@ from heuristics.acceptance import AcceptanceParams, Rule, settle
 from heuristics.beginning import first_solution
 from problems.interface import DEFAULT_EVALUATIONS, Budget, Count, Method, Problem, S, Tune, Whole
 from problems.interface.loops import steps
-from problems.interface.stepwise import walk_from, walk_of
+from problems.interface.stepwise import rebuilder_of
 
 
 class LnsParams(AcceptanceParams):
@@ -19,9 +19,9 @@ class LnsParams(AcceptanceParams):
 
 def lns(problem: Problem[S], params: LnsParams, budget: Budget[S], rng: Random) -> None:
     """Large neighbourhood search: destroy, repair, descend, and accept or go back."""
-    walk_of(problem, budget).require_rebuild()
+    walk = rebuilder_of(problem, budget)
     budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    walk = walk_from(problem, first_solution(problem, budget, rng), budget)
+    walk.go_to(first_solution(problem, budget, rng))
     walk.run(_iterate, rng, params.remove, params.patience, params.rule)
 
 

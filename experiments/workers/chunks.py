@@ -13,7 +13,7 @@ from typing import Any
 from experiments.inputs import generators
 from experiments.inputs.code.blame import explain
 from experiments.inputs.code.modules import LOADED
-from experiments.solve import Solver, is_users, solve
+from experiments.solve import Solver, defaults_of, is_users, solve
 from experiments.store.rows import Row, column_of
 from experiments.store.writing import as_plain
 from experiments.workers.memento import Memento
@@ -37,7 +37,7 @@ class _Solvers:
         self._known: dict[tuple[type, str, str], Solver] = {}
 
     def get(self, problem: Problem[Any], method: Entrant) -> Solver:
-        key = type(problem), method.label, repr(problem.defaults(method.name, method.params))
+        key = type(problem), method.label, repr(defaults_of(problem, method.name, method.params))
         if key not in self._known:
             self._known[key] = method.solver(problem)
         return self._known[key]

@@ -81,6 +81,11 @@ class Stepwise(Problem[S]):
             raise InputError(f"{type(self).__name__} has no {' and no '.join(lacking)}, {why}")
         return (DeltaWalk if by_delta else Walk)(self, budget)
 
+    def _rebuilder(self, budget: Budget[S]) -> Walk[S]:
+        """The walk that destroys and repairs."""
+        (walk := walk_of(self, budget)).require_rebuild()
+        return walk
+
     def _suited(self, method: str) -> Mapping[str, Any]:
         """Parameters that suit the steps on offer; those of `defaults` win."""
         rebuilds = self._offers("destroy") and self._offers("repair")
@@ -99,6 +104,12 @@ def walk_of(problem: Problem[S], budget: Budget[S]) -> Walk[S]:
 def walk_from(problem: Problem[S], start: Scored[S], budget: Budget[S]) -> Walk[S]:
     walk = walk_of(problem, budget)
     walk.go_to(start)
+    return walk
+
+
+def rebuilder_of(problem: Problem[S], budget: Budget[S]) -> Walk[S]:
+    kind: Any = type(problem) if isinstance(problem, Stepwise) else Stepwise
+    walk: Walk[S] = kind._rebuilder(problem, budget)
     return walk
 
 

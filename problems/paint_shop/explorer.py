@@ -7,8 +7,10 @@ from problems.compiled import Array, warm_up
 from problems.interface import Budget
 from problems.paint_shop import tree
 from problems.paint_shop.bounds import drying_times
+from problems.paint_shop.counting import FEW_COLUMNS, Counts, count
 from problems.paint_shop.instance import Instance
 from problems.paint_shop.shop import Shop
+from problems.paint_shop.spans import Spans, spans_of
 from problems.paint_shop.tree import BEST_FIRST, FOUND, FULL, PAUSED, Guide
 from problems.published.compiled_model import CompiledModel
 
@@ -16,7 +18,7 @@ FIRST_NODES = 2**12
 
 
 class Explorable(CompiledModel[Instance]):
-    """What a tree search needs of the problem."""
+    """What the model's own searches need of the problem."""
 
     shop: Shop
     roomy: bool
@@ -25,6 +27,16 @@ class Explorable(CompiledModel[Instance]):
     @cached_property
     def drying_times(self) -> Array:
         return drying_times(self.shop)
+
+    @cached_property
+    def spans(self) -> Spans | None:
+        return spans_of(self.shop)
+
+    @cached_property
+    def counts(self) -> Counts | None:
+        """Counting shows nothing new where no defect depends on the product before."""
+        spans = self.shop.sequence_dependent and self.spans
+        return count(self.shop, spans, FEW_COLUMNS) if spans else None
 
 
 class Explorer:

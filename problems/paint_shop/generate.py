@@ -1,6 +1,6 @@
-"""The test set of the paper's section 5.1."""
+"""The test set of the paper's section 5.1, and days of a plant."""
 
-from math import inf
+from math import ceil, inf
 from random import Random
 from typing import Annotated, Any, Literal
 
@@ -12,6 +12,8 @@ from problems.published.products import MAX_PRODUCTS
 
 UNBOUNDED_PATTERN = 100
 """Positions over which the defects of an unbounded batch are drawn."""
+LASTING_DEFECTS = 0.08
+"""In a plant, the chance of a defect that does not come of the change of colour."""
 
 
 def _whole_or_unbounded(size: float) -> float:
@@ -21,8 +23,8 @@ def _whole_or_unbounded(size: float) -> float:
 
 
 class Factors(Record):
-    recipe: Literal["printed", "calibrated"] = "calibrated"
-    """Section 5.1 to the letter, or the reading that is fitted to the paper's totals."""
+    recipe: Literal["printed", "calibrated", "plant"] = "calibrated"
+    """Section 5.1 as printed, the reading fitted to the paper's totals, or a plant's day."""
     products: Annotated[Count, Field(le=MAX_PRODUCTS)] = 10
     """Number of products (F)."""
     drying_time: NonNegative = 3
@@ -39,14 +41,61 @@ class Factors(Record):
     """Most operations in a batch (U), or inf."""
     pattern: Literal["concave", "random", "convex"] = "random"
     """Whether defects thin out along a batch, fall anywhere, or thicken."""
+    cars: Annotated[Count, Field(le=100_000)] = 1_000
+    """Total demand of a plant's day."""
+    shifts: Annotated[Count, Field(le=MAX_PRODUCTS)] = 3
+    """Distinct due dates of a plant's day."""
+    idle: Literal["at-end", "anytime"] = "at-end"
+    """When the line may wait."""
 
 
 def generate(factors: Factors, rng: Random) -> dict[str, Any]:
-    return {
-        "drying_time": factors.drying_time,
-        "buffer_capacity": factors.buffer_capacity,
-        "products": [_product(str(n), factors, rng) for n in range(1, factors.products + 1)],
-    }
+    if factors.recipe == "plant":
+        products = _colours(factors, rng)
+    else:
+        products = [_product(str(n), factors, rng) for n in range(1, factors.products + 1)]
+    line = {"drying_time": factors.drying_time, "buffer_capacity": factors.buffer_capacity}
+    return (
+        line | ({} if factors.idle == "at-end" else {"idle": factors.idle}) | {"products": products}
+    )
+
+
+def _colours(factors: Factors, rng: Random) -> list[dict[str, Any]]:
+    """A few colours are common. A light one after a dark one has more defects, most of them early.
+
+    Each shift's colours are due when full batches without defects would have ended them.
+    """
+    names = [f"colour-{n}" for n in range(1, factors.products + 1)]
+    shares = [rng.lognormvariate(0, 0.8) for _ in names]
+    darkness = {name: rng.random() for name in names}
+    length = int(min(factors.max_batch, UNBOUNDED_PATTERN))
+
+    def defects(chance: float) -> list[int]:
+        chances = (LASTING_DEFECTS + chance / position for position in range(1, length))
+        return [position for position, each in enumerate(chances, 1) if rng.random() < each]
+
+    colours: list[dict[str, Any]] = [
+        {
+            "name": name,
+            "demand": max(1, round(factors.cars * share / sum(shares))),
+            "processing_time": 1,
+            "setup_time": factors.mean_setup + rng.randint(-1, 1),
+            **({"max_batch": length} if factors.max_batch != inf else {}),
+            "defects": defects(0.2),
+            "defects_after": {
+                other: defects(0.2 + 0.7 * max(0, darkness[other] - darkness[name]))
+                for other in names
+            },
+        }
+        for name, share in zip(names, shares, strict=True)
+    ]
+    time = 0
+    for shift in range(factors.shifts):
+        due = colours[shift :: factors.shifts]
+        time += sum(c["demand"] + c["setup_time"] * ceil(c["demand"] / length) for c in due)
+        for colour in due:
+            colour["due_date"] = time
+    return colours
 
 
 def _product(name: str, factors: Factors, rng: Random) -> dict[str, Any]:

@@ -188,14 +188,18 @@ def run_batch(
     line, stock = state.line[0], state.stock[product]
     defect = set_up(shop, state, product)
     owed = 0 if shop.at_end else reworks
-    flawless = shop.defects[defect] > size and stock.buffered == 0 and line.held == NOBODY
-    if flawless and size <= stock.new and letters is None:
-        stock.new -= size
-        line.new -= size
-        _spend(shop, state, product, size)
-        _deliver(shop, state, product, size)
-        return DONE
-    for position in range(1, size + 1):
+    position = 0
+    while position < size:
+        if letters is None and stock.buffered == 0 and line.held == NOBODY:
+            flawless = min(size - position, shop.defects[defect] - position - 1, stock.new)
+            if flawless > 0:
+                stock.new -= flawless
+                line.new -= flawless
+                _spend(shop, state, product, flawless)
+                _deliver(shop, state, product, flawless)
+                position += flawless
+                continue
+        position += 1
         dry = has_dry_item(shop, state, product)
         if stock.new == 0 or line.held != NOBODY:
             if stock.buffered == 0 or (stock.new > 0 and stock.quota <= 0):

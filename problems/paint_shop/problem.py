@@ -12,6 +12,7 @@ from problems.compiled import Array, kernel
 from problems.interface import Budget, Evaluation, Method, Params, Scored, Taboo
 from problems.interface.rounding import EPSILON
 from problems.paint_shop import bounds, exact, moves, paper_moves, schedule
+from problems.paint_shop.counting import load_solver
 from problems.paint_shop.explorer import Explorable
 from problems.paint_shop.generate import Factors, generate
 from problems.paint_shop.group_technology import (
@@ -21,6 +22,7 @@ from problems.paint_shop.group_technology import (
     REWORK_FIRST,
     construct,
 )
+from problems.paint_shop.guided import GuidedParams, GuidedWalk, guided
 from problems.paint_shop.instance import Instance, Plan, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.scan import Request, scan
@@ -32,6 +34,7 @@ PAPER_SETTINGS: dict[str, dict[str, Any]] = {
     "hill-climbing": {"neighbourhood": "listed", "restarts": 0},
     "tabu": {"neighbourhood": "listed", "tenure": 5, "patience": 10, "restarts": 0},
 }
+LNS_SETTINGS = {"patience": 50}
 SCAN_EFFORT = 4_000_000
 """Operations that one call of the neighbourhood kernel may have to simulate."""
 LETTERS = bytes.maketrans(b"\0\1", b"WR")
@@ -75,6 +78,7 @@ class PaintShop(Explorable):
         "gt-edd": Method(gt_edd),
         "branch-and-bound": Method(exact.branch_and_bound, after="tabu"),
         "exact": Method(exact.exact, exact.ExactParams),
+        "guided": Method(guided, GuidedParams),
     }
     generate = staticmethod(generate)
     loops = Loops(_cost, _neighbour)
@@ -83,7 +87,7 @@ class PaintShop(Explorable):
         self._clock = precision(instance)
         self.shop = pack(instance, self._clock)
         self.state = new_state(self.shop)
-        self._limits = self.shop.products["max_batch"].copy()
+        self.limits = self.shop.products["max_batch"].copy()
         self._demand = sum(product.demand for product in instance.products)
         self.roomy = instance.buffer_capacity >= self._demand
         self._constructions: dict[int, Scored[Array]] = {}
@@ -129,14 +133,14 @@ class PaintShop(Explorable):
         """The GT rule on a random order of the products, with random limits on the batches."""
         products = self.instance.products
         order = np.array(rng.sample(range(len(products)), len(products)), np.int64)
-        limits = self._limits.copy()
+        limits = self.limits.copy()
         for index, product in enumerate(products):
             limits[index] = min(
                 limits[index], product.min_batch + rng.randrange(4 * product.demand)
             )
         style = REWORK_FIRST if self.shop.at_end else rng.choice((REWORK_FIRST, PATIENT))
         if self._usual_start is None and rng.random() < 0.9:
-            style, limits = CAUTIOUS, self._limits
+            style, limits = CAUTIOUS, self.limits
         return moves.repair(self.shop, construct(self.shop, self.state, order, limits, style))
 
     def crossover(self, mother: Array, father: Array, rng: Random) -> Array:
@@ -144,7 +148,7 @@ class PaintShop(Explorable):
 
     def construction(self, style: int) -> Scored[Array]:
         if style not in self._constructions:
-            batches = construct(self.shop, self.state, self.shop.by_due_date, self._limits, style)
+            batches = construct(self.shop, self.state, self.shop.by_due_date, self.limits, style)
             self._constructions[style] = Scored(batches, self.cost(batches))
         return self._constructions[style]
 
@@ -212,7 +216,8 @@ class PaintShop(Explorable):
         return self._paper_bound
 
     def lower_bound(self) -> float:
-        return max(self._paper_bound, bounds.edd_bound(self.shop, self.state, self.drying_times))
+        by_drying = bounds.edd_bound(self.shop, self.state, self.drying_times)
+        return max(self._paper_bound, by_drying, self.counts.bound if self.counts else -inf)
 
     def exact_seconds(self) -> float:
         """Where defects depend on the predecessor, the bound is weak and the tree grows fast."""
@@ -236,6 +241,19 @@ class PaintShop(Explorable):
     def defaults(self, method: str, given: Mapping[str, Any]) -> Mapping[str, Any]:
         """The paper's settings belong to the paper's neighbourhood."""
         return {} if given.get("neighbourhood") == "wide" else PAPER_SETTINGS.get(method, {})
+
+    def _suited(self, method: str) -> Mapping[str, Any]:
+        if method == "auto" and self.shop.sequence_dependent and self.spans:
+            return {"search": "guided"}
+        return LNS_SETTINGS if method == "lns" else {}
+
+    def _rebuilder(self, budget: Budget[Array]) -> GuidedWalk:
+        return GuidedWalk(self, budget)
+
+    def warm_up(self) -> None:
+        super().warm_up()
+        if self.shop.sequence_dependent:
+            load_solver()
 
     def exercise(self, rng: Random) -> None:
         super().exercise(rng)
