@@ -1,8 +1,8 @@
 """The studies `paint-shop/proofs` and `paint-shop/equal-time`, and a plant's day.
 
-    python benchmarks/paint_shop_methods.py [DIR]
+    python benchmarks/paint_shop_methods.py [TABLE ...]
 
-The runs go to DIR (default: out), and the tables to results/paint-shop-methods.
+The runs go to out/, and the tables (plant-day, proofs, equal-time) to results/paint-shop-methods.
 """
 
 import json
@@ -58,23 +58,25 @@ def equal_time(out: Path) -> Table:
     )
 
 
-def plant_day() -> Table:
+def plant_day(_out: Path) -> Table:
     day, rows = json.loads((ROOT / "tests" / "cases" / "plant-day.json").read_text()), []
     for scale in 1, 10:
         products = [each | {"demand": scale * each["demand"]} for each in day["products"]]
         problem = reworklab.load(day | {"products": products})
-        for method, limit in ("gt-edd", 10), ("tabu", 10), ("auto", 1), ("auto", 10):
-            result = reworklab.solve(problem, method, time_limit=limit)
+        for method, limit in ("gt-edd", 2), ("annealing", 2), ("auto", 2), ("auto", 10):
+            seeds = range(5 if scale == 1 else 1)
+            results = [reworklab.solve(problem, method, seed, limit) for seed in seeds]
+            result = sorted(results, key=lambda each: each.objective)[len(results) // 2]
             cars = sum(product["demand"] for product in products)
             rows.append([cars, method, limit, result.objective, result.lower_bound, result.seconds])
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     columns = ["Cars", "Method", "Limit s", "Lateness", "Bound", "Seconds"]
-    note = f"The process peaked at {megabytes:.0f} MB."
+    note = f"On the real day, medians of five seeds. The process peaked at {megabytes:.0f} MB."
     return Table("plant-day", "A plant's day", columns, rows, note, [0, 0, 0, 0, 0, 2])
 
 
 if __name__ == "__main__":
-    out = Path(sys.argv[1] if len(sys.argv) > 1 else ROOT / "out")
-    for table in plant_day(), proofs(out), equal_time(out):
+    makers = {"plant-day": plant_day, "proofs": proofs, "equal-time": equal_time}
+    for table in (makers[name](ROOT / "out") for name in sys.argv[1:] or makers):
         table.save(ROOT / "results" / "paint-shop-methods")
         print(table.to_markdown())

@@ -53,4 +53,6 @@ def prices_of(
     ideal = len(goods) - losses[:, :, ::-1].argmin(axis=2)
     waste = np.nan_to_num(losses[INNER].min(axis=1)[spans.rows], posinf=1e300)
     waste -= waste.min(axis=0)
-    return Prices(*spans, ideal, waste, tolerance * time_unit(shop), weights, float(floor), shop.at_end)
+    return Prices(
+        *spans, ideal, waste, tolerance * time_unit(shop), weights, float(floor), shop.at_end
+    )

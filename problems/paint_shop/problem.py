@@ -94,7 +94,7 @@ class PaintShop(Explorable):
         super().__init__(instance, (self.shop, self.state), BATCH, 16 + 4 * self._demand)
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
-        return schedule.evaluate(self.instance, plan, timeline)
+        return schedule.evaluate(self.instance, plan, timeline, self._clock)
 
     def slack(self, cost: float) -> float:
         """The clock's rounding, and that of taking one due date from it."""

@@ -4,11 +4,11 @@ from collections import deque
 
 from problems.interface import Evaluation, Span, unknown
 from problems.interface.evaluation import Activity, BrokenRuleError
-from problems.paint_shop.instance import Batch, Instance, Plan, Product, precision
+from problems.paint_shop.instance import Batch, Instance, Plan, Precision, Product, precision
 
 
-def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
-    line = Line(instance, timeline)
+def evaluate(instance: Instance, plan: Plan, timeline: bool, clock: Precision) -> Evaluation:
+    line = Line(instance, timeline, clock)
     for batch in plan.batches:
         line.run(batch)
     return line.close()
@@ -17,7 +17,7 @@ def evaluate(instance: Instance, plan: Plan, timeline: bool) -> Evaluation:
 class Line:
     """The painting line and its buffer, run one operation at a time."""
 
-    def __init__(self, instance: Instance, timeline: bool) -> None:
+    def __init__(self, instance: Instance, timeline: bool, clock: Precision | None = None) -> None:
         self.instance = instance
         self.products = {product.name: product for product in instance.products}
         self.new = {product.name: product.demand for product in instance.products}
@@ -29,7 +29,7 @@ class Line:
         self.previous: str | None = None
         self.batches = 0
         self.time = 0.0
-        self.dry_factor = 1 + precision(instance).share
+        self.dry_factor = 1 + (clock or precision(instance)).share
         """An item counts as dry this much early, as sums of fractional times are inexact."""
         self.completion: dict[str, float] = {}
         self.parts = dict.fromkeys(("setup", "work", "rework", "wait"), 0.0)
