@@ -4,7 +4,7 @@
 
 Nearly every batch of the first colour has a defect, so it is the drying of that colour that costs.
 This counts whole batches up to the first due date, and drops the buffer and all other drying. The
-first colour has one run, two, or more; its last run, and the first of two, are timed by a recursion.
+first colour has one run, two, or more; a recursion times its last run, and the first of two.
 """
 
 import json
@@ -31,7 +31,7 @@ def defects(previous: int, colour: int) -> tuple[int, ...]:
 
 @cache
 def run_time(pattern: tuple[int, ...], left: int, wet: tuple[int, ...], leaving: int) -> float:
-    """The least time of a run that makes all but `leaving` of `left` items. An operation takes 1."""
+    """The least time of a run that leaves `leaving` of `left` items. An operation takes 1."""
     least, now, drying = inf, COLOURS[0]["setup_time"], list(wet)
     for position in range(1, COLOURS[0]["max_batch"] + 1):
         drying = [dry for dry in drying if dry > now]

@@ -47,14 +47,12 @@ def count(shop: Shop, spans: Spans, most_columns: int, seconds: float = inf) -> 
     if seconds < SETTING_UP or not (listed := _list_kinds(shop, spans, kinds)):
         return None
     model = _Model(shop, kinds[:listed], _dates(shop, kinds[:listed], most_columns))
-    split, options = model.equations, {"time_limit": seconds, "presolve": False}
-    costs = np.zeros(model.matrix.shape[1])
+    split, costs = model.equations, np.zeros(model.matrix.shape[1])
     costs[-1] = 1
-    bounds = np.array([(0, inf)] * (len(costs) - 1) + [(-inf, inf)])
-    equations = model.matrix[:split], model.sides[:split]
-    found = scipy.optimize.linprog(
-        costs, model.matrix[split:], model.sides[split:], *equations, bounds, options=options
-    )
+    bounds: Any = np.array([(0, inf)] * (len(costs) - 1) + [(-inf, inf)])
+    rows = model.matrix[split:], model.sides[split:], model.matrix[:split], model.sides[:split]
+    options: Any = {"time_limit": seconds, "presolve": False}
+    found = scipy.optimize.linprog(costs, *rows, bounds, options=options)
     if found.status != 0:
         return None
     return model.read(np.concatenate([found.eqlin.marginals, found.ineqlin.marginals.clip(max=0)]))
@@ -70,7 +68,7 @@ def _list_kinds(shop: Shop, spans: Spans, kinds: Array) -> int:
     for previous, product, closing in np.ndindex(*spans.rows.shape, 2):
         times, first = spans.times[closing, spans.rows[previous, product]], count
         alone = closing and previous == line_start(shop)
-        for goods in range(shop.products[product].demand if alone else 0, len(times)):
+        for goods in range(shop.products[product]["demand"] if alone else 0, len(times)):
             if times[goods] == inf:
                 continue
             while count >= first + 2:
@@ -120,7 +118,6 @@ class _Model:
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         self.matrix: Any = scipy.sparse.coo_array((values.astype(float), (rows, columns))).tocsr()
         self.sides = np.concatenate(self._sides)
-        self.matrix.resize(len(self.sides), self.matrix.shape[1])
 
     def _state(self, kinds: Array) -> None:
         demand, phases = self.shop.products["demand"], np.arange(len(self.dates))[:, None]

@@ -185,7 +185,7 @@ class GuidedWalk(CompiledWalk):
         super().__init__(problem, budget, PROGRAM, None)
 
     def _enter(self, start: Scored[Array]) -> None:
-        """A product that the start puts off is hard to bring forward, and a wait is easy to mend."""
+        """A product that the start puts off is hard to bring forward; a wait is easy to mend."""
         problem: Any = self.problem
         shop, state = problem.shop._replace(at_end=False), problem.state
         patient = construct(shop, state, shop.by_due_date, problem.limits, PATIENT)
