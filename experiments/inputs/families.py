@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from pydantic import ConfigDict, Field, create_model
 
 from problems.interface import InputError, Problem, Record, validate
-from problems.published.model import Model
+from problems.published.model import WHERE_STATED, Model
 
 SEED_RANGE = 1, 2**31 - 2
 """What every common generator accepts."""
@@ -40,7 +40,11 @@ class PublishedFamily:
         self.model, self.factor_schema = model, model.factor_schema
 
     def levels(self, factors: Mapping[str, Any], source: str) -> dict[str, Any]:
-        return dict(validate(self.factor_schema, factors, source))
+        levels, fields = (
+            validate(self.factor_schema, factors, source),
+            self.factor_schema.model_fields,
+        )
+        return {k: v for k, v in levels if k in factors or WHERE_STATED not in fields[k].metadata}
 
     def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
         return self.model.generate(validate(self.factor_schema, factors, source), rng)

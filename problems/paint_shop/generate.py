@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field
 
 from problems.interface.fields import Count, NonNegative, Record
 from problems.paint_shop.instance import MAX_POSITION
+from problems.published.model import WHERE_STATED
 from problems.published.products import MAX_PRODUCTS
 
 UNBOUNDED_PATTERN = 100
@@ -41,11 +42,11 @@ class Factors(Record):
     """Most operations in a batch (U), or inf."""
     pattern: Literal["concave", "random", "convex"] = "random"
     """Whether defects thin out along a batch, fall anywhere, or thicken."""
-    cars: Annotated[Count, Field(le=100_000)] = 1_000
+    cars: Annotated[Count, Field(le=100_000), WHERE_STATED] = 1_000
     """Total demand of a plant's day."""
-    shifts: Annotated[Count, Field(le=MAX_PRODUCTS)] = 3
+    shifts: Annotated[Count, Field(le=MAX_PRODUCTS), WHERE_STATED] = 3
     """Distinct due dates of a plant's day."""
-    idle: Literal["at-end", "anytime"] = "at-end"
+    idle: Annotated[Literal["at-end", "anytime"], WHERE_STATED] = "at-end"
     """When the line may wait."""
 
 

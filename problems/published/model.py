@@ -11,6 +11,9 @@ from problems.interface.evaluation import BrokenRuleError
 from problems.published.view import View
 
 I = TypeVar("I", bound=Record)  # noqa: E741
+WHERE_STATED = object()
+"""Annotates a factor that a design has only where it states it. An instance's name, and with that
+its seed, lists all other factors, so a new one of those would change every study."""
 
 
 class Model(Problem[S], Generic[I, S]):
