@@ -28,6 +28,7 @@ from problems.interface import Budget
 
 SLOTS = 4
 """For each state that a level extends."""
+SUMS_KEPT = 256
 _STEP = [("parent", np.int32), ("product", np.int16), ("reworked", np.int16)]
 STEP = np.dtype(_STEP)
 STATE = np.dtype([(name, np.float64) for name in ("estimate", "cost", "time")] + _STEP)
@@ -97,7 +98,7 @@ def search(
 @kernel
 def _advance(plant: Plant, floors: Array, values: Values, beam: Beam, first: int, end: int) -> None:
     """Extend the best states of these levels."""
-    sums = np.empty(64)
+    sums = np.empty(SUMS_KEPT)
     for level in range(first, end):
         states, turn = beam.levels[level % len(beam.levels)], 0
         cutoff = _cutoff(states, beam.width)

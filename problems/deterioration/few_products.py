@@ -14,6 +14,8 @@ from problems.interface import Budget
 MAX_STATES = 30_000_000
 MAX_BLOCKS = 100
 CALL_STEPS = 500_000
+EARLY_WORK = 0.65
+"""The share of the work done is about this power of that of the states: early ones branch more."""
 STAGE = np.dtype([(name, np.int64) for name in ("blocks", "reworks", "batches", "bare")])
 """r, x, the batches with rework, and 1 after a last batch without."""
 AXIS = np.dtype([(name, np.int64) for name in ("stride", "count", "first", "side", "box")])
@@ -52,7 +54,8 @@ def solve(plant: Plant, floors: Array, budget: Budget[Array]) -> None:
     tables.values[0] = 0
     while state < len(tables.values):
         allowed = budget.allow(2**60) - 1
-        if budget.exhausted or not allowed or budget.out_of_reach(state / len(tables.values)):
+        done = (state / len(tables.values)) ** EARLY_WORK
+        if budget.exhausted or not allowed or budget.out_of_reach(done):
             return
         state, extended, end = _advance(plant, floors, tables, state, budget.best_cost, allowed)
         budget.evaluations += extended

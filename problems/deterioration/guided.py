@@ -26,7 +26,7 @@ PROOF_SHARE, DESCENT_SHARE = 0.15, 0.05
 FIRST_SHARE = 0.05
 """The most of the budget for the first round, unless the fewest iterations need more."""
 LONGEST_DESCENT = 2_000
-NARROWING = 0.4
+NARROWING = 0.1
 """On a long plan the band begins wider than its reach, and each round leaves this share of it."""
 STALL = 0.15
 """A span is halved after a round that closes less than this share of its gap."""
@@ -35,15 +35,15 @@ NARROWEST = 0.05
 
 
 class GuidedParams(Params):
-    iterations: Annotated[Count, Field(le=10_000), Tune(15, 150, log=True)] = 50
+    iterations: Annotated[Count, Field(le=10_000), Tune(15, 150, log=True)] = 85
     """Changes of the prices in a round. With fewer, the grid of times is finer."""
-    beam_share: Annotated[Positive, Field(le=0.75), Tune(0.1, 0.7)] = 0.35
+    beam_share: Annotated[Positive, Field(le=0.75), Tune(0.1, 0.7)] = 0.3
     """The share of a round for the beam. Proof and descent take 0.2, and pricing the rest."""
-    reach: Annotated[Positive, Field(ge=0.1, le=1000), Tune(1, 6, log=True)] = 2.5
+    reach: Annotated[Positive, Field(ge=0.1, le=1000), Tune(1, 6, log=True)] = 1.25
     """How far pricing moves an item from its time in the best plan, in cycles of the products."""
-    growth: Annotated[Positive, Field(ge=1, le=100), Tune(1.1, 2.5)] = 1.3
+    growth: Annotated[Positive, Field(ge=1, le=100), Tune(1.1, 2.5)] = 1.5
     """How many times as much work a round gets as the one before."""
-    grain: Annotated[Positive, Field(ge=0.001), Tune(0.25, 16, log=True)] = 1.0
+    grain: Annotated[Positive, Field(ge=0.001), Tune(0.25, 16, log=True)] = 2.0
     """The beam keeps one of the states that differ only in time, and by less than about this."""
 
 

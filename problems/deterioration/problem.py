@@ -22,7 +22,8 @@ from problems.published.compiled_model import CompiledModel, Loops
 DEFAULT_SECONDS = 600
 GUIDED_SECONDS = 2
 STATES_A_MOVE = 200
-"""Before its recursion, `exact` makes one descending move for this many states."""
+"""Before its recursion, `exact` makes one descending move for this many states, less the
+evaluations of a search that came first."""
 MOST_MOVES = 50_000
 FEWEST_MOVES = 500
 
@@ -39,8 +40,9 @@ def solve_exactly(
     with budget.paused():
         _compile(_exercise_exact, min(2, len(problem.instance.products)))
     budget.default_to(seconds=DEFAULT_SECONDS)
+    descent = min(int(states) // STATES_A_MOVE, MOST_MOVES) - budget.evaluations
     start = problem.begin(budget, rng)
-    if (descent := min(int(states) // STATES_A_MOVE, MOST_MOVES)) >= FEWEST_MOVES:
+    if descent >= FEWEST_MOVES:
         with budget.share(0.25):
             problem.anneal(start, budget, rng, descent, 0.0)
     exact.solve(problem.plant, problem.floors, budget)
