@@ -1,6 +1,5 @@
 import pytest
 
-import reworklab
 from experiments.tuning.config import load_tuning
 
 EARLIER = ["annealing", "evolution", "tabu"]
@@ -18,6 +17,9 @@ def test_guided_is_a_choice_only_where_the_problem_has_it(name):
 
 
 def test_a_tuning_that_was_stored_without_guided_extends(tmp_path):
-    reworklab.tune(tuning("deterioration", trials=3, space={"search": EARLIER}), tmp_path, jobs=1)
-    tuned = reworklab.tune(tuning("deterioration", trials=5), tmp_path, jobs=1)
-    assert tuned.tuning.space.describe()["search"] == EARLIER
+    load_tuning(tuning("deterioration", trials=3, space={"search": EARLIER})).manifest.record(
+        tmp_path
+    )
+    longer = load_tuning(tuning("deterioration", trials=5)).as_stored(tmp_path)
+    longer.manifest.record(tmp_path)
+    assert longer.space.describe()["search"] == EARLIER
