@@ -58,7 +58,8 @@ def columns(runs: int) -> np.ndarray:
                     found.append((previous, colour, goods, spec["setup_time"] + size, BATCH))
         for goods in range(1, demand + 1 if previous else 0):
             pattern = defects(previous, 0)
-            found.append((previous, 0, goods, run_time(pattern, goods, (), 0), LAST_RUN))
+            if previous != START or runs == 1:
+                found.append((previous, 0, goods, run_time(pattern, goods, (), 0), LAST_RUN))
             if runs == 2:
                 made = demand - goods
                 time = (
