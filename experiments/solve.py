@@ -143,20 +143,28 @@ def solve(
         return _solve(problem, solver, seed, limits, watch, start)
 
 
-def is_users(problem: Problem[Any], solver: Solver) -> bool:
+def is_users(problem: Problem[Any], solver: Solver | None) -> bool:
     """Whether a run has any code of the user's."""
-    return not (solver.built_in and isinstance(problem, Model))
+    return not ((solver is None or solver.built_in) and isinstance(problem, Model))
+
+
+def slack_of(problem: Problem[Any]) -> Callable[[float], float]:
+    return problem.slack if isinstance(problem, Model) else rounding.slack
 
 
 def _solve(
     problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None, data: Any
 ) -> Result:
     maximise, problem = maximises(problem), minimised(problem)
-    slack = problem.slack if isinstance(problem, Model) else rounding.slack
     start = None if data is None else read_start(problem, data)
     target = negated(limits.target) if maximise else limits.target
     budget = Budget(
-        problem.cost, limits.max_evaluations, limits.time_limit, slack, target, limits.stall
+        problem.cost,
+        limits.max_evaluations,
+        limits.time_limit,
+        slack_of(problem),
+        target,
+        limits.stall,
     )
     if isinstance(problem, Stepwise):
         problem._equip(budget)

@@ -8,6 +8,7 @@ from heuristics.beginning import adapt_to
 from heuristics.neighbourhood import NeighbourhoodParams, best_move, starts
 from problems.interface import Budget, Method, Problem, S, Scored, Taboo
 from problems.interface.loops import steps
+from problems.interface.penalty import BY_CLIMB, BY_ROUND
 from problems.interface.stepwise import walk_from, walk_of
 
 
@@ -16,7 +17,8 @@ def hill_climbing(
 ) -> None:
     """Step to the best neighbour until none is better, then start again."""
     for start in starts(problem, params, budget, rng):
-        adapt_to(climb(problem, start, params.sample, budget, rng).solution, budget)
+        end = climb(problem, start, params.sample, budget, rng)
+        adapt_to(end.solution, budget, BY_ROUND if budget.best else BY_CLIMB)
 
 
 def climb(

@@ -123,9 +123,9 @@ def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.Dat
 
 def report(out: PathLike) -> Path:
     """Write the report of the study in `out`, and return the path of its page."""
-    from experiments.report.study import study_report
+    from experiments.report.study import write_report
 
-    return study_report(Path(out)).save(Path(out))
+    return write_report(Path(out))[1]
 
 
 def export(out: PathLike, format: str = "csv", to: PathLike | None = None) -> Path:

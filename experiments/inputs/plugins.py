@@ -62,6 +62,10 @@ class Reference(NamedTuple):
         return (self.attribute, self.code) == (other.attribute, other.code)
 
 
+OPAQUE = Reference("outside")
+"""The problem of files that only outside programs read."""
+
+
 def family(problem: Reference, source: str) -> Family:
     try:
         return _family(problem)

@@ -1,4 +1,4 @@
-"""A solution that is given as data becomes the start of a run."""
+"""A solution that is given as data becomes the start of a run, or is judged."""
 
 import json
 from collections import Counter
@@ -63,11 +63,29 @@ def read_start(problem: Problem[Any], data: Any) -> Start:
     """`problem` is minimised."""
     try:
         return _start(problem, deepcopy(plain(data)))
-    except InputError as error:
-        faults = [line.removeprefix("solution: ") for line in str(error).splitlines()]
     except Exception as error:
-        faults = [f"{brief(data)} is no solution of this problem: {explain(error)}"]
-    raise StartError("\n".join(f"start: {fault.removeprefix('start: ')}" for fault in faults))
+        raise StartError("\n".join(f"start: {each}" for each in _faults(error, data))) from None
+
+
+def objective_of(problem: Problem[Any], data: Any) -> float:
+    """Of a solution that must be feasible. `problem` is minimised."""
+    try:
+        if overrides(problem, "evaluate"):
+            judged = problem.evaluate(deepcopy(data))
+        else:
+            judged = Evaluation(_start(problem, deepcopy(data)).cost)
+    except Exception as error:
+        raise InputError("; ".join(_faults(error, data))) from None
+    if judged.objective is None or judged.objective == inf:
+        raise InputError(f"it is infeasible: {judged.reason or 'its cost is infinite'}")
+    return judged.objective
+
+
+def _faults(error: Exception, data: Any) -> list[str]:
+    if not isinstance(error, InputError):
+        return [f"{brief(data)} is no solution of this problem: {explain(error)}"]
+    lines = str(error).splitlines()
+    return [line.removeprefix("solution: ").removeprefix("start: ") for line in lines]
 
 
 def _start(problem: Problem[Any], data: Any) -> Start:

@@ -6,11 +6,16 @@ from typing import Any
 
 from experiments.report.page import Section
 
+_SHOWN = (
+    *("problem", "design", "seed", "repeats"),
+    *("method", "command", "params", "space", "forbidden", "max_evaluations", "time_limit"),
+)
+
 
 def provenance_section(
     record: Mapping[str, Any], study: Mapping[str, Any] | None = None
 ) -> Section:
-    """From a record of `provenance`, and the manifest of a study."""
+    """From a record of `provenance`, and the manifest of a study or a tuning."""
     facts = _settings(study["config"]) if study else {}
     facts |= {name.capitalize().replace("Cpu", "CPU"): _spell(v) for name, v in record.items() if v}
     for number, extension in enumerate(study.get("extensions", []) if study else [], 1):
@@ -21,13 +26,16 @@ def provenance_section(
 
 def _settings(config: Mapping[str, Any]) -> dict[str, str]:
     facts = {
-        name.capitalize(): _spell(config[name])
-        for name in ("problem", "design", "seed", "repeats")
-        if config.get(name) is not None
+        name.capitalize().replace("_", " "): _spell(config[name])
+        for name in _SHOWN
+        if config.get(name) not in (None, {})
     }
     if "instances" in config:
-        facts["Instance files"] = f"{len(config['instances']):,}, with their digests in study.json"
-    return facts | {f"Method {label}": _spell(how) for label, how in config["methods"].items()}
+        facts["Instance files"] = (
+            f"{len(config['instances']):,}, with their digests in the manifest"
+        )
+    methods = config.get("methods", {})
+    return facts | {f"Method {label}": _spell(how) for label, how in methods.items()}
 
 
 def _spell(value: Any) -> str:

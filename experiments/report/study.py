@@ -14,7 +14,8 @@ from experiments.report import deviation, figures, tables, words
 from experiments.report.page import Report, Section
 from experiments.report.provenance import provenance_section
 from experiments.store.folder import load_results, stored_columns
-from experiments.store.manifest import read_manifest
+from experiments.store.manifest import TUNING, read_manifest
+from problems.interface import InputError
 
 FILES = (
     *(
@@ -33,6 +34,18 @@ FILES = (
 """The names of all the tables and figures that a study's report may have."""
 FEW_INSTANCES = 10
 """Up to this many, the tests over the instances are weak, and the repeats are tested too."""
+
+
+def write_report(folder: Path) -> tuple[list[str], Path]:
+    """The finding and the page. That of a tuning is written by the tuning."""
+    if not (folder / TUNING.file).is_file():
+        report = study_report(folder)
+        return report.finding, report.save(folder)
+    if not (folder / "report.html").is_file():
+        raise InputError(
+            f"{folder}: holds a tuning, whose report `reworklab tune` writes at its end"
+        )
+    return [], folder / "report.html"
 
 
 def study_report(folder: Path) -> Report:

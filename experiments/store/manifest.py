@@ -58,6 +58,12 @@ def read_manifest(folder: Path, kind: Kind = STUDY) -> dict[str, Any]:
     return manifest
 
 
+def stored_config(folder: Path | None, kind: Kind) -> dict[str, Any]:
+    """Empty if the folder is new."""
+    held = folder and (folder / kind.file).is_file()
+    return dict(read_manifest(folder, kind)["config"]) if folder and held else {}
+
+
 @dataclass(frozen=True)
 class Manifest:
     kind: Kind

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -12,7 +12,8 @@ from pydantic import Field, model_validator
 from experiments.inputs.data_files import DataFiles, digests, find
 from experiments.inputs.documents import Document, read_document
 from experiments.inputs.known.values import Known, read_known
-from experiments.inputs.plugins import METHODS, PROBLEMS, Reference, installed, users_method
+from experiments.inputs.plugins import METHODS, OPAQUE, PROBLEMS, Reference, installed, users_method
+from experiments.programs.command import Program, ProgramFields
 from experiments.solve import Limits
 from experiments.studies import by_instance
 from experiments.studies.design import Design
@@ -29,8 +30,8 @@ MAX_RUNS = 100_000_000
 MAX_REPEATS = 100_000
 
 
-class MethodConfig(Limits):
-    name: Name
+class MethodConfig(ProgramFields, Limits):
+    name: Name | None = None
     """The method, as `reworklab list` names it."""
     label: Name | None = None
     """Its name in the results; `name` if left out."""
@@ -38,6 +39,11 @@ class MethodConfig(Limits):
     """Parameters that replace the defaults."""
     start: Any = None
     target: Any = None
+
+    @model_validator(mode="after")
+    def _check_name(self) -> Self:
+        self.require_one(self.name, "name")
+        return self
 
 
 class Setting(Limits):
@@ -51,6 +57,8 @@ class Setting(Limits):
     """The model of the design, or of instance files that name none."""
     design: dict[str, Any] | None = None
     """`replicates`, and one value or a list of levels for any of the model's factors."""
+    maximise: bool = False
+    """Where outside programs alone run, on files of no `problem`."""
 
     @model_validator(mode="after")
     def _check_instances(self) -> Self:
@@ -75,11 +83,6 @@ class StudyConfig(Setting):
     published: Any = None
     """A file of instance, method, value and optionally seconds, or such tables by method."""
 
-    @model_validator(mode="after")
-    def _check_labels(self) -> Self:
-        require_distinct("label", (method.label or method.name for method in self.methods))
-        return self
-
 
 @dataclass(frozen=True)
 class Study:
@@ -96,18 +99,24 @@ class Study:
     def runs(self) -> int:
         return len(self.instances) * len(self.methods) * self.repeats
 
+    def as_stored(self, stored: Mapping[str, Any]) -> Self:
+        return replace(self, methods=tuple(method.as_stored(stored) for method in self.methods))
+
     def describe(self) -> dict[str, Any]:
         """All that decides the results, as plain data."""
         methods = {
             method.label: {
                 "name": method.name,
                 "params": method.params,
+                **(method.program.describe() if method.program else {}),
                 **method.limits.describe(),
                 **by_instance.describe(method),
             }
             for method in self.methods
         }
         settings = {"seed": self.seed, "repeats": self.repeats}
+        if any(method.program and method.program.maximise for method in self.methods):
+            settings["maximise"] = True
         sources = source_digests([self.instances], self.methods)
         return {**settings, **self.instances.describe(), "methods": methods, **sources}
 
@@ -123,8 +132,12 @@ def source_digests(
         for problem in instances.problems:
             code |= problem.digests(PROBLEMS)
     for method in methods:
-        code |= Reference(method.name, method.code).digests(METHODS)
-        data |= digests(f"method {method.label}", method.files)
+        if method.program:
+            own, given = method.program.digests(method.label)
+        else:
+            own = Reference(method.name, method.code).digests(METHODS)
+            given = digests(f"method {method.label}", method.files)
+        code, data = code | own, data | given
     return {"code": code, "data": data} if data else {"code": code}
 
 
@@ -134,10 +147,15 @@ def load_study(study: Document) -> Study:
     given = Given(data, source)
     config = validate(StudyConfig, given.fields, source)
     with given.tried():
-        instances = find_instances(config, base, source, given)
+        outside = [method.command is not None for method in config.methods]
+        instances = find_instances(config, outside, base, source, given)
         methods = tuple(
             _entrant(method, config, instances, base, source, given) for method in config.methods
         )
+        try:
+            require_distinct("label", (method.label for method in methods))
+        except ValueError as error:
+            raise InputError(f"{source}: {error}") from None
         require_within(len(instances) * len(methods) * config.repeats, MAX_RUNS, "runs", source)
         for problem in sample_problems(instances):
             _check_methods(methods, problem, source)
@@ -171,11 +189,17 @@ def _locate(path: Path, kind: str, shelves: Iterable[str]) -> Path:
 
 
 def find_instances(
-    config: Setting, base: Path, source: str, given: Given
+    config: Setting, outside: list[bool], base: Path, source: str, given: Given
 ) -> Design | InstanceFiles:
+    """`outside` says of each method whether it is a program."""
     problem = given.reference(config.problem, base, source) if config.problem else None
+    opaque = not problem and any(outside) and all(outside)
+    if config.maximise and not opaque:
+        raise InputError(f"{source}: maximise: the problem says that itself, in its class")
     if config.instances:
-        return InstanceFiles.find(config.instances, base, problem, source, given)
+        kind = OPAQUE if opaque else problem
+        files = InstanceFiles.find(config.instances, base, kind, source, given)
+        return files.for_programs(source) if any(outside) else files
     if problem is None:
         raise InputError(f"{source}: a [design] needs the field 'problem'")
     return Design.from_table(problem, config.design or {}, config.seed, base, source)
@@ -195,14 +219,42 @@ def _entrant(
         bound=method.bound or config.bound,
         stall=method.stall or config.stall,
     )
-    reference = given.reference(method.name, base, source)
-    entrant = enter(method.label or method.name, reference, method.params, limits, base)
-    own = f"{source}: methods[{entrant.label!r}]"
+    label = method.label or method.name
+    if method.command:
+        own = f"{source}: methods[{label or method.command[0]!r}]"
+        entrant = enter_program(label, method, method.params, config, limits, instances, base, own)
+        if (method.start, config.start) != (None, None):
+            raise InputError(f"{own}: start: a program takes none; give it to the other methods")
+    else:
+        reference = given.reference(str(method.name), base, source)
+        entrant = enter(str(label), reference, method.params, limits, base)
+        own = f"{source}: methods[{label!r}]"
     for name, add in ("start", by_instance.with_start), ("target", by_instance.with_target):
         holder, place = (config, source) if getattr(method, name) is None else (method, own)
         if (stated := getattr(holder, name)) is not None:
             entrant = add(entrant, stated, instances, base, f"{place}: {name}")
+    if entrant.program:
+        aimed = entrant.limits.model_copy(update={"target": 0} if entrant.targets else {})
+        entrant.program.check(method.params, aimed, own)
     return entrant
+
+
+def enter_program(
+    label: str | None,
+    stated: ProgramFields,
+    params: dict[str, Any],
+    config: Setting,
+    limits: Limits,
+    instances: Design | InstanceFiles,
+    base: Path,
+    place: str,
+) -> Entrant:
+    program = Program.of(stated, params, base, place)._replace(maximise=config.maximise)
+    shared = isinstance(instances, InstanceFiles) and instances.share_files
+    if shared and "entry" not in program.placeholders:
+        cause = "a file holds several instances, so it needs {entry} to say which"
+        raise InputError(f"{place}: command: {cause}")
+    return Entrant(label or program.name, program.name, params, limits, program=program)
 
 
 def enter(
@@ -221,7 +273,7 @@ def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]
     files = instances.paths if isinstance(instances, InstanceFiles) else {}
     tried: set[Reference] = set()
     every: Iterable[Instance] = instances
-    for instance in islice(every, len(files) or 1):
+    for instance in islice(every, len(files) or 1) if instances.problem != OPAQUE else ():
         recipe, source = instance.recipe, str(files.get(instance.name, instance.name))
         yield (problem := recipe.build(source))
         if recipe.problem not in tried:
@@ -230,7 +282,7 @@ def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]
 
 
 def _check_methods(methods: Iterable[Entrant], problem: Problem[Any], source: str) -> None:
-    for method in methods:
+    for method in (each for each in methods if not each.program):
         try:
             method.solver(problem)
         except InputError as error:

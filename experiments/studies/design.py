@@ -33,6 +33,7 @@ class GeneratedInstance(NamedTuple):
     replicate: int
     seed: int
     files: DataFiles
+    file: None = None
 
     @property
     def columns(self) -> dict[str, Any]:

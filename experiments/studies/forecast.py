@@ -9,6 +9,7 @@ from statistics import fmean, median
 from time import monotonic
 
 from experiments.outputs.table import Cell, Table
+from experiments.store.manifest import STUDY, stored_config
 from experiments.store.rows import Row
 from experiments.studies.config import Study
 from experiments.studies.runner import Ledger, manifest_of
@@ -25,6 +26,7 @@ GIVE_UP_SECONDS = 90.0
 
 def forecast(study: Study, out: Path | None, machines: Machines, retry_failed: bool) -> Table:
     """Nothing is written."""
+    study = study.as_stored(stored_config(out, STUDY))
     manifest = manifest_of(study, retry_failed)
     if out:
         manifest.require_own(out)
@@ -76,7 +78,8 @@ def _runs(study: Study, methods: list[Entrant]) -> Iterator[Run]:
 def _cut(method: Entrant) -> Entrant:
     """A method without limits sets its own, which a time limit would replace."""
     limits = method.limits
-    if not (limits.time_limit or limits.max_evaluations):
+    deaf = method.program and "time_limit" not in method.program.placeholders
+    if deaf or not (limits.time_limit or limits.max_evaluations):
         return method
     cut = min(limits.time_limit or inf, CUT_SECONDS)
     return method._replace(limits=limits.model_copy(update={"time_limit": cut}))

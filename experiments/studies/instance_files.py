@@ -4,15 +4,15 @@ import glob
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple, Self
 
-from experiments.inputs.benchmarks import Key, name_of, picked, split_pick
-from experiments.inputs.data_files import DataFiles, digests
+from experiments.inputs.benchmarks import Entry, Key, name_of, picked, split_pick
+from experiments.inputs.data_files import DataFile, DataFiles, digests
 from experiments.inputs.load import read_benchmark, read_instance, require_no_pick
-from experiments.inputs.plugins import Reference
+from experiments.inputs.plugins import OPAQUE, Reference
 from experiments.inputs.recipe import Recipe, digest
 from experiments.studies.given import Given
 from problems.interface.errors import InputError, muted
@@ -25,6 +25,7 @@ class FileInstance(NamedTuple):
 
     name: str
     recipe: Recipe
+    file: DataFile | None = None
 
     @property
     def problem(self) -> Reference:
@@ -49,6 +50,8 @@ class InstanceFiles:
     """The problem of files that name none."""
     recipes: dict[str, Recipe]
     """Of the instances that are not made from fields."""
+    files: DataFiles = field(default_factory=dict)
+    """As they are, where an outside program reads them."""
 
     @classmethod
     def find(
@@ -64,7 +67,7 @@ class InstanceFiles:
         for path, picks in _files(
             [each for each in patterns if each not in objects], base, source
         ).items():
-            held = read_benchmark(path, problem, {})
+            held = _unread(path) if problem == OPAQUE else read_benchmark(path, problem, {})
             for pick in picks:
                 if not held:
                     require_no_pick(path, pick)
@@ -87,6 +90,20 @@ class InstanceFiles:
         paths = {name: path for name, (path, _) in places.items()}
         return cls(paths, hashes, owners, data, problem, recipes)
 
+    def for_programs(self, source: str) -> Self:
+        for name, recipe in self.recipes.items():
+            if not isinstance(recipe.origin, Entry):
+                raise InputError(f"{source}: instances: a program needs {name!r} as a file")
+        return replace(self, files={name: DataFile.at(path) for name, path in self.paths.items()})
+
+    @property
+    def share_files(self) -> bool:
+        origins = (recipe.origin for recipe in self.recipes.values())
+        keys = [origin.key for origin in origins if isinstance(origin, Entry)]
+        return len(set(self.paths.values())) < len(self) or any(
+            isinstance(key, int) and key > 1 for key in keys
+        )
+
     def __len__(self) -> int:
         return len(self.paths)
 
@@ -105,19 +122,29 @@ class InstanceFiles:
         return []
 
     def data_digests(self) -> dict[str, str]:
-        return {k: v for name, files in self.data.items() for k, v in digests(name, files).items()}
+        named = {k: v for name, files in self.data.items() for k, v in digests(name, files).items()}
+        whole = {name: file for name, file in self.files.items() if name not in self.recipes}
+        return named | digests("instance", whole)
 
     def describe(self) -> dict[str, Any]:
         return {"problem": self.problem and self.problem.name, "instances": self.digests}
 
     def _read(self, name: str) -> FileInstance:
         if name in self.recipes:
-            return FileInstance(name, self.recipes[name])
+            return FileInstance(name, self.recipes[name], self.files.get(name))
         with muted():
             content = read_instance(self.paths[name], self.owners[name], {}).fields
         if digest(content) != self.digests[name]:
             raise InputError(f"{self.paths[name]}: was edited while the study ran")
-        return FileInstance(name, Recipe(self.owners[name], content, self.data[name]))
+        recipe = Recipe(self.owners[name], content, self.data[name])
+        return FileInstance(name, recipe, self.files.get(name))
+
+
+def _unread(path: Path) -> dict[Key, Recipe]:
+    try:
+        return {None: Recipe(OPAQUE, {}, {}, Entry(DataFile.at(path), None))}
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
 
 
 def _files(patterns: Iterable[str], base: Path, source: str) -> dict[Path, list[str | None]]:

@@ -7,7 +7,7 @@ from experiments.inputs.documents import PathLike
 from experiments.store import parts
 from experiments.store.folder import open_store
 from experiments.store.known import save_known
-from experiments.store.manifest import STUDY, Manifest
+from experiments.store.manifest import STUDY, Manifest, stored_config
 from experiments.studies.config import Study
 from experiments.studies.progress import track
 from experiments.studies.seeds import derive_seed
@@ -26,7 +26,8 @@ def run_study(
     retry_failed: bool = False,
 ) -> Summary:
     """Run or resume `study` in the folder `out`."""
-    folder, manifest = Path(out), manifest_of(study, retry_failed)
+    study = study.as_stored(stored_config(folder := Path(out), STUDY))
+    manifest = manifest_of(study, retry_failed)
     with open_pool(machines) as pool, open_store(folder, manifest) as store:
         save_known(folder, study.known)
         if retry_failed:

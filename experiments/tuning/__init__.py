@@ -1,1 +1,1 @@
-"""Tuning a method's parameters: Optuna proposes, a race judges, unseen instances decide."""
+"""Tuning a method's parameters: a model proposes, a race judges, unseen instances decide."""

@@ -50,6 +50,10 @@ class Arena:
                     row.method, row.instance, row.repeat, row.status, row.objective, row.message
                 )
 
+    def compare(self, entrants: list[Entrant], cases: list[Case]) -> None:
+        """Make the runs that their scores on these cases need."""
+        self.run((entrant, case) for case in cases for entrant in (self.defaults, *entrants))
+
     def run_defaults(self, cases: list[Case]) -> None:
         """Run what all scores on `cases` are measured against."""
         self.run((self.defaults, case) for case in cases)

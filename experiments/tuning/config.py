@@ -1,19 +1,23 @@
 """A tuning: its schema, and its instances for training and for the test."""
 
+import json
 from dataclasses import dataclass, replace
+from hashlib import blake2b
 from math import ceil
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from experiments.inputs.documents import Document
 from experiments.inputs.plugins import family
+from experiments.programs.command import ProgramFields
 from experiments.solve import Limits
-from experiments.store.manifest import TUNING, Manifest, read_manifest
+from experiments.store.manifest import TUNING, Manifest, stored_config
 from experiments.studies.config import (
     Setting,
     enter,
+    enter_program,
     find_instances,
     read_config,
     sample_problems,
@@ -23,7 +27,8 @@ from experiments.studies.design import Design
 from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
 from experiments.studies.seeds import derive_seed
-from experiments.tuning.space import Space
+from experiments.tuning.parameters import Parameters
+from experiments.tuning.space import Space, Values
 from experiments.workers.runs import Entrant, Instance
 from problems.interface import DEFAULT_EVALUATIONS
 from problems.interface.errors import InputError, require_within, validate
@@ -33,6 +38,8 @@ ENOUGH_CASES = 30
 """With fewer instances, each is run with several seeds."""
 MAX_CASES = 1_000_000
 TEST_PREFIX = "test/"
+WHERE_GIVEN = {"defaults", "forbidden", "initial", "maximise", *ProgramFields.model_fields}
+"""The fields that a manifest holds only if they are stated."""
 
 
 class Holdout(Record):
@@ -43,12 +50,19 @@ class Holdout(Record):
     repeats: Count | None = None
 
 
-class TuningConfig(Setting):
-    method: Name
+class TuningConfig(ProgramFields, Setting):
+    method: Name | None = None
     params: dict[str, Any] = Field(default_factory=dict)
     """Parameters that are held at these values."""
     space: dict[str, Any] = Field(default_factory=dict)
     """For any parameter, a list of values or a table of `low`, `high` and `log`."""
+    defaults: dict[str, Any] = Field(default_factory=dict)
+    """The setting to beat, where that is not the method's own."""
+    forbidden: tuple[Name, ...] = ()
+    """Expressions, such as "beta > 10 * alpha", of which no setting may meet one."""
+    initial: tuple[dict[str, Any], ...] = ()
+    """Settings to try first. What one leaves out is as in the defaults."""
+    ablation: bool = True
     trials: Annotated[Count, Field(le=100_000)] = 100
     """Settings to try in all, the defaults included."""
     batch: Count = 4
@@ -57,6 +71,13 @@ class TuningConfig(Setting):
     repeats: Count | None = None
     """Seeds for each training instance."""
     test: Holdout = Holdout()
+
+    @model_validator(mode="after")
+    def _check_method(self) -> Self:
+        self.require_one(self.method, "method")
+        for name in sorted(self.defaults.keys() & self.params.keys()):
+            raise ValueError(f"defaults.{name}: is also fixed in 'params'")
+        return self
 
 
 class Case(NamedTuple):
@@ -77,15 +98,26 @@ class Tuning:
     unseen: bool
     """False if there is a single instance, so that only the test's seeds are new."""
     manifest: Manifest
+    initial: list[Values]
+
+    def entrant(self, point: Values) -> Entrant:
+        """Labelled by its values, so that a setting that comes again needs no new runs."""
+        digest = blake2b(json.dumps(point, sort_keys=True).encode(), digest_size=6).hexdigest()
+        return self.defaults._replace(label=f"trial-{digest}", params=self.defaults.params | point)
 
     def as_stored(self, folder: Path) -> "Tuning":
         """A tuning that an earlier release began goes on in the space that it had."""
-        if not (folder / TUNING.file).is_file():
+        if not (stored := stored_config(folder, TUNING)):
             return self
-        stored = read_manifest(folder, TUNING)["config"].get("space")
-        space = self.space.as_stored(stored if isinstance(stored, dict) else {})
+        space = self.space.as_stored(dict(stored.get("space") or {}))
+        defaults = self.defaults.as_stored(stored)
         settings = self.manifest.settings | {"space": space.describe()}
-        return replace(self, space=space, manifest=replace(self.manifest, settings=settings))
+        for kind in ("code", "data") if defaults.program else ():
+            settings[kind] = {
+                k: v for k, v in settings.get(kind, {}).items() if k in stored.get(kind, {})
+            }
+        manifest = replace(self.manifest, settings=settings)
+        return replace(self, defaults=defaults, space=space, manifest=manifest)
 
 
 def load_tuning(tuning: Document) -> Tuning:
@@ -94,22 +126,31 @@ def load_tuning(tuning: Document) -> Tuning:
     given = Given(data, source)
     config = validate(TuningConfig, given.fields, source)
     with given.tried():
-        pool = find_instances(config, base, source, given)
+        pool = find_instances(config, [config.command is not None], base, source, given)
         holdout = _holdout(config, pool, base, source, given)
         require_within(max(len(pool), len(holdout or ())), MAX_CASES, "instances", source)
-        defaults = _defaults(config, base, source, given)
-        space = _space(config, defaults, [pool, holdout] if holdout else [pool], source)
+        sets = [pool, holdout] if holdout else [pool]
+        if config.command:
+            defaults, space = _program(config, sets, base, source)
+        else:
+            defaults, space = _method(config, sets, base, source, given)
+    if refusal := space.refusal(space.completed({})):
+        raise InputError(f"{source}: the setting to beat {refusal}; give another in 'defaults'")
     seen: list[Instance] = [*pool]
     unseen: list[Instance] = [*holdout] if holdout else []
     if not holdout:
         seen, unseen = _split(seen, config.seed)
     tested = [each._replace(name=TEST_PREFIX + each.name) for each in unseen or seen]
     settings = {
-        **config.model_dump(exclude={"instances", "design", *Limits.model_fields}),
+        **config.model_dump(
+            exclude={"instances", "design", "ablation", *WHERE_GIVEN, *Limits.model_fields}
+        ),
+        **config.model_dump(include=WHERE_GIVEN, exclude_defaults=True),
         **config.describe(),
         **pool.describe(),
         "space": space.describe(),
-        **source_digests([pool, holdout] if holdout else [pool], [defaults]),
+        **({"when": when} if (when := space.describe_conditions()) else {}),
+        **source_digests(sets, [defaults]),
         "test": {"repeats": config.test.repeats, **(holdout.describe() if holdout else {})},
     }
     return Tuning(
@@ -120,16 +161,55 @@ def load_tuning(tuning: Document) -> Tuning:
         _cases(tested, config.test.repeats, config.seed, source),
         bool(unseen),
         Manifest(TUNING, settings, pool.factors),
+        [
+            space.point_from(each, f"{source}: initial[{n}]")
+            for n, each in enumerate(config.initial)
+        ],
     )
 
 
-def _defaults(config: TuningConfig, base: Path, source: str, given: Given) -> Entrant:
-    evaluations = config.max_evaluations or (None if config.time_limit else DEFAULT_EVALUATIONS)
-    limits = Limits.model_validate(config.describe() | {"max_evaluations": evaluations})
-    method = given.reference(config.method, base, source)
-    # The space may list files to choose from.
-    found = enter("default", method, config.space | config.params, limits, base)
-    return found._replace(params=config.params)
+def _method(
+    config: TuningConfig, sets: list[Design | InstanceFiles], base: Path, source: str, given: Given
+) -> tuple[Entrant, Space]:
+    """The space is that on the last instance, once the method is known to suit them all."""
+    method, own = given.reference(str(config.method), base, source), config.defaults | config.params
+    defaults = enter("default", method, _all_values(config), _limits(config, True), base)
+    defaults = defaults._replace(params=own)
+    for problem in (problem for instances in sets for problem in sample_problems(instances)):
+        try:
+            parameters = Parameters.of(defaults.solver(problem).params)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+    space = Space.of(parameters, config.params, config.space, problem, source, config.forbidden)
+    return defaults, space
+
+
+def _program(
+    config: TuningConfig, sets: list[Design | InstanceFiles], base: Path, source: str
+) -> tuple[Entrant, Space]:
+    parameters = Parameters.of_program(config.space, config.defaults | config.params, source)
+    space = Space.of(parameters, config.params, config.space, None, source, config.forbidden)
+    limits = _limits(config, any("{max_evaluations}" in each for each in config.command or ()))
+    values = _all_values(config)
+    for instances in sets:
+        list(sample_problems(instances))
+        defaults = enter_program("default", config, values, config, limits, instances, base, source)
+    assert defaults.program
+    defaults.program.check(parameters.defaults, limits, source)
+    return defaults._replace(params=parameters.defaults), space
+
+
+def _all_values(config: TuningConfig) -> dict[str, Any]:
+    """Any of them may name a file."""
+    tables = config.space, config.defaults, config.params
+    return {name: [each.get(name) for each in tables] for table in tables for name in table}
+
+
+def _limits(config: TuningConfig, counts: bool) -> Limits:
+    """What `counts` its evaluations needs a limit."""
+    unlimited = counts and not (config.max_evaluations or config.time_limit)
+    limits = config.describe() | ({"max_evaluations": DEFAULT_EVALUATIONS} if unlimited else {})
+    return Limits.model_validate(limits)
 
 
 def _holdout(
@@ -138,6 +218,7 @@ def _holdout(
     source = f"{source}: test"
     if config.test.instances:
         files = InstanceFiles.find(config.test.instances, base, pool.problem, source, given)
+        files = files.for_programs(source) if config.command else files
         trained_on = set(pool.digests.values()) if isinstance(pool, InstanceFiles) else set()
         for name, digest in files.digests.items():
             if digest in trained_on and not files.data[name]:
@@ -153,18 +234,6 @@ def _holdout(
     if config.test.design:
         raise InputError(f"{source}: design: needs a training [design] to build on")
     return None
-
-
-def _space(
-    config: TuningConfig, defaults: Entrant, sets: list[Design | InstanceFiles], source: str
-) -> Space:
-    """The space on the last instance, once the method is known to suit them all."""
-    for problem in (problem for instances in sets for problem in sample_problems(instances)):
-        try:
-            solver = defaults.solver(problem)
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
-    return Space.of(solver.params, config.params, config.space, problem, source)
 
 
 def _split(instances: list[Instance], seed: int) -> tuple[list[Instance], list[Instance]]:

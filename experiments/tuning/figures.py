@@ -1,34 +1,59 @@
 """A tuning's figures."""
 
+from collections.abc import Callable
 from itertools import accumulate
 from math import ceil
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
-from optuna.distributions import CategoricalDistribution
 
 from experiments.outputs.plotting import COLOURS, figure, save
+from experiments.report.canvas import label, picture
+from experiments.report.page import Picture
+from experiments.tuning.dimensions import Dimension, same
 from experiments.tuning.outcome import Tuned
-from experiments.tuning.space import Dimension
 
 CHANGE = "change from the defaults, %"
 PANELS_ACROSS = 3
 
 
-def save_figures(tuned: Tuned) -> None:
+def pictures(tuned: Tuned) -> dict[str, Picture]:
+    """Each is also saved as a PNG."""
     panel_rows = ceil(len(tuned.tuning.space.dimensions) / PANELS_ACROSS)
-    plots = {
-        "history": (_history, 3.4),
-        "importances": (_importances, 1.0 + 0.3 * len(tuned.importances)),
-        "parameters": (_parameters, 0.4 + 2.0 * panel_rows),
-        "test": (_test, 3.0),
+    plots: dict[str, tuple[Callable[[Figure, Tuned], None], float, str]] = {
+        "history": (_history, 3.4, "The trials in their order."),
+        "importances": (_importances, 1.0 + 0.3 * len(tuned.importances), "By PED-ANOVA."),
+        "parameters": (_parameters, 0.4 + 2.0 * panel_rows, "The trials by each parameter."),
+        "test": (_test, 3.0, "The tuned setting against the defaults."),
     }
-    for name, (draw, height) in plots.items():
+    if tuned.ablation:
+        caption = "Each bar is one step, with its standard error."
+        plots["ablation"] = _ablation, 1.0 + 0.4 * len(tuned.ablation), caption
+    found = {}
+    for name, (draw, height, caption) in plots.items():
         with figure(height=height) as drawn:
             draw(drawn, tuned)
-            for kind in "pdf", "png":
-                save(drawn, tuned.folder / "figures" / f"{name}.{kind}")
+            save(drawn, tuned.folder / "figures" / f"{name}.png")
+            found[name] = picture(drawn, name, caption)
+    return found
+
+
+def _ablation(drawn: Figure, tuned: Tuned) -> None:
+    axes, percent, steps = drawn.subplots(), tuned.verdict.percent, tuned.ablation
+    axes.barh(
+        range(len(steps)),
+        [percent(step.own.mean) for step in steps],
+        left=[percent(step.total.mean - step.own.mean) for step in steps],
+        xerr=[100 * step.own.error for step in steps],
+        color=[COLOURS[step.own.mean > 0] for step in steps],
+    )
+    names = (f"{name}: {old} to {new}" for name, old, new, *_ in tuned.ablation_table().rows)
+    axes.set_yticks(range(len(steps)), list(map(label, names)))
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.use_sticky_edges = False
+    axes.invert_yaxis()
+    axes.set_xlabel(CHANGE)
 
 
 def _history(drawn: Figure, tuned: Tuned) -> None:
@@ -62,18 +87,16 @@ def _parameters(drawn: Figure, tuned: Tuned) -> None:
 
 
 def _panel(axes: Axes, dimension: Dimension, tuned: Tuned) -> None:
-    name, distribution = dimension.name, dimension.distribution
-    places = {
-        trial.number: distribution.to_internal_repr(trial.point[name])
-        for trial in tuned.trials
-        if name in trial.point
-    }
+    name, choices = dimension.name, dimension.choices
+    places = {trial.number: trial.point[name] for trial in tuned.trials if name in trial.point}
+    for number, value in places.items() if choices else ():
+        places[number] = [same(value, choice) for choice in choices].index(True)
     _scatter(axes, tuned, places)
-    axes.set_xlabel(name)
-    if isinstance(distribution, CategoricalDistribution):
-        axes.set_xticks(range(len(distribution.choices)), map(str, distribution.choices))
-        axes.set_xlim(-0.5, len(distribution.choices) - 0.5)
-    elif places and getattr(distribution, "log", False):
+    axes.set_xlabel(label(name))
+    if choices:
+        axes.set_xticks(range(len(choices)), [label(str(choice), 12) for choice in choices])
+        axes.set_xlim(-0.5, len(choices) - 0.5)
+    elif places and dimension.log:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axes.xaxis.set_minor_formatter(NullFormatter())
@@ -81,12 +104,11 @@ def _panel(axes: Axes, dimension: Dimension, tuned: Tuned) -> None:
 
 def _scatter(axes: Axes, tuned: Tuned, places: dict[int, float]) -> None:
     """The trials that have a place, at the height of their scores."""
-    cases = len(tuned.tuning.training)
-    for dropped, marker, label in (True, "x", "dropped early"), (False, "o", "ran on all cases"):
-        trials = [t for t in tuned.trials if t.number in places and (t.runs < cases) == dropped]
+    for dropped, marker, name in (True, "x", "dropped early"), (False, "o", "ran to the end"):
+        trials = [tuned.trials[n] for n in places if tuned.courses[n].dropped == dropped]
         xs = [places[trial.number] for trial in trials]
         ys = [tuned.verdict.percent(trial.score) for trial in trials]
-        axes.plot(xs, ys, marker, markersize=3.5, color=COLOURS[dropped], label=label)
+        axes.plot(xs, ys, marker, markersize=3.5, color=COLOURS[dropped], label=name)
 
 
 def _test(drawn: Figure, tuned: Tuned) -> None:

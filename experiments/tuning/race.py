@@ -1,33 +1,52 @@
-"""Racing: a setting is run on more and more cases, until it is seen to lose to the best so far."""
+"""Races: settings run on more and more cases, and leave once they are seen to lose."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from math import ceil
+from math import ceil, inf, sqrt
+from statistics import stdev
+from typing import NamedTuple, Self
 
-from experiments.analysis.statistics import signed_ranks
 from experiments.analysis.ties import net_mean
 from experiments.tuning.arena import Arena
 from experiments.tuning.config import Case
 from experiments.workers.runs import Entrant
 
-FIRST_STAGE = 6
-STAGE_GROWTH = 1.3
-DROP_BELOW = 0.5
-"""Wilcoxon's two-sided p-value. Dropping a good setting costs little, as its like come again."""
+FIRST_STAGE, FIRST_LAST_STAGE = 3, 8
+STAGE_GROWTH = 1.5
+DROP_AT = 0.0
+"""In standard errors. Dropping a good setting costs little, as the model may come back to it."""
+LEAVE_AT, SHOWN_AT, SURE_AT = 1.0, 1.5, 4.0
+"""In the last race: a finalist's lag, the winner's lead on the defaults, and one that ends it."""
 
 
 @dataclass
 class Racer:
     entrant: Entrant
     lags: list[float] = field(default_factory=list)
-    """Its score less the champion's, on each case so far."""
+    """Its score less its rival's, on each case so far."""
 
-    @property
-    def beaten(self) -> bool:
-        if net_mean(self.lags) <= 0:
-            return False
-        p_value, effect = signed_ranks(self.lags)
-        return effect > 0 and p_value < DROP_BELOW
+
+class Finish(NamedTuple):
+    racers: list[Racer]
+    """With their lags behind the defaults; the leader is the first."""
+    winner: Entrant
+    cases: list[Case]
+
+
+class Estimate(NamedTuple):
+    mean: float
+    error: float
+    """The standard error."""
+
+    @classmethod
+    def of(cls, lags: Sequence[float]) -> Self:
+        return cls(net_mean(lags), stdev(lags) / sqrt(len(lags)) if len(lags) > 1 else inf)
+
+
+def errors_behind(lags: Sequence[float]) -> float:
+    """The mean in units of its standard error."""
+    mean, error = Estimate.of(lags)
+    return mean and (mean / error if error else mean * inf)
 
 
 def race(
@@ -35,16 +54,40 @@ def race(
 ) -> list[Racer]:
     """Each racer's fate depends on the champion alone, not on the others in the race."""
     racers = running = [Racer(entrant) for entrant in entrants]
-    for stage in _stages(cases) if dropping else [cases]:
-        arena.run((racer.entrant, case) for case in stage for racer in running)
-        for racer in running:
-            racer.lags += [arena.lag(racer.entrant, champion, case) for case in stage]
-        running = [racer for racer in running if not racer.beaten]
+    for stage in _stages(cases, FIRST_STAGE) if dropping else [cases]:
+        _run(arena, running, champion, stage)
+        running = [racer for racer in running if errors_behind(racer.lags) <= DROP_AT]
     return racers
 
 
-def _stages(cases: list[Case]) -> Iterator[list[Case]]:
-    start, end = 0, FIRST_STAGE
+def last_race(arena: Arena, finalists: list[Entrant], cases: list[Case]) -> Finish:
+    """On cases that no trial has met. The defaults win unless the leader is clearly ahead."""
+    racers = running = [Racer(entrant) for entrant in finalists]
+    for stage in _stages(cases, FIRST_LAST_STAGE) if finalists else ():
+        _run(arena, running, arena.defaults, stage)
+        leader = min(running, key=lambda racer: net_mean(racer.lags))
+        running = [racer for racer in running if _errors_between(racer, leader) < LEAVE_AT]
+        lead = -errors_behind(leader.lags)
+        if lead < -SHOWN_AT or (len(running) == 1 and lead > SURE_AT):
+            break
+    racers.sort(key=lambda racer: (-len(racer.lags), net_mean(racer.lags)))
+    shown = racers and -errors_behind(racers[0].lags) > SHOWN_AT
+    return Finish(racers, racers[0].entrant if shown else arena.defaults, cases)
+
+
+def _errors_between(racer: Racer, leader: Racer) -> float:
+    return errors_behind([own - its for own, its in zip(racer.lags, leader.lags, strict=True)])
+
+
+def _run(arena: Arena, racers: list[Racer], rival: Entrant, cases: list[Case]) -> None:
+    if racers:
+        arena.compare([rival, *(racer.entrant for racer in racers)], cases)
+    for racer in racers:
+        racer.lags += [arena.lag(racer.entrant, rival, case) for case in cases]
+
+
+def _stages(cases: list[Case], first: int) -> Iterator[list[Case]]:
+    start, end = 0, first
     while start < len(cases):
         yield cases[start:end]
         start, end = end, ceil(end * STAGE_GROWTH)

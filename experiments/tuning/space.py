@@ -1,208 +1,208 @@
-"""The search space: what a method's parameters declare, less what the config rules out."""
+"""The search space: its dimensions, which of them count in a setting, and what is forbidden."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from math import inf
-from types import NoneType
-from typing import Annotated, Any, Literal, NamedTuple, Self, get_args, get_origin
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, Self
 
-from optuna import distributions as ranges
-from pydantic import TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
-from problems.interface import InputError, Params, Problem, Tune, unknown, validate
-from problems.interface.fields import MAX_NUMBER, Number, Record
-from problems.interface.problem import overrides
+from experiments.tuning.dimensions import (
+    Conditions,
+    Dimension,
+    Stated,
+    checked,
+    declared,
+    dimension_of,
+    implied,
+    same,
+)
+from experiments.tuning.parameters import Parameters
+from experiments.tuning.rules import Rule
+from problems.interface import InputError, Problem, Tune, unknown, validate
 
 Values = dict[str, Any]
 LATER_CHOICE = "guided"
 """Of `auto.search`. Earlier releases stored tunings without it."""
 
 
-class Range(Record):
-    """What is left out stays as the parameter declares it."""
-
-    low: Number | None = None
-    high: Number | None = None
-    log: bool | None = None
-
-
-class Dimension(NamedTuple):
-    name: str
-    distribution: ranges.BaseDistribution
-    when: tuple[str, object] | None
-
-    def holds(self, value: Any) -> bool:
-        if isinstance(self.distribution, ranges.FloatDistribution | ranges.IntDistribution):
-            return value is not None and self.distribution.low <= value <= self.distribution.high
-        return value in _choices(self.distribution)
-
-
 @dataclass(frozen=True)
 class Space:
+    """A point has a value for each dimension that counts in it."""
+
     dimensions: tuple[Dimension, ...]
-    defaults: Values
-    """Of all the parameters, on the problem at hand."""
+    """Each stands after those on which it depends."""
+    parameters: Parameters
+    rules: tuple[Rule, ...] = ()
+    stated: Mapping[str, Stated] = field(default_factory=dict)
+
+    @property
+    def defaults(self) -> Values:
+        """Of all the parameters, on the problem at hand."""
+        return self.parameters.defaults
 
     @classmethod
     def of(
         cls,
-        defaults: Params,
+        parameters: Parameters,
         fixed: Mapping[str, Any],
         narrowed: Mapping[str, Any],
-        problem: Problem[Any],
+        problem: Problem[Any] | None,
         source: str,
+        forbidden: Sequence[str] = (),
     ) -> Self:
-        fields, values = type(defaults).model_fields, dict(defaults)
+        fields, values = parameters.fields, parameters.defaults
         for name in narrowed:
             if name not in fields:
                 raise InputError(f"{source}: space: {unknown('parameter', name, fields)}")
             if name in fixed:
                 raise InputError(f"{source}: space.{name}: is also fixed in 'params'")
-        dimensions: dict[str, Dimension] = {}
-        declaration = _declared if any(map(_declared, fields.values())) else _implied
-        for name, field in fields.items():
-            tune, place = declaration(field), f"{source}: space.{name}"
-            if name in fixed or not (tune or name in narrowed):
-                continue
-            tune = tune or Tune()
-            if tune.when and not _reachable(tune.when, dimensions, values):
-                if name in narrowed:
-                    raise InputError(
-                        f"{place}: counts only where {' = '.join(map(str, tune.when))}"
-                    )
-                continue
-            distribution = _distribution(field, tune, narrowed.get(name), problem, place)
-            dimensions[name] = Dimension(name, distribution, tune.when)
-        if not dimensions:
+        stated = {k: Stated.of(given, f"{source}: space.{k}") for k, given in narrowed.items()}
+        declaration = declared if any(map(declared, fields.values())) else implied
+        found: dict[str, Dimension] = {}
+        for name, spec in fields.items():
+            tune, place, own = declaration(spec), f"{source}: space.{name}", stated.get(name)
+            if name not in fixed and (tune or own):
+                tune, own = tune or Tune(), own or Stated()
+                when = _conditions(tune, own, fields, place)
+                found[name] = dimension_of(name, spec, tune, own, problem, place)._replace(
+                    when=when
+                )
+        if not (dimensions := _reachable(found, values, stated, source)):
             advice = "give a parameter a range in [space], or free one in 'params'"
             raise InputError(f"{source}: the method has nothing to tune; {advice}")
-        return cls(tuple(dimensions.values()), values)
+        rules = tuple(Rule(text, fields, source) for text in forbidden)
+        return cls(dimensions, parameters, rules, stated)
 
     def as_stored(self, stored: Mapping[str, Any]) -> Self:
-        """Without the later choice, where that is all that a stored space lacks."""
+        """Without what only a later release tunes, unless the config asks for it."""
 
         def earlier(dimension: Dimension) -> Dimension:
-            kept = [choice for choice in _choices(dimension.distribution) if choice != LATER_CHOICE]
-            if not kept or kept != stored.get(dimension.name):
-                return dimension
-            return dimension._replace(distribution=ranges.CategoricalDistribution(kept))
+            kept = [choice for choice in dimension.choices if choice != LATER_CHOICE]
+            known = kept and kept == stored.get(dimension.name)
+            return dimension._replace(choices=tuple(kept)) if known else dimension
 
-        return replace(self, dimensions=tuple(map(earlier, self.dimensions)))
+        wanted = (each for each in self.dimensions if each.name in {**stored, **self.stated})
+        return replace(self, dimensions=tuple(map(earlier, wanted)) or self.dimensions)
 
     def active(self, chosen: Values) -> Iterator[Dimension]:
         """The dimensions that count, given `chosen`, which may be filled on the way."""
+        idle: set[str] = set()
         for dimension in self.dimensions:
-            parent, value = dimension.when or (None, None)
-            if parent is None or (self.defaults | chosen).get(parent) == value:
+            if all(
+                parent not in idle and _among(chosen.get(parent, self.defaults[parent]), values)
+                for parent, values in dimension.when.items()
+            ):
                 yield dimension
+            else:
+                idle.add(dimension.name)
 
     def default_point(self) -> Values:
         """The defaults, as far as they lie in the space."""
         inside = (each.name for each in self.active({}) if each.holds(self.defaults[each.name]))
         return {name: self.defaults[name] for name in inside}
 
-    def distributions(self, point: Values) -> dict[str, ranges.BaseDistribution]:
-        return {each.name: each.distribution for each in self.dimensions if each.name in point}
+    def point_at(self, places: Sequence[float]) -> Values:
+        by_name = {each.name: place for each, place in zip(self.dimensions, places, strict=True)}
+        point: Values = {}
+        for dimension in self.active(point):
+            point[dimension.name] = dimension.value_at(by_name[dimension.name])
+        return point
+
+    def places_of(self, point: Values) -> list[float]:
+        """What a point lacks stands at its default, or as near to that as the space goes."""
+        values = self.defaults | point
+        return [_nearest_place(each, values[each.name]) for each in self.dimensions]
+
+    def completed(self, given: Values) -> Values:
+        """The point with these values, and the defaults for the others that count."""
+        values = self.defaults | given
+        return {each.name: values[each.name] for each in self.active(values)}
+
+    def refusal(self, point: Values) -> str | None:
+        """Why the point may not be run."""
+        tuned = {dimension.name for dimension in self.dimensions}
+        counting = {k: v for k, v in self.defaults.items() if k not in tuned} | point
+        for rule in self.rules:
+            if rule.forbids(counting):
+                return f"is forbidden by {rule.text!r}"
+        try:
+            if schema := self.parameters.schema:
+                validate(schema, self.defaults | point, "is refused")
+        except InputError as error:
+            return str(error)
+        return None
+
+    def point_from(self, given: Values, place: str) -> Values:
+        """A setting that the config states."""
+        by_name, fields = {each.name: each for each in self.dimensions}, self.parameters.fields
+        for name in given.keys() - by_name.keys():
+            raise InputError(f"{place}: {unknown('tuned parameter', name, by_name)}")
+        values = {k: checked(fields[k], value, f"{place}.{k}") for k, value in given.items()}
+        point = self.completed(values)
+        for name, value in point.items():
+            if not by_name[name].holds(value):
+                raise InputError(f"{place}.{name}: needs a value within the space, not {value!r}")
+        if refusal := self.refusal(point):
+            raise InputError(f"{place}: {refusal}")
+        return point
 
     def describe(self) -> dict[str, Any]:
-        return {each.name: _plain(each.distribution) for each in self.dimensions}
+        return {each.name: each.describe() for each in self.dimensions}
+
+    def describe_conditions(self) -> dict[str, Conditions]:
+        """Those that the config states."""
+        own = {name for name, stated in self.stated.items() if stated.when is not None}
+        return {each.name: each.when for each in self.dimensions if each.name in own}
 
 
-def _declared(field: FieldInfo) -> Tune | None:
-    return next((note for note in field.metadata if isinstance(note, Tune)), None)
+def _among(value: Any, values: list[Any]) -> bool:
+    return any(same(value, each) for each in values)
 
 
-def _implied(field: FieldInfo) -> Tune | None:
-    """For a method that uses no `Tune`: its choices, and its numbers that have two bounds."""
-    kind = _bare(field.annotation)
-    if kind is bool or get_origin(kind) is Literal:
-        return Tune()
-    low = max((note.ge for note in field.metadata if hasattr(note, "ge")), default=-inf)
-    high = min((note.le for note in field.metadata if hasattr(note, "le")), default=inf)
-    bounded = kind in (int, float) and -MAX_NUMBER < low <= high < MAX_NUMBER
-    return Tune(low, high) if bounded else None
+def _nearest_place(dimension: Dimension, value: Any) -> float:
+    if not dimension.choices and type(value) in (int, float):
+        return dimension.place_of(max(dimension.low, min(value, dimension.high)))
+    return dimension.place_of(value) if dimension.holds(value) else 0.5
 
 
-def _reachable(when: tuple[str, object], earlier: dict[str, Dimension], defaults: Values) -> bool:
-    parent, value = when
-    return earlier[parent].holds(value) if parent in earlier else defaults.get(parent) == value
+def _conditions(tune: Tune, own: Stated, fields: Mapping[str, FieldInfo], place: str) -> Conditions:
+    conditions: Conditions = {}
+    declared_when = dict([tune.when] if tune.when else [])
+    for parent, given in (declared_when if own.when is None else own.when).items():
+        if parent not in fields:
+            raise InputError(f"{place}: when: {unknown('parameter', parent, fields)}")
+        values = given if isinstance(given, list | tuple | set | frozenset) else [given]
+        conditions[parent] = [checked(fields[parent], v, f"{place}: when {parent}") for v in values]
+    return conditions
 
 
-def _distribution(
-    field: FieldInfo, tune: Tune, narrowed: Any, problem: Problem[Any], place: str
-) -> ranges.BaseDistribution:
-    kind = _bare(field.annotation)
-    if isinstance(narrowed, list | tuple):
-        return _listed([_checked(field, value, place) for value in narrowed], place)
-    if narrowed is not None and not isinstance(narrowed, Mapping):
-        raise InputError(f"{place}: should be a list of values, or {{ low = ..., high = ... }}")
-    if kind in (int, float):
-        return _interval(field, tune, validate(Range, narrowed or {}, place), place)
-    if narrowed is not None or not (kind is bool or get_origin(kind) is Literal):
-        raise InputError(f"{place}: is no number, so it needs a list of values")
-    choices = get_args(kind) or (False, True)
-    return _listed([choice for choice in choices if _supports(problem, field, choice)], place)
-
-
-def _listed(choices: list[Any], place: str) -> ranges.CategoricalDistribution:
-    if not choices or not all(isinstance(each, bool | int | float | str) for each in choices):
-        raise InputError(f"{place}: should list numbers, texts or truth values")
-    return ranges.CategoricalDistribution(list(dict.fromkeys(choices)))
-
-
-def _interval(field: FieldInfo, tune: Tune, given: Range, place: str) -> ranges.BaseDistribution:
-    low = tune.low if given.low is None else given.low
-    high = tune.high if given.high is None else given.high
-    if low is None or high is None:
-        raise InputError(f"{place}: needs both 'low' and 'high'")
-    low, high = _checked(field, low, place), _checked(field, high, place)
-    log = tune.log and low > 0 if given.log is None else given.log
-    if low > high:
-        raise InputError(f"{place}: low, {low}, lies above high, {high}")
-    if log and low <= 0:
-        raise InputError(f"{place}: a logarithmic range should begin above 0")
-    if isinstance(low, int) and isinstance(high, int):
-        return ranges.IntDistribution(low, high, log=log)
-    return ranges.FloatDistribution(low, high, log=log)
-
-
-def _checked(field: FieldInfo, value: Any, place: str) -> Any:
-    annotation: Any = Annotated[field.annotation, *field.metadata, None]
+def _reachable(
+    found: dict[str, Dimension], defaults: Values, stated: Mapping[str, Stated], source: str
+) -> tuple[Dimension, ...]:
+    """Those that count in some setting. One that the config names must."""
     try:
-        return TypeAdapter(annotation).validate_python(value)
-    except ValidationError as error:
-        cause = error.errors()[0]["msg"].removeprefix("Input ").removeprefix("Value error, ")
-        raise InputError(f"{place}: {value!r} is not allowed: it {cause}") from None
+        TopologicalSorter({name: each.when for name, each in found.items()}).prepare()
+    except CycleError as error:
+        circle = " and ".join(map(repr, error.args[1][1:]))
+        raise InputError(f"{source}: space: the conditions of {circle} form a circle") from None
+    kept: dict[str, Dimension] = {}
 
+    def can_be(name: str, values: list[Any]) -> bool:
+        if name not in found:
+            return _among(defaults[name], values)
+        return counts(name) and any(map(found[name].holds, values))
 
-def _supports(problem: Problem[Any], field: FieldInfo, choice: object) -> bool:
-    needs = (note.needs for note in field.metadata if isinstance(note, Tune) and note.needs)
-    return all(
-        choice not in (needy if isinstance(needy, tuple) else [needy])
-        or overrides(problem, method)
-        or method in problem.methods
-        for needy, method in needs
-    )
+    def counts(name: str) -> bool:
+        unmet = [condition for condition in found[name].when.items() if not can_be(*condition)]
+        if unmet and name in stated:
+            parent, values = unmet[0]
+            needed = f"{parent} = {' or '.join(map(str, values))}"
+            raise InputError(f"{source}: space.{name}: counts only where {needed}")
+        if not unmet:
+            kept.setdefault(name, found[name])
+        return not unmet
 
-
-def _bare(annotation: Any) -> Any:
-    """The type without its annotations, and without None."""
-    parts = get_args(annotation)
-    if get_origin(annotation) is Annotated or NoneType in parts:
-        return _bare(next(part for part in parts if part is not NoneType))
-    return annotation
-
-
-def _choices(distribution: ranges.BaseDistribution) -> list[Any]:
-    return (
-        list(distribution.choices)
-        if isinstance(distribution, ranges.CategoricalDistribution)
-        else []
-    )
-
-
-def _plain(distribution: ranges.BaseDistribution) -> Any:
-    if isinstance(distribution, ranges.FloatDistribution | ranges.IntDistribution):
-        return {"low": distribution.low, "high": distribution.high, "log": distribution.log}
-    return _choices(distribution)
+    for name in found:
+        counts(name)
+    return tuple(kept.values())

@@ -60,7 +60,7 @@ class Verdict:
 
     def __str__(self) -> str:
         if self.defaults_won:
-            return "No trial beat the defaults in training, so there is no significant gain."
+            return "No trial beat the defaults clearly, so they stand: no gain is shown."
         test = self.test
         figures = f"{self.percent(test.mean):+.3g}% on average"
         if test.count > 1:

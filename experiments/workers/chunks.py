@@ -13,7 +13,9 @@ from typing import Any
 from experiments.inputs import generators
 from experiments.inputs.code.blame import explain
 from experiments.inputs.code.modules import LOADED
-from experiments.solve import Solver, defaults_of, is_users, solve
+from experiments.inputs.plugins import OPAQUE
+from experiments.programs.run import SEEDS, instance_values, run_program
+from experiments.solve import Result, Solver, defaults_of, is_users, solve
 from experiments.store.rows import Row, column_of
 from experiments.store.writing import as_plain
 from experiments.workers.memento import Memento
@@ -77,6 +79,9 @@ def _rows(runs: Sequence[Run]) -> Iterator[Row]:
 
 
 def _rows_of(instance: Instance, runs: Iterable[Run], solvers: _Solvers) -> Iterator[Row]:
+    if instance.problem == OPAQUE:
+        yield from (_program_row(run, None, {}) for run in runs)
+        return
     stage = None
     for run in runs:
         try:
@@ -84,7 +89,11 @@ def _rows_of(instance: Instance, runs: Iterable[Run], solvers: _Solvers) -> Iter
         except BaseException as error:
             yield from (failed_row(each, _cause(error)) for each in (run, *runs))
             return
-        yield _row(run, stage, solvers)
+        if run.method.program:
+            stage.set_for(None)
+            yield _program_row(run, stage.problem, stage.facts)
+        else:
+            yield _row(run, stage, solvers)
         if not stage.tidy():
             stage = None
 
@@ -100,14 +109,14 @@ class _Stage:
         self.facts = _facts(instance, self.problem)
         self._mementos: dict[int, Memento] = {}
 
-    def set_for(self, solver: Solver) -> None:
-        """Remember whatever users' code could change in a run of `solver`."""
+    def set_for(self, solver: Solver | None) -> None:
+        """Remember whatever users' code could change in a run of `solver`, or of a program."""
         if not is_users(self.problem, solver):
             return
         if not self._mementos:
             with generators.seeded(0):
                 self.problem.warm_up()
-        for holder in self.problem, solver.params, *LOADED.values():
+        for holder in self.problem, solver and solver.params, *LOADED.values():
             if id(holder) not in self._mementos:
                 self._mementos[id(holder)] = Memento([holder])
 
@@ -132,11 +141,27 @@ def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
         stage.set_for(solver)
         limits, start = run.method.limits, run.method.start
         result = solve(problem, solver, run.seed, limits, WATCHDOG.watch, start)
-        solution = None if result.solution is None else _encode(result.solution)
+        return _row_of(run, result, facts)
     except BaseException as error:  # Workers ignore Ctrl-C, so even an exit comes from the run.
         return failed_row(run, _cause(error), facts)._replace(maximise=maximises(problem))
     finally:
         WATCHDOG.release()
+
+
+def _program_row(run: Run, problem: Problem[Any] | None, facts: dict[str, Any]) -> Row:
+    run, method = run._replace(seed=run.seed % SEEDS), run.method
+    assert method.program
+    try:
+        with instance_values(run.instance.recipe, run.instance.file) as instance:
+            values = {**method.params, **instance, "seed": run.seed}
+            result = run_program(method.program, values, method.limits, problem)
+        return _row_of(run, result, facts)._replace(evaluations=result.evaluations or None)
+    except BaseException as error:
+        maximise = method.program.maximise if problem is None else maximises(problem)
+        return failed_row(run, _cause(error), facts)._replace(maximise=maximise)
+
+
+def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
     evaluations, seconds, objectives = zip(*result.trace, strict=True) if result.trace else [()] * 3
     return Row(
         *_identity(run),
@@ -146,7 +171,7 @@ def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
         result.lower_bound,
         result.evaluations,
         result.seconds,
-        solution,
+        None if result.solution is None else _encode(result.solution),
         result.message and _storable(result.message),
         evaluations,
         seconds,

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
-from experiments.inputs.data_files import DataFiles, as_found, located
+from experiments.inputs.data_files import DataFile, DataFiles, as_found, located
 from experiments.inputs.plugins import Reference, UsersCode
 from experiments.inputs.recipe import Recipe
+from experiments.programs.command import Program
 from experiments.solve import Limits, Solver, configure
 from experiments.store.rows import Row
 from problems.interface import Problem
@@ -20,6 +21,8 @@ class Instance(Protocol):
     def columns(self) -> dict[str, Any]: ...
     @property
     def recipe(self) -> Recipe: ...
+    @property
+    def file(self) -> DataFile | None: ...
     def _replace(self, *, name: str) -> "Instance": ...
 
 
@@ -38,6 +41,10 @@ class Entrant(NamedTuple):
     starts: Mapping[str, Any] = {}
     targets: Mapping[str, float | None] = {}
     """By instance, where they differ."""
+    program: Program | None = None
+
+    def as_stored(self, stored: Mapping[str, Any]) -> "Entrant":
+        return self._replace(program=self.program and self.program.as_stored(self.label, stored))
 
     def on(self, instance: str) -> "Entrant":
         """With the start and the target of one instance, which are all that its runs carry."""

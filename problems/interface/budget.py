@@ -23,6 +23,10 @@ LEEWAY = 1.5
 """Work is seldom even, so an attempt goes on unless it seems to need this many times its budget."""
 
 
+def grace_of(time_limit: float) -> float:
+    return max(GRACE_SHARE * time_limit, GRACE_SECONDS)
+
+
 class Scored(NamedTuple, Generic[S]):
     solution: S
     cost: float
@@ -128,7 +132,7 @@ class Budget(Generic[S]):
 
     def _within(self, seconds: float, grace: bool) -> bool:
         evaluations, time_limit = self._given
-        extra = max(GRACE_SHARE * time_limit, GRACE_SECONDS) if grace else 0.0
+        extra = grace_of(time_limit) if grace else 0.0
         return self.evaluations <= evaluations and seconds <= time_limit + extra
 
     def default_to(self, *, evaluations: float = inf, seconds: float = inf) -> None:

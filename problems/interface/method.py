@@ -2,7 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from enum import Enum, EnumMeta
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import model_validator
 
 from problems.interface.fields import Record
 
@@ -10,14 +14,52 @@ from problems.interface.fields import Record
 class Params(Record):
     """Subclass with one typed, documented field a parameter."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _read_words(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        fields = cls.model_fields
+        return {k: meaning(v, fields[k].annotation) if k in fields else v for k, v in given.items()}
+
+
+def meaning(value: Any, annotation: Any) -> Any:
+    """What TOML cannot hold is given as a word: None as "none", and an Enum's member by name."""
+    if not isinstance(value, str):
+        return value
+    options = options_of(annotation)
+    if value in options or any(isinstance(o, Enum) and o.value == value for o in options):
+        return value
+    if value == "none" and None in options and str not in options:
+        return None
+    return next((o for o in options if isinstance(o, Enum) and o.name == value), value)
+
+
+def options_of(annotation: Any) -> list[Any]:
+    """What a type allows: single values, and the types that have too many to list."""
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return list(parts)
+    if origin in (Annotated, Union, UnionType):
+        return [
+            each
+            for part in parts[: 1 if origin is Annotated else None]
+            for each in options_of(part)
+        ]
+    if isinstance(annotation, EnumMeta):
+        return list(annotation)
+    return (
+        [None] if annotation is NoneType else [False, True] if annotation is bool else [annotation]
+    )
+
 
 @dataclass(frozen=True)
 class Tune:
     """Annotates a parameter with the range that a tuner should try.
 
-    Booleans and literals need no range. `when=("scheme", "generational")` makes the parameter
-    count only while an earlier one has that value. `needs=("listed", "neighbours")` keeps that
-    choice, or a tuple of them, for problems that define that optional method.
+    Booleans, literals and enums need no range. `when=("scheme", "generational")` makes the
+    parameter count only while another has that value, or one of a tuple. `needs=("listed",
+    "neighbours")` keeps that choice, or a tuple of them, for problems that have that method.
     """
 
     low: float | None = None

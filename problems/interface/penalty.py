@@ -15,8 +15,10 @@ They keep a search that adapts it at each step on feasible ground for that share
 """
 BY_ROUND = 1.1, 1.1
 """The same after a whole descent or generation, of which half should end on feasible ground."""
+BY_CLIMB = 4.0, 1.1
+"""After a whole climb, of which a run has few, as long as nothing feasible is known."""
 HASTE = 1.2
-"""It rises by this factor as long as nothing feasible is known."""
+"""It rises by at least this factor as long as nothing feasible is known."""
 RANGE = 1e6
 """It stays within this factor of the first weight."""
 
@@ -42,5 +44,5 @@ def priced(objective: float, violation: float, weight: float) -> float:
 def adapted(weight: float, first: float, violation: float, best: float, pace: Pace) -> float:
     rise, fall = pace
     if violation > 0:
-        return min(weight * (rise if best < inf else HASTE), first * RANGE)
+        return min(weight * (rise if best < inf else max(rise, HASTE)), first * RANGE)
     return max(weight / fall, first / RANGE)

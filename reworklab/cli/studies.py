@@ -72,10 +72,10 @@ def run(
 
 def report(folder: Folder) -> None:
     """Write a study's report.html, with its tables and figures beside it."""
-    from experiments.report.study import study_report
+    from experiments.report.study import write_report
 
-    content = study_report(folder)
-    print(*content.finding, f"Wrote {content.save(folder)}", sep="\n")
+    finding, page = write_report(folder)
+    print(*finding, f"Wrote {page}" if finding else f"The report is {page}", sep="\n")
 
 
 def export(

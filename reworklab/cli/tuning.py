@@ -21,9 +21,12 @@ def tune(
     """Tune a method's parameters. The same command resumes."""
     tuned, screen = api.tune(config, out, jobs, scheduler=scheduler), console()
     tuned.parameter_table().show(screen)
+    if tuned.ablation:
+        tuned.ablation_table().show(screen)
     tuned.test_table().show(screen)
     screen.print(str(tuned.verdict))
     screen.print(f"The block for a study is in {out / 'best.toml'}", soft_wrap=True)
+    screen.print(f"The report is {out / 'report.html'}", soft_wrap=True)
     if tuned.failures:
         share = f"{len(tuned.failures):,} of {tuned.runs:,} runs failed, and count as unsolved"
         raise RunError(f"{share}; the first is {tuned.failures[0]}")

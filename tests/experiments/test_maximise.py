@@ -128,7 +128,7 @@ def test_a_factor_called_maximise_stays_a_factor():
 
 
 def test_a_tuning_raises_a_maximised_objective(tmp_path, monkeypatch):
-    monkeypatch.setattr("experiments.tuning.tuner.save_figures", lambda tuned: None)
+    monkeypatch.setattr("experiments.tuning.tuner.save_report", lambda tuned: None)
     tuning = {"problem": "p.py:Profit", "design": {"size": 40}, "method": "annealing"}
     tuning |= {"trials": 3, "max_evaluations": 150, "repeats": 8, "test": {"repeats": 8}}
     tuning |= {"params": {"cooling": 1.0, "rounds": 1}, "space": {"heat": [1000.0]}}

@@ -96,7 +96,7 @@ class _Reader:
         self.sources: dict[str, Source] = {}
 
     def add(self, name: str, path: Path) -> None:
-        if path.is_dir() and self.sources:
+        if path.is_dir() and path.suffix != ".py":
             self.sources[name] = Source(name, str(path / "__init__.py"), "")
             return
         self.sources[name] = source = Source(name, str(path), _checked_text(path))

@@ -26,3 +26,12 @@ def test_a_stored_tuning_resumes_without_new_runs(stored):
     runs = len(pd.read_parquet(stored / "tuning" / "runs"))
     tuned = reworklab.tune(stored / "tuning.toml", stored / "tuning")
     assert (len(tuned.trials), tuned.runs) == (3, runs)
+
+
+def test_a_stored_tuning_extends(stored):
+    config = stored / "tuning.toml"
+    before = reworklab.tune(config, stored / "tuning", jobs=1).trials
+    config.write_text(config.read_text().replace("trials = 3", "trials = 7"))
+    after = reworklab.tune(config, stored / "tuning", jobs=1)
+    assert (after.trials[:3], len(after.trials)) == (before, 7)
+    assert after.last_race.racers

@@ -4,6 +4,7 @@ import pytest
 from pydantic import Field
 
 from experiments.tuning.config import load_tuning
+from experiments.tuning.parameters import Parameters
 from experiments.tuning.space import Space
 from problems.interface import InputError, Params
 from problems.registry import MODELS
@@ -55,7 +56,7 @@ def test_a_method_without_tune_offers_its_choices_and_bounded_numbers():
         depth: int = Field(3, ge=1, le=9)
         heat: float = Field(1.0, ge=0)
 
-    space = Space.of(Own(), {}, {}, None, "tuning")
+    space = Space.of(Parameters.of(Own()), {}, {}, None, "tuning")
     assert space.describe() == {
         "greedy": [False, True],
         "depth": {"low": 1, "high": 9, "log": False},
@@ -93,6 +94,8 @@ def test_a_choice_that_the_problem_cannot_serve_is_left_out():
         ({"space": {"restarts": {"high": 2}}}, "needs both"),
         ({"space": {"memory": {"low": 1}}}, "needs a list"),
         ({"space": {"tenure": [1]}, "params": {"tenure": 2}}, "also fixed"),
+        ({"forbidden": ["tenure < 9"]}, "the setting to beat is forbidden by 'tenure < 9'"),
+        ({"initial": [{"tenure": 10**6}]}, "initial[0].tenure: needs a value within the space"),
         ({"space": {"kick": [1], "restart_from": ["random"]}}, "only where restart_from = best"),
     ],
 )

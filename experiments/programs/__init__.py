@@ -1,0 +1,1 @@
+"""An outside program as a method: its command, its process and its answer."""

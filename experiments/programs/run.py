@@ -1,0 +1,68 @@
+"""One run of a program on one instance."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from experiments.inputs.benchmarks import Entry
+from experiments.inputs.data_files import DataFile, located
+from experiments.inputs.recipe import Recipe
+from experiments.programs.answer import Answer
+from experiments.programs.command import LIMITS, Program
+from experiments.programs.process import Ending, execute
+from experiments.solve import Limits, Result
+from experiments.store.writing import as_plain
+from problems.interface import Problem, RunError
+from problems.interface.budget import OVERRUN, grace_of
+from problems.interface.sense import maximises
+
+SEEDS = 2**31
+"""A program's seed is below this, so that it fits an int of C or Java."""
+
+
+@contextmanager
+def instance_values(recipe: Recipe, file: DataFile | None) -> Iterator[dict[str, Any]]:
+    """For `{instance}` and `{entry}`. A generated instance is written as JSON."""
+    if file:
+        key = recipe.origin.key if isinstance(recipe.origin, Entry) else None
+        yield {"instance": file.here(), "entry": 1 if key is None else key}
+        return
+    with TemporaryDirectory(prefix="reworklab-") as folder:
+        path = Path(folder, "instance.json")
+        path.write_text(json.dumps(located(recipe.fields, recipe.files), default=as_plain))
+        yield {"instance": path, "entry": 1}
+
+
+def run_program(
+    program: Program, values: Mapping[str, Any], limits: Limits, problem: Problem[Any] | None
+) -> Result:
+    """`values` are those of its parameters, the instance and the seed."""
+    for part in program.parts.values():
+        part.here()
+    given = {name: getattr(limits, name) for name in LIMITS}
+    whole = {name: int(limit) for name, limit in given.items() if limit and limit % 1 == 0}
+    deadline = limits.time_limit
+    if deadline:
+        deadline += grace_of(deadline) if program.grace is None else program.grace
+    ending = execute(program.arguments({**given, **whole, **values}), program.folder, deadline)
+    try:
+        maximise = program.maximise if problem is None else maximises(problem)
+        return _answer(ending, limits, deadline).result(problem, maximise, limits, ending.seconds)
+    except RunError as error:
+        errors = f"; its error output ends: {ending.errors}" if ending.errors else ""
+        raise RunError(f"the program {error}{errors}") from None
+
+
+def _answer(ending: Ending, limits: Limits, deadline: float | None) -> Answer:
+    if deadline and ending.seconds >= deadline:
+        late = f"{OVERRUN} of {limits.time_limit:g} s, and was killed after {ending.seconds:.3g} s"
+        raise RunError(late)
+    if ending.crash:
+        raise RunError(ending.crash)
+    answer, allowed = Answer.read(ending.line), limits.max_evaluations
+    if allowed and (answer.evaluations or 0) > allowed:
+        raise RunError(f"{OVERRUN} of {allowed:,} evaluations, with {answer.evaluations:,}")
+    return answer
