@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -116,10 +117,12 @@ def test_no_child_outlives_a_run(study, tmp_path, end, status):
 def test_no_child_outlives_us(study, tmp_path, stop):
     config, pids = study(FAMILY + "wait"), tmp_path / "pids"
     command = [sys.executable, "-m", "reworklab", "run", config, "--out", tmp_path / "out"]
-    with subprocess.Popen(command, start_new_session=True) as process:
+    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, start_new_session=True, preexec_fn=hearing) as process:
         while process.poll() is None and not (pids.exists() and pids.read_text().count("\n") == 3):
             time.sleep(0.02)
         os.killpg(process.pid, stop)
+        process.wait(30)
     assert not survivors(tmp_path)
 
 
