@@ -31,7 +31,7 @@ def estimate(
 ) -> dict[str, Any]:
     """Defect probabilities by previous product and position, from an inspection log."""
     from experiments.inputs.tables.grid import Reading
-    from experiments.inputs.tables.search import read_sheet
+    from experiments.inputs.tables.survey import read_sheet
     from problems.paint_shop.defect_log import COLUMNS, tally
     from problems.paint_shop.smoothing import smooth
 

@@ -4,14 +4,15 @@ import json
 import os
 import re
 import tomllib
-import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from experiments.inputs.decoding import decode, is_encoding
+from experiments.inputs.typos import BACKSLASH, hint
 from problems.interface import InputError
+from problems.interface.fields import read_float
 
 PathLike = str | os.PathLike[str]
 Document = PathLike | Mapping[str, Any]
@@ -35,13 +36,19 @@ def read_data(path: PathLike, encoding: object = None) -> Any:
     try:
         if _is_json(path, text):
             return json.loads(text, object_pairs_hook=_without_duplicates)
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=read_float)
     except json.JSONDecodeError as error:
         place = f"at line {error.lineno}, column {error.colno}"
-        raise InputError(f"{path}: broken JSON: {error.msg} ({place}){_hint(text)}") from None
+        raise InputError(
+            f"{path}: broken JSON: {error.msg} ({place}){hint(text, error.lineno)}"
+        ) from None
     except tomllib.TOMLDecodeError as error:
-        cause = str(error).replace("end of document", f"line {len(text.splitlines())}, the end")
-        raise InputError(f"{path}: broken TOML: {cause}{_hint(text)}") from None
+        cause = str(error).replace(
+            "at end of document", f"at line {len(text.splitlines())}, the end"
+        )
+        line = re.search(r"line (\d+)", cause)
+        advice = hint(text, int(line[1]) if line else 1)
+        raise InputError(f"{path}: broken TOML: {cause}{advice}") from None
     except RecursionError:
         raise InputError(f"{path}: is nested too deeply") from None
     except ValueError as error:
@@ -57,6 +64,8 @@ def read_bytes(path: Path) -> bytes:
             size = os.fstat(file.fileno()).st_size  # 0 for a pipe
             content = b"" if size > MAX_FILE_BYTES else file.read(size or MAX_FILE_BYTES + 1)
     except FileNotFoundError:
+        if not str(path).isprintable():
+            raise InputError(f"{str(path)!r}: no such file; {BACKSLASH}") from None
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
@@ -72,14 +81,6 @@ def _read_text(path: Path, encoding: object) -> str:
     names = (encoding, stated and stated[1].decode())
     text = decode(content, str(path), next((str(n) for n in names if is_encoding(n)), None))
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _hint(text: str) -> str:
-    """Name a character that word processors put in, and that is hard to see."""
-    if not (found := re.search(r"(?m)^[^#\n]*?([\xa0\u200b\u201c\u201d])", text)):
-        return ""
-    line = text.count("\n", 0, found.start()) + 1
-    return f"; line {line} holds a {unicodedata.name(found[1]).lower()}"
 
 
 def _is_json(path: Path, text: str) -> bool:

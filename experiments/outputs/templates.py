@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from experiments.inputs.documents import read_document
-from experiments.inputs.tables.columns import letters
+from experiments.inputs.tables.grid import letters
 from experiments.inputs.tables.schema import Schema
 from experiments.outputs.spreadsheets import to_csv
 from problems.interface import InputError, unknown

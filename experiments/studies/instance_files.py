@@ -14,6 +14,7 @@ from experiments.inputs.data_files import DataFile, DataFiles, digests
 from experiments.inputs.load import read_benchmark, read_instance, require_no_pick
 from experiments.inputs.plugins import OPAQUE, Reference
 from experiments.inputs.recipe import Recipe, digest
+from experiments.inputs.tables.files import LOCK_FILES
 from experiments.studies.given import Given
 from problems.interface.errors import InputError, muted
 
@@ -165,7 +166,10 @@ def _match(pattern: str, base: Path, source: str) -> list[tuple[Path, str | None
     head, _, tail = pattern.rpartition("#")
     for files, pick in (pattern, None), (head, tail):
         found = glob.glob(files, root_dir=base, recursive=True)  # noqa: PTH207 (may be absolute)
-        if paths := [base / name for name in sorted(found) if (base / name).is_file()]:
+        every = (base / name for name in sorted(found))
+        if paths := [
+            each for each in every if each.is_file() and not each.name.startswith(LOCK_FILES)
+        ]:
             return [(path, pick) for path in paths]
     raise InputError(f"{source}: instances: {pattern!r} matches no file in {base.resolve()}")
 

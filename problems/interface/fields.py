@@ -1,5 +1,6 @@
 """Field types that instances, solutions, parameters and configs share."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated
@@ -27,6 +28,23 @@ def _not_a_truth_value(value: object) -> object:
     return value
 
 
+class Dotted(float):
+    """A number written like 20.000, which to many means twenty thousand."""
+
+
+def read_float(text: str) -> float:
+    return Dotted(text) if re.fullmatch(r"[1-9]\d{0,2}\.000", text) else float(text)
+
+
+def surely_whole(value: object) -> object:
+    if isinstance(value, Dotted):
+        raise ValueError(
+            f"{value:.3f} may be {value:.0f} or {1000 * value:.0f}; write one of these"
+        )
+    return _not_a_truth_value(value)
+
+
+_WHOLE = BeforeValidator(surely_whole)
 _NUMBER = BeforeValidator(_not_a_truth_value)
 
 Name = Annotated[str, Field(min_length=1)]
@@ -35,8 +53,8 @@ Number = Annotated[float, Field(ge=-MAX_NUMBER, le=MAX_NUMBER), _NUMBER]
 NonNegative = Annotated[float, Field(ge=0, le=MAX_NUMBER), _NUMBER]
 Positive = Annotated[float, Field(gt=0, le=MAX_NUMBER), _NUMBER]
 Share = Annotated[float, Field(ge=0, le=1), _NUMBER]
-Whole = Annotated[int, Field(ge=0, le=int(MAX_NUMBER)), _NUMBER]
-Count = Annotated[int, Field(ge=1, le=int(MAX_NUMBER)), _NUMBER]
+Whole = Annotated[int, Field(ge=0, le=int(MAX_NUMBER)), _WHOLE]
+Count = Annotated[int, Field(ge=1, le=int(MAX_NUMBER)), _WHOLE]
 
 
 def require_distinct(kind: str, names: Iterable[str]) -> None:

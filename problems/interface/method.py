@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import model_validator
 
-from problems.interface.fields import Record
+from problems.interface.fields import Record, surely_whole
 
 
 class Params(Record):
@@ -26,7 +26,7 @@ class Params(Record):
 def meaning(value: Any, annotation: Any) -> Any:
     """What TOML cannot hold is given as a word: None as "none", and an Enum's member by name."""
     if not isinstance(value, str):
-        return value
+        return surely_whole(value) if annotation is int and isinstance(value, float) else value
     options = options_of(annotation)
     if value in options or any(isinstance(o, Enum) and o.value == value for o in options):
         return value

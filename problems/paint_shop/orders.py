@@ -1,4 +1,4 @@
-"""A paint shop's demands from an order list with one row a car."""
+"""A paint shop's demands from an order list."""
 
 import os
 from collections import Counter
@@ -7,16 +7,20 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
-from problems.interface import Name, Record, warn
+from problems.interface import Name, Record
 
 
 class Orders(Record):
     orders: Name | None = None
-    """A table with one row for each item to make."""
+    """A table with a row for each order."""
     order_column: Name | None = None
     """The heading of its column of product names."""
     order_sheet: Name | None = None
     """Its sheet, if it is a workbook."""
+    order_quantity: Name | None = None
+    """The heading of its quantities, or "none" if each row is one item."""
+    order_where: dict[str, Any] | None = None
+    """By heading, the value or the values of the rows that count."""
 
     @field_validator("orders", mode="before")
     @classmethod
@@ -27,7 +31,7 @@ class Orders(Record):
     def _check_together(self) -> Self:
         if self.orders and not self.order_column:
             raise ValueError('orders needs the heading of its products: order_column = "Colour"')
-        if not self.orders and (self.order_column or self.order_sheet):
+        if not self.orders and self.model_dump(exclude_none=True):
             raise ValueError('the order list is missing; name it, as in orders = "orders.csv"')
         return self
 
@@ -38,11 +42,9 @@ def with_any_demand(product: Any) -> Any:
 
 
 def with_demands(
-    products: Sequence[Mapping[str, Any]], counts: Counter[str], source: str
+    products: Sequence[Mapping[str, Any]], counts: Counter[str]
 ) -> list[dict[str, Any]]:
     """Products without orders drop out, and so do the references to them."""
-    if idle := [repr(p["name"]) for p in products if str(p["name"]) not in counts]:
-        warn(f"{source}: left out {', '.join(idle)}, for which there are no orders")
     ordered = [{**p, "demand": counts[str(p["name"])]} for p in products if counts[str(p["name"])]]
     for product in ordered:
         if after := product.get("defects_after"):

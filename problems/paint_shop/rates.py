@@ -55,7 +55,15 @@ class Rates(WithProducts):
         return cls(products=tuple(products))
 
     def of(self, instance: Instance, source: str) -> dict[str, ProductRates]:
+        """A name may differ from the instance's in its letters' case."""
         known = {product.name: product for product in self.products}
+        names = {product.name for product in instance.products}
+        spelt = {name.casefold(): name for name in names}
+        meant = {k: spelt[k.casefold()] for k in known.keys() - names if k.casefold() in spelt}
+        meant = {written: name for written, name in meant.items() if name not in known}
+        for written, rates in list(known.items()) if meant else ():
+            after = {meant.get(k, k): curve for k, curve in rates.rates_after.items()}
+            known[meant.get(written, written)] = rates.model_copy(update={"rates_after": after})
         for product in instance.products:
             if product.name not in known:
                 raise InputError(f"{source}: {unknown('product', product.name, known)}")

@@ -1,5 +1,6 @@
 """What a model asks of a user's table."""
 
+import re
 from typing import Any, Literal, NamedTuple, Protocol
 
 Kind = Literal["text", "truth", "number", "whole", "share", "numbers", "wholes"]
@@ -13,6 +14,23 @@ class Column(NamedTuple):
     """Other headings, which count where none has the column's own name."""
     keyed: bool = False
     """Whether it is many columns, whose headings end in a key, as in `defects after red`."""
+    time: int = 0
+    """1 for a time, and -1 for something per unit of time."""
+    money: bool = False
+    choices: tuple[str, ...] = ()
+    symbol: str = ""
+    """The paper's."""
+
+
+def moment(text: str, month_first: bool = False) -> tuple[int, ...] | None:
+    """A date, a time or both, as numbers that sort by time."""
+    if not re.fullmatch(r"(\d+([-./ ])\d+\2\d+)?[ Tt]*(\d+:\d\d[\d:.]*)?[Zz]?", text):
+        return None
+    date = re.match(r"(\d+)([-./ ])(\d+)\2(\d+)", text)
+    parts = [int(part[:18]) for part in re.findall(r"\d+", text)]
+    if date and len(date[1]) < 4:
+        parts[:3] = parts[2], parts[not month_first], parts[month_first]
+    return tuple(parts) or None
 
 
 class Records(Protocol):
@@ -22,5 +40,6 @@ class Records(Protocol):
     def source(self) -> str: ...
     def values(self, name: str) -> list[Any]: ...
     def cells(self, name: str) -> list[Any]: ...
+    def others(self) -> dict[str, list[Any]]: ...
     def number(self, index: int) -> int: ...
     def at(self, index: int, name: str) -> str: ...

@@ -1,16 +1,18 @@
 """The commands for one instance: `solve` and `evaluate`."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from itertools import chain
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 
 from experiments.inputs.load import load
 from experiments.inputs.start import StartError, read_solution
+from experiments.inputs.tables.instances import LOG
 from experiments.outputs.plans.judged import Judged, evaluates, judge, view_of
 from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
 from experiments.store.writing import to_json
@@ -70,7 +72,8 @@ def solve(
 ) -> None:
     """Solve one instance. The exit status is 1 without a solution."""
     params, fields = assignments("--param", param), assignments("--set", overrides)
-    with redirect_stdout(sys.stderr):  # What a user's own code prints is no result.
+    # What a user's own code prints is no result.
+    with _saying_what_is_read(sys.stderr if as_json else sys.stdout), redirect_stdout(sys.stderr):
         instance = load(file, problem, fields)
         wanted, starts = {TIMELINE: timeline, PLOT: plot}, [start] if start else []
         files = _checked(instance, wanted, lambda: chain(starts, sources(file, fields)))
@@ -119,6 +122,16 @@ def evaluate(
             print_evaluation(judged, full)
     if not judged.evaluation.feasible:
         raise typer.Exit(FAILED)
+
+
+@contextmanager
+def _saying_what_is_read(stream: TextIO) -> Iterator[None]:
+    LOG.setLevel(logging.INFO)
+    LOG.addHandler(handler := logging.StreamHandler(stream))
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
 
 
 def _checked(

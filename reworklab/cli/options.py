@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from problems.interface import InputError
+from problems.interface.fields import read_float
 
 InstanceFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="TOML, JSON, CSV, xlsx or a benchmark.")
@@ -40,7 +41,7 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
         if not (key and equals):
             raise InputError(f"{option}: should be KEY=VALUE, not {text!r}")
         try:
-            values[key] = tomllib.loads(f"value = {value}")["value"]
+            values[key] = tomllib.loads(f"value = {value}", parse_float=read_float)["value"]
         except tomllib.TOMLDecodeError:
             values[key] = value
     return values

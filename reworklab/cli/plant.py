@@ -25,7 +25,7 @@ from reworklab.cli.options import (
 )
 from reworklab.cli.output import console
 
-SHOWN_POSITIONS = 8
+SHOWN_POSITIONS, SHOWN_ROWS = 8, 40
 RATES_HELP = "Defect probabilities, as `estimate` writes them."
 _LEGEND = """\
 # The probability of a defect by position in a batch; the last holds for all later positions.
@@ -101,6 +101,10 @@ def _overview(products: list[dict[str, Any]], out: Path | None) -> Table:
         first = [("(the start)", product["rates_first"])] if "rates_first" in product else []
         for after, curve in [("(any)", product["rates"]), *first, *product["rates_after"].items()]:
             rows.append([product["name"], after, *(100 * rate_at(curve, n + 1) for n in shown)])
-    note = f"All positions are in {out}." if out else "--out FILE saves all positions."
+    what = "positions"
+    if len(rows) > SHOWN_ROWS:
+        rows = [row for row in rows if row[1] == "(any)"][:SHOWN_ROWS]
+        what = f"{len(products):,} products, predecessors and positions"
+    note = f"All {what} are in {out}." if out else f"--out FILE saves all {what}."
     columns = ["product", "after", *(str(n + 1) for n in shown)]
     return Table("rates", "Probability of a defect by position, %", columns, rows, note, 1)

@@ -10,10 +10,9 @@ from math import isfinite
 from pathlib import Path
 
 from experiments.inputs.known.names import Names
-from experiments.inputs.tables.columns import letters
-from experiments.inputs.tables.grid import Cell, Grid, Reading, Row, Unreadable
+from experiments.inputs.tables.files import read_grids
+from experiments.inputs.tables.grid import Cell, Grid, Reading, Row, Unreadable, letters
 from experiments.inputs.tables.notation import SET_DECIMAL, Notation, readings
-from experiments.inputs.tables.search import read_grids
 from problems.interface import InputError
 
 NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "nan", "none", "null"}
@@ -133,7 +132,7 @@ def _merit(listing: Listing) -> tuple[int, bool, bool]:
 
 def _words(grid: Grid) -> Iterator[Row]:
     """The rows as cells between blanks, as in `ta001 1278` or `berlin52 : 7542`."""
-    for number, cells in grid.rows():
+    for number, cells, *_ in grid.rows():
         line = str(grid.delimiter).join(map(str, cells))
         with suppress(ValueError):
             words = (word.removesuffix(":") for word in shlex.split(line, posix=False))

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from experiments.inputs.tables.grid import Cell, Row
+from experiments.inputs.tables.units import Unit
 from problems.published.tables import Column
 
 _UNIT = re.compile(r"[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09][\s*:]*$")
@@ -19,15 +20,11 @@ class Heading(NamedTuple):
     text: str
     position: int
     key: str = ""
-
-    @property
-    def unit(self) -> str:
-        found = None if self.key else _UNIT.search(self.text)
-        return found[1].strip() if found else ""
-
-    @property
-    def in_percent(self) -> bool:
-        return not self.key and bool(re.search(r"(?i)%|\b(per ?cent|pct)", self.text))
+    unit: str = ""
+    below: str = ""
+    """The unit in a row of units."""
+    beside: int | None = None
+    """The position of the cells that hold its unit."""
 
 
 @lru_cache(maxsize=4096)
@@ -45,14 +42,30 @@ def heading_of(cell: Cell, position: int, columns: Sequence[Column]) -> Heading 
     if not isinstance(cell, str) or not cell or len(cell) > 200:
         return None
     for column in columns:
-        if column.keyed:
-            start = column.name.replace("_", r"[\W_]*")
-            if found := re.fullmatch(rf"(?is){start}[\s_:.-]+(.+)", cell):
-                return Heading(column, cell, position, found[1])
-        if plain(column.name) in (plain(cell), bare(cell)):
+        keyed = column.keyed and re.fullmatch(rf"(?is){_spelt(column.name)}[\s_:.-]+(.+)", cell)
+        if keyed:
+            return Heading(column, cell, position, keyed[1])
+        if plain(column.name) == bare(cell):
+            return Heading(column, cell, position, unit=_bracketed(cell))
+        if plain(column.name) == plain(cell):
             return Heading(column, cell, position)
-    aliased = (column for column in columns if bare(cell) in map(plain, column.aliases))
-    return next((Heading(column, cell, position) for column in aliased), None)
+    for column in columns:
+        if bare(cell) in map(plain, column.aliases):
+            return Heading(column, cell, position, unit=_bracketed(cell))
+        found = re.fullmatch(rf"(?is){_spelt(column.name)}(?=[\W_])[\s_,:-]*(.+)", cell)
+        if found and column.kind not in ("text", "truth") and Unit.of(found[1]).known:
+            return Heading(column, cell, position, unit=found[1])
+    return None
+
+
+def _spelt(name: str) -> str:
+    return re.escape(name).replace("_", r"[\W_]*")
+
+
+def _bracketed(heading: str) -> str:
+    """The unit in brackets, or else a sign that stands without them."""
+    found = _UNIT.search(heading) or re.search("([%\u2030$€£])", heading)
+    return found[1].strip() if found else ""
 
 
 def headings_in(row: Row, columns: Sequence[Column]) -> list[Heading]:
@@ -61,7 +74,14 @@ def headings_in(row: Row, columns: Sequence[Column]) -> list[Heading]:
     return [h for h in found if h in own or all(h.column != other.column for other in own)]
 
 
-def letters(position: int) -> str:
-    """A column's name in a spreadsheet: A for 0, AA for 26."""
-    rest, last = divmod(position, 26)
-    return (letters(rest - 1) if rest else "") + chr(ord("A") + last)
+def without_symbol(heading: Heading, every: Sequence[Heading]) -> Heading:
+    """In `Setup time (s)` beside `Due date (d)`, the brackets hold the paper's symbols."""
+    symbolic = [h for h in every if plain(h.unit) and plain(h.unit) == plain(h.column.symbol)]
+    certain = heading in symbolic and (symbolic[1:] or not Unit.of(heading.unit).known)
+    return heading._replace(unit="") if certain else heading
+
+
+def same_name(text: str, names: Sequence[str]) -> str | None:
+    """The name itself, or the only one that differs from it in case and spacing alone."""
+    alike = [name for name in names if name.casefold().split() == text.casefold().split()]
+    return text if text in names else alike[0] if len(alike) == 1 else None

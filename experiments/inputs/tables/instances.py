@@ -1,5 +1,6 @@
 """Instances that are tables, or that name tables."""
 
+import logging
 import os
 import re
 from collections.abc import Callable, Mapping
@@ -9,17 +10,24 @@ from pathlib import Path
 from typing import Any
 
 from experiments.inputs.documents import read_bytes
+from experiments.inputs.tables.columns import plain
 from experiments.inputs.tables.counts import OrderReading, count_orders
 from experiments.inputs.tables.fields import Fields, read_fields
+from experiments.inputs.tables.files import read_grids
 from experiments.inputs.tables.grid import Grid, Reading
+from experiments.inputs.tables.notice import rows_named
 from experiments.inputs.tables.schema import PROBLEM, Schema
-from experiments.inputs.tables.search import best_layout, read_grids, settings_in
-from problems.interface import InputError, validate, warn
+from experiments.inputs.tables.search import best_layout
+from experiments.inputs.tables.settings import settings_in
+from experiments.inputs.tables.sheet import Sheet
+from problems.interface import InputError, validate
 from problems.paint_shop.orders import Orders, with_any_demand, with_demands
 from problems.registry import MODELS
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 TAKES_ORDERS = "paint-shop"
+LOG = logging.getLogger("reworklab.tables")
+"""At the level INFO, it says what was read."""
 
 _DOCUMENT = re.compile(rb"(?m)\A\W{0,4}\{|^ *(?!sep=)\w+ *= *[\"'\[\d]")
 
@@ -60,13 +68,21 @@ class Tables:
         schema = Schema.of(model)
         orders = validate(Orders, _only(self.data, order_fields), self.source)
         given = _only(self.data, self.data.keys() - settings - {"problem"})
-        values, places = self._with_table(model, given, bool(orders.orders))
-        if orders.orders and isinstance(values.get("products"), list | tuple):
-            values["products"] = [with_any_demand(product) for product in values["products"]]
-        self._check_complete(values, schema)
-        validate(schema.instance, values, self.source, places)
-        if orders.orders:
-            values["products"] = self._ordered(values["products"], orders)
+        _ = self._reading  # Its faults count also without a table.
+        table = self._table(model, given, bool(orders.orders)) if self._grids else None
+        values, sheets = (table.values, [table.sheet]) if table else (given, [])
+        try:
+            if orders.orders and isinstance(values.get("products"), list | tuple):
+                values["products"] = [with_any_demand(product) for product in values["products"]]
+            self._check_complete(values, schema)
+            validate(schema.instance, values, self.source, table.places if table else {})
+            if orders.orders:
+                values["products"] = self._ordered(values["products"], orders, sheets)
+        finally:
+            for sheet in sheets:
+                sheet.notice.give()
+        if sheets:
+            LOG.info(_summary(sheets, values, table.clock.unit if table else None))
         return {"problem": model, **values}
 
     @cached_property
@@ -84,7 +100,8 @@ class Tables:
     @cached_property
     def _stated_model(self) -> str | None:
         rows = (found for grid in self._grids for found in settings_in(grid.head, [PROBLEM]))
-        stated = {str(row.at(heading.position)) for row, heading in rows} & set(MODELS)
+        words = {plain(str(row.at(heading.position))) for row, heading in rows}
+        stated = {model for model in MODELS if plain(model) in words}
         return stated.pop() if len(stated) == 1 else None
 
     def _suggestion(self) -> str:
@@ -101,25 +118,24 @@ class Tables:
             return f"its columns suggest --problem {best}"
         return f"give --problem with one of {', '.join(MODELS)}"
 
-    def _with_table(self, model: str, given: dict[str, Any], ordered: bool) -> Fields:
+    def _table(self, model: str, given: dict[str, Any], ordered: bool) -> Fields:
+        """With the `given` fields in place of its own."""
         schema = Schema.of(model)
-        if not self._grids:
-            _ = self._reading  # Its faults count also without a table.
-            return Fields(given, {})
         if self._stated_model not in (None, model) and len({g.title for g in self._grids}) == 1:
             raise InputError(f"{self.source}: its problem is {self._stated_model!r}, not {model!r}")
         supplied = {column.name for column in schema.settings} & given.keys()
-        values, places = read_fields(
-            self._grids, schema, self._reading, {*supplied, *["demand"] * ordered}
-        )
+        table = read_fields(self._grids, schema, self._reading, {*supplied, *["demand"] * ordered})
+        values, places = table.values, table.places
         if (stated := values.pop("problem", model)) != model:
             raise InputError(f"{places['problem',]}: the problem is {stated!r}, not {model!r}")
         for name in sorted(supplied & values.keys()):
-            place = places.pop((name,))
+            place = places.pop((name,)).removeprefix(f"{table.sheet.source}: ")
             if not self.own and values[name] != given[name]:
-                warn(f"{place}: is replaced by {name} = {given[name]!r} of {self.source}")
+                table.sheet.notice.say(
+                    f"{place} is replaced by {name} = {given[name]!r} of {self.source}"
+                )
         replacing = _only(given, given.keys() - {"products"} if schema.product else given)
-        return Fields(values | replacing, places)
+        return table._replace(values=values | replacing)
 
     def _check_complete(self, values: Mapping[str, Any], schema: Schema) -> None:
         missing = [c.name for c in schema.settings if c.required and c.name not in values]
@@ -130,14 +146,41 @@ class Tables:
                 "or a row above the header with each name and its value"
             )
 
-    def _ordered(self, products: list[dict[str, Any]], orders: Orders) -> list[dict[str, Any]]:
-        path = self.folder("orders") / str(orders.orders)
+    def _ordered(
+        self, products: list[dict[str, Any]], orders: Orders, sheets: list[Sheet]
+    ) -> list[dict[str, Any]]:
+        """The order list joins `sheets`."""
+        path, own = self.folder("orders") / str(orders.orders), self._reading
         in_workbook = any(grid.title for grid in self._grids)
-        sheet = orders.order_sheet or (None if in_workbook else self._reading.sheet)
-        reading = OrderReading(encoding=self._reading.encoding, sheet=sheet)
+        title = orders.order_sheet or (None if in_workbook else own.sheet)
+        reading = OrderReading.model_validate(own.model_dump() | {"sheet": title})
         names = [str(product["name"]) for product in products]
-        counts = count_orders(path, str(orders.order_column), names, reading)
-        return with_demands(products, counts, str(path))
+        counts, sheet = count_orders(path, orders, names, reading)
+        sheets.append(sheet)
+        if not counts:
+            raise InputError(f"{sheet.source}: orders nothing")
+        if idle := [repr(name) for name in names if name not in counts]:
+            sheet.notice.say(f"left out {', '.join(idle)}, for which there are no orders")
+        for each in sheets:
+            read = [other.grid.title for other in sheets]
+            each.notice.sheets = [title for title in each.notice.sheets if title not in read]
+        return with_demands(products, counts)
+
+
+def _summary(sheets: list[Sheet], values: Mapping[str, Any], unit: str | None) -> str:
+    def place(sheet: Sheet) -> str:
+        title = f", sheet {sheet.grid.title!r}" if sheet.grid.title else ""
+        rows = sheet.rows or [row for row, _ in sheet.settings]
+        return f"{sheet.source.removesuffix(title)}{title}, {rows_named(r.number for r in rows)}"
+
+    products = values.get("products", [values])
+    demands = (p.get("demand", p.get("demand_rate", p.get("parts"))) for p in products)
+    total = sum(float(d or len(p["due_dates"])) for d, p in zip(demands, products, strict=True))
+    count = f"{len(products):,} product{'s' * (len(products) > 1)}"
+    clock = f"unit of time {unit}" if unit else "no unit of time stated"
+    return (
+        f"Read {', and '.join(map(place, sheets))}: {count}, total demand {total:,.10g}, {clock}."
+    )
 
 
 def _only(data: Mapping[str, Any], names: Any) -> dict[str, Any]:

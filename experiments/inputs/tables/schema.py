@@ -1,7 +1,8 @@
 """A model's fields as columns."""
 
+import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple, Self, get_args, get_origin
+from typing import Any, Literal, NamedTuple, Self, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -10,7 +11,9 @@ from problems import registry
 from problems.interface.fields import Record
 from problems.published.tables import Column, Kind
 
-PROBLEM = Column("problem", required=False)
+PROBLEM = Column("problem", required=False, choices=tuple(registry.MODELS))
+TIMES = r".*_time|time_limit|due_dates?|rework_(fixed|slope)|weibull_scale"
+PER_TIME = r"(demand|production|rework)_rate|.*(holding|earliness|tardiness)_cost"
 NAME_ALIASES = ("product", "product name", "colour", "color", "part", "item")
 
 
@@ -31,6 +34,11 @@ class Schema(NamedTuple):
         return [column for column in _columns(self.instance) if column.name != "products"]
 
     @property
+    def paced(self) -> bool:
+        """An item takes one unit of time, so no other unit will do."""
+        return any(column.name == "block_size" for column in self.product_columns)
+
+    @property
     def product_columns(self) -> list[Column]:
         return _columns(self.product) if self.product else []
 
@@ -43,6 +51,10 @@ def _columns(record: type[BaseModel]) -> list[Column]:
             field.is_required(),
             aliases=NAME_ALIASES if name == "name" else (),
             keyed=get_origin(field.annotation) is dict,
+            time=bool(re.fullmatch(TIMES, name)) - bool(re.fullmatch(PER_TIME, name)),
+            money=name.endswith("_cost"),
+            choices=get_args(field.annotation) if get_origin(field.annotation) is Literal else (),
+            symbol="".join(re.findall(r"\(([\w ]{1,7})\)", field.description or "")[:1]),
         )
         for name, field in record.model_fields.items()
     ]

@@ -3,14 +3,27 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
-from experiments.inputs.tables.columns import Heading, letters
-from experiments.inputs.tables.grid import Cell, Grid, Percentage, Row, Unreadable
-from experiments.inputs.tables.notation import Notation
+from experiments.inputs.tables.columns import Heading, plain
+from experiments.inputs.tables.grid import (
+    FRACTION,
+    Cell,
+    Dated,
+    Grid,
+    Row,
+    Shown,
+    Unreadable,
+    letters,
+)
+from experiments.inputs.tables.notation import DASHES, Notation, split_unit
+from experiments.inputs.tables.notice import Notice
+from experiments.inputs.tables.units import TIMES, Unit
 from problems.interface import InputError
 
 TRUTHS = {
@@ -20,18 +33,21 @@ TRUTHS = {
 
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
 _ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)")
+_CLOCK = re.compile(r"(\d+):(\d\d)(:\d\d)?")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+@-].*)""")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sheet:
     grid: Grid
+    header: Row | None
     headings: list[Heading]
     rows: list[Row]
     """Those below the header, without comments and totals."""
     settings: list[tuple[Row, Heading]]
-    """The rows above the header that hold a field's name and its value."""
+    """The rows outside the table that hold a field's name and its value."""
     decimal: str | None
+    notice: Notice
 
     @property
     def source(self) -> str:
@@ -49,7 +65,7 @@ class Sheet:
         values = []
         for row in self.rows:
             cell = row.at(heading.position)
-            if not isinstance(cell, str):
+            if type(cell) is not str or heading.beside:
                 values.append(self.value(row, heading))
             elif cell in known:
                 values.append(known[cell])
@@ -62,16 +78,63 @@ class Sheet:
         heading = self.columns.get(name)
         return [heading and row.at(heading.position) for row in self.rows]
 
+    def others(self) -> dict[str, list[Cell]]:
+        """The columns that are not read, by their headings or else their letters."""
+        used = {position for each in self.headings for position in (each.position, each.beside)}
+        header = self.header or Row(0, ())
+        return {
+            str(header.at(n)) or f"column {letters(n)}": [row.at(n) for row in self.rows]
+            for n in range(max((len(row.cells) for row in self.rows), default=0))
+            if n not in used
+        }
+
+    def filled(self) -> Iterator[tuple[Row, Heading]]:
+        cells = [*self.settings, *((row, h) for h in self.headings for row in self.rows)]
+        return ((row, h) for row, h in cells if row.at(h.position) not in ("", *DASHES))
+
     def number(self, index: int) -> int:
         return self.rows[index].number
 
     def at(self, index: int, name: str) -> str:
         return self.place(self.rows[index], self.columns[name])
 
-    def value(self, row: Row, heading: Heading) -> Any:
+    def value(self, row: Row, heading: Heading, factor: Fraction | int = 1) -> Any:
         """A cell as its column's kind."""
+        with self.blaming(row, heading):
+            return self._convert(row, heading, factor)
+
+    def glance(self, row: Row, heading: Heading) -> float | None:
+        """A cell's number, if it has one."""
+        with suppress(ValueError, TypeError):
+            return float(self._convert(row, heading, 1))
+        return None
+
+    def unit(self, row: Row, heading: Heading) -> Unit:
+        """The cell's own, or its neighbour's, or else its column's. A format may not differ."""
+        cell, column = row.at(heading.position), heading.column
+        typed = split_unit(text_of(cell))[1] if isinstance(cell, str) else ""
+        near = typed or ("" if heading.beside is None else str(row.at(heading.beside)))
+        shown = cell.unit if isinstance(cell, Shown) else ""
+        texts = near, shown, heading.below, heading.unit
+        units = [Unit.of(text) for text in texts if text]
+        if len(units) < 2:
+            return units[0] if units else Unit()
+        with self.blaming(row, heading):
+            timed = [unit for unit in units if unit.time(column)]
+            own = timed and timed[0].text == near
+            signs = tuple({unit.currency for unit in units if unit.currency})
+            if signs[1:] or (not own and len({unit.time(column) for unit in timed}) > 1):
+                raise ValueError(f"is in {' and in '.join(repr(u.text) for u in units)}; keep one")
+        shares = [unit for unit in units if unit.parts]
+        chosen = (shares or timed or units)[0]
+        return chosen._replace(above=signs + chosen.above)
+
+    @contextmanager
+    def blaming(self, row: Row, heading: Heading) -> Iterator[None]:
         try:
-            return self._convert(row.at(heading.position), heading)
+            yield
+        except InputError:
+            raise
         except ValueError as error:
             raise InputError(f"{self.place(row, heading)}: {error}") from None
 
@@ -87,48 +150,64 @@ class Sheet:
         return Notation.shown_by(set(self._numbers()), self.grid.delimiter == ",")
 
     def _numbers(self) -> Iterator[tuple[str, bool]]:
-        columns = [(self.rows, h) for h in self.headings] + [([r], h) for r, h in self.settings]
-        for rows, heading in columns:
-            if heading.column.kind in ("number", "whole", "share"):
-                cells = (row.at(heading.position) for row in rows)
-                whole = heading.column.kind == "whole"
-                yield from ((_text(cell), whole) for cell in cells if isinstance(cell, str))
+        for row, heading in self.filled():
+            kind, cell = heading.column.kind, row.at(heading.position)
+            if kind in ("number", "whole", "share") and isinstance(cell, str):
+                yield split_unit(text_of(cell))[0], kind == "whole"
 
-    def _convert(self, cell: Cell, heading: Heading) -> Any:
-        kind = heading.column.kind
+    def _convert(self, row: Row, heading: Heading, factor: Fraction | int) -> Any:
+        cell, column = row.at(heading.position), heading.column
+        kind, listed = column.kind, column.kind in ("numbers", "wholes")
         if isinstance(cell, Unreadable):
             raise ValueError(cell.cause)
-        if not (text := _text(cell)):
-            if heading.column.required:
-                raise ValueError("is empty")
+        if not (text := text_of(cell)) or (text in DASHES and kind != "text" and not listed):
+            if column.required:
+                raise ValueError(f"should have a value, not {text!r}" if text else "is empty")
             return None
         if _ERROR.fullmatch(text):
             raise ValueError(f"holds the error {text}")
+        if isinstance(cell, Dated) or (column.time and _CLOCK.fullmatch(text)):
+            raise ValueError(_about_moment(text, kind == "text" or listed))
         if kind == "text":
-            return text
+            return next((each for each in column.choices if plain(each) == plain(text)), text)
         if kind == "truth":
             if text.lower() not in TRUTHS:
                 raise ValueError(f"should be yes or no, true or false, 1 or 0, not {text[:40]!r}")
             return TRUTHS[text.lower()]
-        cell = text if isinstance(cell, str | bool) else cell
-        if kind in ("numbers", "wholes"):
-            return [_plain(item) for item in self._notation.numbers(cell, kind == "wholes")]
-        return _plain(self._number(cell, heading))
-
-    def _number(self, cell: str | float, heading: Heading) -> Decimal:
-        kind, signed = heading.column.kind, str(cell).endswith(("%", "\uff05"))
-        if kind != "share" and (signed or heading.in_percent or isinstance(cell, Percentage)):
-            raise ValueError(f"is a percentage, but {heading.column.name} is not a share")
+        unit, whole = self.unit(row, heading), kind in ("whole", "wholes")
+        if unit.parts and kind != "share":
+            raise ValueError(f"is a percentage, but {column.name} is not a share")
+        factor = Fraction(factor, unit.parts or 1)
+        if isinstance(cell, str | bool):
+            gapped = listed and any(gap in str(cell) for gap in "\xa0\u202f")
+            cell, typed = split_unit(str(cell) if gapped else text)
+            if typed and not _suits(Unit.of(typed), heading):
+                raise ValueError(f"should be a number, not {text[:40]!r}")
+        if listed:
+            return [_plain(each, factor) for each in self._notation.numbers(cell, whole)]
         if isinstance(cell, str):
-            number = self._notation.number(cell, kind == "whole")
-        else:
-            number = Decimal(f"{cell:.15g}" if isinstance(cell, Percentage) else str(cell))
-        hundredths = signed or (heading.in_percent and not isinstance(cell, Percentage))
-        return number / 100 if hundredths else number
+            return _plain(self._notation.number(cell, whole), factor)
+        return _plain(Decimal(text if unit.text == FRACTION else str(cell)), factor)
+
+
+def _suits(unit: Unit, heading: Heading) -> bool:
+    """A demand is in no currency, and no time."""
+    column = heading.column
+    timed = unit.time(column._replace(time=1)) if not (column.time or unit.below) else None
+    return not (unit.currency and not column.money) and (timed not in TIMES)
+
+
+def _about_moment(text: str, as_text: bool) -> str:
+    """Setting the format alone would show a time as a part of a day."""
+    clock = _CLOCK.fullmatch(text)
+    example = f", such as {60 * int(clock[1]) + int(clock[2])} for these minutes" if clock else ""
+    shape, wanted = ("Text", "the value") if as_text else ("General", "a plain number")
+    advice = f"set the cell's format to {shape}, and type {wanted} anew{example}"
+    return f"holds a date or time ({text}); {advice}"
 
 
 @lru_cache(maxsize=4096, typed=True)
-def _text(cell: str | float) -> str:
+def text_of(cell: str | float) -> str:
     if not isinstance(cell, str):
         return str(cell).upper() if isinstance(cell, bool) else f"{cell:.15g}"
     if kept := _KEPT_AS_TEXT.fullmatch(cell):
@@ -136,6 +215,8 @@ def _text(cell: str | float) -> str:
     return unicodedata.normalize("NFC", cell).translate(_INVISIBLE).strip()
 
 
-def _plain(number: Decimal) -> int | float:
-    whole = number.is_finite() and number == number.to_integral_value() and abs(number) < 10**18
-    return int(number) if whole else float(number)
+def _plain(number: Decimal, factor: Fraction) -> int | float:
+    if not number.is_finite() or abs(number) > 10**18:
+        return float(number)
+    exact = Fraction(number) * factor
+    return int(exact) if exact.denominator == 1 else float(exact)

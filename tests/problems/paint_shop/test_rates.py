@@ -75,7 +75,6 @@ def test_a_new_day_has_no_predecessor(tmp_path):
             "row 4, column B ('batch'): batch 1 of 'red' began in row 2",
         ),
         ("red,1,0\nred,3,0\nblue,2,0", "batch 2 of 'blue' follows batch 3"),
-        ("red,1,0\nRed,1,0", "'Red' is spelt 'red' further up"),
         ("red,1,maybe", "row 2, column C ('defective')"),
     ],
 )
@@ -83,6 +82,15 @@ def test_a_doubtful_log_is_refused(tmp_path, rows, message):
     (tmp_path / "log.csv").write_text(f"product,batch,defective\n{rows}")
     with pytest.raises(reworklab.InputError, match=re.escape(message)):
         reworklab.estimate(tmp_path / "log.csv")
+
+
+def test_names_that_differ_in_case_are_one_product(tmp_path):
+    (tmp_path / "log.csv").write_text("product,batch,defective\nRed,1,1\nRED,2,0")
+    rates = reworklab.estimate(tmp_path / "log.csv")
+    assert [product["name"] for product in rates["products"]] == ["Red"]
+    red = {"name": "red", "demand": 2, "processing_time": 1, "setup_time": 1}
+    day = {"drying_time": 1, "buffer_capacity": 1, "products": [red]}
+    assert reworklab.sample(day, rates)["products"][0]["defects_after"].keys() == {"red"}
 
 
 def test_days_may_be_dates_and_one_that_cuts_a_batch_is_named(tmp_path):

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
-from experiments.inputs.tables import workbook
+from experiments.inputs.tables.files import workbook
 from experiments.inputs.tables.grid import Reading
 from experiments.inputs.tables.notation import Notation
-from experiments.inputs.tables.search import read_sheet
+from experiments.inputs.tables.survey import read_sheet
 from problems.interface.errors import InputError, InputWarning
 from problems.published.tables import Column
 
@@ -36,7 +36,7 @@ def read(path, column="time", **settings):
         "name,time \uff08s\uff09\na,\uff11\uff0e\uff15\n#remark\nb,-2\n",
         "sep=;\r\nname;time\r\na;1,5\r\nb;\u22122\r\n",
         "Colour\tTIME (min)\ra\t1.5\rb\t-2",
-        'Plan, week 3\n\n;;\n;name;time;\n;"a" ;\xa01,5;\n;;;\n# a remark\n;b;-2;\n',
+        '# Plan, week 3\n\n;;\n;name;time;\n;"a" ;\xa01,5;\n;;;\n# a remark\n;b;-2;\n',
         'name,time\n"a, or\nso","1,5",\nname,time\nb,-2e0,\n',
     ],
 )
@@ -64,6 +64,8 @@ def test_names_stay_text(save):
         *((f"name\ttime\tdates\na\t1\t{x}", "dates", [8, 12]) for x in ("8, 12", "[8,12]")),
         ("name\ttime\tdates\na\t1\t8,5; 1 200", "dates", [8.5, 1200]),
         ("name;time;dates\na;0,5;8,5 12", "dates", [8.5, 12]),
+        ("name;time;dates\na;1;950 1\u202f100", "dates", [950, 1100]),
+        ("name;time;dates\na;1;8 120 400", "dates", [8, 120, 400]),
         ("name;time;defects\na;1;none", "defects", []),
         ("name;time;defects\na;1;", "defects", None),
     ],
@@ -75,7 +77,7 @@ def test_a_cell_is_read_by_the_evidence(save, text, column, value):
 @pytest.mark.parametrize(
     ("text", "column", "cause"),
     [
-        ("Plan\n\nname;time\na;1.234", "time", r"row 4, column B .*1.234 or 1234; set decimal"),
+        ("# Plan\n\nname;time\na;1.234", "time", r"row 4, column B .*1.234 or 1234; set decimal"),
         ('name,time\na,"1,234"', "time", "set decimal"),
         ("name;time\na;1.234\nb;0,5\nc;0.5", "time", "set decimal"),
         ("name;time;count\na;1;2.000", "count", "2 or 2000"),
@@ -88,10 +90,10 @@ def test_a_cell_is_read_by_the_evidence(save, text, column, value):
         ("name,time,Time\na,1,2", "time", "column B .* and column C"),
         ("name,time,defcts\na,1,2", "time", "did you mean 'defects'"),
         ("name,duration\na,1", "time", "no heading for 'time'.*'duration'"),
-        ("name,time (h),dates (min)\na,1,2", "time", "differ in unit"),
         ("name;time;dates\na;0,5;8,12", "dates", "one number or a list"),
         ("name;time;dates\na;1;8, 12,16", "dates", "commas .* are unclear"),
         ("name;time;dates\na;1;1 050", "dates", "thousands separators"),
+        ("name;time;dates\na;1;950 1 100 1 400", "dates", "thousands separators"),
         ("name,time\n", "time", "no rows"),
         ("\n,,\n", "time", "is empty"),
     ],
@@ -136,7 +138,7 @@ def test_what_is_left_out_is_named(save, text, warning):
 @pytest.mark.parametrize(
     ("column", "cell", "cause"),
     [
-        ("count", "=1+1", "formula without a result"),
+        ("count", "=1+1", "formula without a real result"),
         ("count", "#DIV/0!", "holds the error"),
         ("count", date(2025, 3, 1), "date or time"),
         ("count", True, "should be a number"),
@@ -169,7 +171,8 @@ def test_a_formula_gives_its_stored_result(save, tmp_path):
 
 def test_of_several_sheets_the_one_that_fits_or_is_named_is_read(save):
     first, second = ([["name", "time"], ["a", time]] for time in (1, 2))
-    assert read(save([["name"], ["x"]], second)) == [2]
+    with pytest.warns(InputWarning, match="ignored the sheet 'Week 1'"):
+        assert read(save([["name"], ["x"]], second)) == [2]
     assert read(save(first, second), sheet="week 2") == [2]
     with pytest.raises(InputError, match=r"'Week 1', 'Week 2' all fit.*sheet = "):
         read(save(first, second))
@@ -183,7 +186,7 @@ def test_the_content_decides_the_format(save):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (workbook.COMPOUND_FILE, "old .xls format"),
+        (workbook.COMPOUND_FILE, "damaged"),
         (workbook.COMPOUND_FILE + "EncryptedPackage".encode("utf-16-le"), "password"),
         (workbook.ZIP + b"cut", "damaged"),
         (b"<html><table>", "HTML"),
