@@ -22,12 +22,29 @@ def kernel(function: F) -> F:
     return jit(function, cache_folder(folder_of(function)))
 
 
-def inner_kernel(function: F) -> F:
-    """A kernel for hot loops, which only other kernels can call.
+def lean_kernel(function: F) -> F:
+    """A kernel that creates no arrays, and so skips reference counting."""
+    return jit(function, cache_folder(folder_of(function)), _nrt=False)
 
-    It may not create arrays, and so skips reference counting.
-    """
+
+def inner_kernel(function: F) -> F:
+    """A lean kernel for hot loops, which only other kernels can call."""
     return jit(function, cache_folder(folder_of(function)), _nrt=False, **INLINED)
+
+
+def direct(compiled: F) -> F:
+    """A kernel for Python callers that always pass the same types, and contiguous arrays.
+
+    Numba would take longer to find the types of a model's data than most calls take to run.
+    """
+    entry = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        entry = entry or cast(Any, compiled).compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    return cast(F, call)
 
 
 def jit(function: F, folder: Path | None, **options: Any) -> F:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.compiled.draws import scramble
-from problems.compiled.kernels import Array, inner_kernel, kernel
+from problems.compiled.kernels import Array, inner_kernel, kernel, lean_kernel
 
 
 class Filter(NamedTuple):
@@ -16,7 +16,7 @@ class Filter(NamedTuple):
     aspiration: float
 
 
-@kernel
+@lean_kernel
 def fingerprint(solution: Array) -> int:
     """A 64-bit hash of a contiguous array, by which tabu search knows a solution again."""
     bits = np.uint64(len(solution))
@@ -39,7 +39,7 @@ def marks(solution: Array) -> Array:
 
 
 @inner_kernel
-def _holds(values: Array, wanted: int) -> bool:
+def holds(values: Array, wanted: int) -> bool:
     for value in values:  # noqa: SIM110
         if value == wanted:
             return True
@@ -52,6 +52,6 @@ def admits(taboo: Filter, solution: Array, cost: float) -> bool:
         return True
     if len(taboo.marks):
         for mark in marks(solution):
-            if _holds(taboo.marks, mark):
+            if holds(taboo.marks, mark):
                 return False
-    return not (len(taboo.fingerprints) and _holds(taboo.fingerprints, fingerprint(solution)))
+    return not (len(taboo.fingerprints) and holds(taboo.fingerprints, fingerprint(solution)))

@@ -46,9 +46,11 @@ class _Batch:
     def patterns(self) -> dict[str | None, list[int]]:
         """The defective positions up to U, after each product that makes a difference."""
         product = self.product
+        largest = product.max_batch or inf
+        if not product.defects_after and product.defects_first is None:
+            return {self.previous: sorted({p for p in product.defects if p <= largest})}
         names = (other.name for other in self.instance.products)
         ordinary = next((name for name in names if name not in product.defects_after), None)
-        largest = product.max_batch or inf
         return {
             previous: sorted({p for p in product.defects_following(previous) if p <= largest})
             for previous in (self.previous, None, ordinary, *product.defects_after)
@@ -84,6 +86,8 @@ def _splittable(batches: Sequence[_Batch]) -> str | None:
 
 
 def _better_predecessor(batch: _Batch) -> str | None:
+    if not batch.product.defects_after and batch.product.defects_first is None:
+        return None
     patterns = batch.patterns()
     for previous, other in patterns.items():
         for count, position in enumerate(patterns[batch.previous]):

@@ -3,7 +3,7 @@
 from functools import cache, cached_property
 from math import inf
 
-from problems.compiled import Array, warm_up
+from problems.compiled import Array, direct, warm_up
 from problems.interface import Budget
 from problems.paint_shop import tree
 from problems.paint_shop.bounds import drying_times
@@ -16,6 +16,8 @@ from problems.published.compiled_model import CompiledModel
 
 FIRST_NODES = 2**12
 
+_drying_times = direct(drying_times)
+
 
 class Explorable(CompiledModel[Instance]):
     """What the model's own searches need of the problem."""
@@ -26,7 +28,7 @@ class Explorable(CompiledModel[Instance]):
 
     @cached_property
     def drying_times(self) -> Array:
-        return drying_times(self.shop)
+        return _drying_times(self.shop)
 
     @cached_property
     def spans(self) -> Spans | None:

@@ -1,6 +1,6 @@
 """The test set of the paper's section 5.1, and days of a plant."""
 
-from math import ceil, inf
+from math import ceil, floor, inf
 from random import Random
 from typing import Annotated, Any, Literal
 
@@ -100,41 +100,51 @@ def _colours(factors: Factors, rng: Random) -> list[dict[str, Any]]:
 
 
 def _product(name: str, factors: Factors, rng: Random) -> dict[str, Any]:
-    bounded = factors.max_batch != inf
+    bounded, spread = factors.max_batch != inf, factors.processing_spread
     length = int(factors.max_batch) if bounded else UNBOUNDED_PATTERN
     if factors.recipe == "printed":
-        demand = rng.randint(1, factors.max_demand)
-        defects = rng.randrange(length)
+        demand = 1 + _below(factors.max_demand, rng)
+        defects = _below(length, rng)
     else:
-        demand = max(1, rng.randrange(factors.max_demand))
-        defects = rng.randint(0, min(length - 1, demand))
+        demand = _below(factors.max_demand, rng) or 1
+        defects = _below(min(length, demand + 1), rng)
     product = {
         "name": name,
         "demand": demand,
-        "processing_time": 3 + rng.randint(-factors.processing_spread, factors.processing_spread),
-        "setup_time": factors.mean_setup + rng.randint(-1, 1),
-        "defects": _positions(factors.pattern, defects, length, rng),
+        "processing_time": 3 - spread + _below(2 * spread + 1, rng),
+        "setup_time": factors.mean_setup - 1 + _below(3, rng),
+        "defects": _positions(factors.pattern, defects, length, rng) if defects else [],
     }
-    return product | {"max_batch": length} if bounded else product
+    if bounded:
+        product["max_batch"] = length
+    return product
+
+
+def _below(count: int, rng: Random) -> int:
+    """What `rng.randrange(count)` draws, in a third of its time."""
+    while (number := rng.getrandbits(count.bit_length())) >= count:
+        pass
+    return number
 
 
 def _positions(pattern: str, defects: int, length: int, rng: Random) -> list[int]:
     if pattern == "random":
         return sorted(rng.sample(range(1, length + 1), defects))
-    concave = _concave(defects, length, rng) if defects else []
+    concave = _concave(defects, length, rng)
     return concave if pattern == "concave" else [length + 1 - at for at in reversed(concave)]
 
 
 def _concave(defects: int, length: int, rng: Random) -> list[int]:
     """Each good operation joins one of the runs between the defects; the runs never get shorter."""
     runs = [0] * (defects + 1) + [length + 1]  # The last entry lets the last run always grow.
-    can_grow = [defects]
+    can_grow, draw = [defects], rng.random
     for _ in range(length - defects):
-        run = can_grow[int(rng.random() * len(can_grow))]
-        if run > 0 and runs[run - 1] == runs[run]:
+        run = can_grow[floor(draw() * len(can_grow))]
+        size = runs[run]
+        if runs[run - 1] == size:
             can_grow.append(run - 1)
-        runs[run] += 1
-        if runs[run] == runs[run + 1]:
+        runs[run] = size = size + 1
+        if size == runs[run + 1]:
             can_grow.remove(run)
     positions, at = [], 0
     for goods in runs[:defects]:

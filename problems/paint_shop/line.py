@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, inner_kernel, kernel
+from problems.compiled import Array, inner_kernel, kernel, lean_kernel
 from problems.paint_shop.shop import NEW_FIRST, UNBOUNDED, Shop, line_start, size_of
 
 DONE, BROKEN, NEEDS_QUOTAS = 0, 1, 2
 NOBODY = -1
+WORK, REWORK, BLANK = b"WR "
 
 LINE = np.dtype(
     [
@@ -51,8 +52,7 @@ class State(NamedTuple):
 
 
 def new_state(shop: Shop) -> State:
-    last = shop.products[-1]
-    places = last["offset"] + last["demand"] + 1
+    places = sum(shop.products["demand"].tolist()) + len(shop.products)
     return State(np.zeros(1, LINE), np.zeros(len(shop.products), STOCK), np.zeros(places))
 
 
@@ -254,20 +254,26 @@ def _simulate(shop: Shop, state: State, batches: Array, strict: bool, letters: A
     return float(state.line[0].lateness) if state.line[0].left == 0 else inf
 
 
-@kernel
+@lean_kernel
 def simulate(shop: Shop, state: State, batches: Array) -> float:
     """The maximum lateness under the best letters, or infinity if no letters are feasible."""
     return _simulate(shop, state, batches, False, None)
 
 
 @kernel
-def spell(shop: Shop, state: State, batches: Array) -> tuple[Array, Array]:
-    """Each batch's size, and for each operation whether it is a rework."""
-    sizes = np.empty(len(batches), np.int64)
-    previous = line_start(shop)
+def spell(shop: Shop, state: State, batches: Array) -> Array:
+    """The letters in ASCII, with a blank after each batch."""
+    previous, operations = line_start(shop), 0
     for index in range(len(batches)):
-        sizes[index] = size_of(shop, previous, batches[index])
+        operations += size_of(shop, previous, batches[index])
         previous = batches[index].product
-    letters = np.zeros(sizes.sum(), np.uint8)
-    _simulate(shop, state, batches, True, letters)
-    return sizes, letters
+    text = np.zeros(operations + len(batches), np.uint8)
+    reworks = text[len(batches) :]  # The writing never overtakes the reading.
+    _simulate(shop, state, batches, True, reworks)
+    previous, done = line_start(shop), 0
+    for index in range(len(batches)):
+        for _ in range(size_of(shop, previous, batches[index])):
+            text[done + index] = REWORK if reworks[done] else WORK
+            done += 1
+        text[done + index], previous = BLANK, batches[index].product
+    return text

@@ -12,51 +12,51 @@ from problems.compiled import Array, inner_kernel, kernel
 from problems.paint_shop.shop import BATCH, define
 
 MOVE = np.dtype([("source", "i4"), ("target", "i4"), ("opens", "i4")])
+NO_SINGLE = -1
 
 
 @inner_kernel
-def _is_single(batch: Any, product: int) -> bool:
-    return bool(
-        batch.product == product and batch.goods == 1 and batch.trailing == batch.reworks == 0
-    )
+def note_singles(batches: Array, singles: Array) -> None:
+    """At each batch's place + 1: its product if it holds one good item alone. The ends are padded."""
+    singles[0] = singles[len(batches) + 1] = singles[len(batches) + 2] = NO_SINGLE
+    for index in range(len(batches)):
+        batch = batches[index]
+        alone = batch.goods == 1 and batch.trailing == batch.reworks == 0
+        singles[index + 1] = batch.product if alone else NO_SINGLE
 
 
 @inner_kernel
-def _repeats_another(batches: Array, source: int, slot: int) -> bool:
-    """Whether opening a batch at `slot` changes nothing, or gives what another move gives."""
-    product = batches[source].product
-    if _is_single(batches[source], product):
-        if slot in (source, source + 1):
-            return True
-        if source > 0 and _is_single(batches[source - 1], product):
-            return True
-        if slot == source + 2 and _is_single(batches[source + 1], batches[source + 1].product):
-            return batches[source + 1].product == product or not (
-                source + 2 < len(batches) and _is_single(batches[source + 2], product)
-            )
-    return slot > 0 and _is_single(batches[slot - 1], product)
+def _is_new(singles: Array, product: int, source: int, slot: int) -> bool:
+    """Whether opening a batch at `slot` changes something, and gives what no other move gives."""
+    if singles[source + 1] == product:
+        if slot == source or singles[source] == product:
+            return False
+        if slot == source + 2 and singles[slot] != NO_SINGLE and singles[slot + 1] != product:
+            return False
+    return bool(singles[slot] != product)
 
 
 @inner_kernel
 def _add(moves: Array, count: int, source: int, target: int, opens: bool) -> int:
-    moves[count].source, moves[count].target, moves[count].opens = source, target, opens
+    move = moves[np.uint64(count)]
+    move.source, move.target, move.opens = source, target, opens
     return count + 1
 
 
 @inner_kernel
-def list_moves(batches: Array, first: int, moves: Array) -> int:
+def list_moves(batches: Array, singles: Array, first: int, moves: Array) -> int:
     """Fill `moves` with those whose first changed batch is `first`, and count them."""
-    count, gives = 0, batches[first].goods > 0
+    count, gives, product = 0, batches[first].goods > 0, batches[first].product
     for other in range(first + 1, len(batches)):
-        if batches[other].product == batches[first].product:
+        if batches[other].product == product:
             if gives:
                 count = _add(moves, count, first, other, False)
             if batches[other].goods > 0:
                 count = _add(moves, count, other, first, False)
     for other in range(first, len(batches)):
-        if gives and not _repeats_another(batches, first, other + 1):
+        if gives and _is_new(singles, product, first, other + 1):
             count = _add(moves, count, first, other + 1, True)
-        if batches[other].goods > 0 and not _repeats_another(batches, other, first):
+        if batches[other].goods > 0 and _is_new(singles, batches[other].product, other, first):
             count = _add(moves, count, other, first, True)
     return count
 
@@ -83,8 +83,9 @@ def apply_move(batches: Array, move: Any, start: int, neighbour: Array) -> int:
 
 @kernel
 def moves_from(batches: Array, first: int) -> Array:
-    moves = np.empty(4 * len(batches), MOVE)
-    return moves[: list_moves(batches, first, moves)]
+    moves, singles = np.empty(4 * len(batches), MOVE), np.empty(len(batches) + 3, np.int64)
+    note_singles(batches, singles)
+    return moves[: list_moves(batches, singles, first, moves)]
 
 
 @kernel

@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from problems.compiled import Array, kernel
+from problems.compiled import Array, direct, kernel
 from problems.interface import Budget, Evaluation, Method, Params, Scored, Taboo
+from problems.interface.evaluation import BrokenRuleError
 from problems.interface.rounding import EPSILON
 from problems.paint_shop import bounds, exact, moves, paper_moves, schedule
 from problems.paint_shop.counting import load_solver
@@ -25,7 +26,7 @@ from problems.paint_shop.group_technology import (
 from problems.paint_shop.guided import GuidedParams, GuidedWalk, guided
 from problems.paint_shop.instance import Instance, Plan, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
-from problems.paint_shop.scan import Request, scan
+from problems.paint_shop.scan import TOO_SMALL, Desk, Request, new_desk, scan
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
 from problems.paint_shop.start import find_any
 from problems.published.compiled_model import Loops
@@ -37,7 +38,10 @@ PAPER_SETTINGS: dict[str, dict[str, Any]] = {
 LNS_SETTINGS = {"patience": 50}
 SCAN_EFFORT = 4_000_000
 """Operations that one call of the neighbourhood kernel may have to simulate."""
-LETTERS = bytes.maketrans(b"\0\1", b"WR")
+
+_construct_by, _simulate = direct(construct), direct(simulate)
+_spell, _scan = direct(spell), direct(scan)
+_paper_times, _edd_bound = direct(bounds.paper_times), direct(bounds.edd_bound)
 
 
 def gt_edd(problem: "PaintShop", params: Params, budget: Budget[Array], rng: Random) -> None:
@@ -90,11 +94,29 @@ class PaintShop(Explorable):
         self.limits = self.shop.products["max_batch"].copy()
         self._demand = sum(product.demand for product in instance.products)
         self.roomy = instance.buffer_capacity >= self._demand
+        self._checked: tuple[list[tuple[str, str]], Evaluation] | None = None
+        self._names = [product.name for product in instance.products]
         self._constructions: dict[int, Scored[Array]] = {}
         super().__init__(instance, (self.shop, self.state), BATCH, 16 + 4 * self._demand)
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
-        return schedule.evaluate(self.instance, plan, timeline, self._clock)
+        batches = ((batch.product, batch.operations) for batch in plan.batches)
+        return schedule.evaluate(self.instance, batches, timeline, self._clock)
+
+    def recheck(self, solution: Array, data: Any) -> Evaluation:
+        """`data` is our own, so its form is sound. Searches often end at the same plan."""
+        batches = [(batch["product"], batch["operations"]) for batch in data["batches"]]
+        if self._checked is None or self._checked[0] != batches:
+            try:
+                self._checked = batches, schedule.evaluate(self.instance, batches, False, self._clock)
+            except BrokenRuleError as broken:
+                return Evaluation(None, str(broken))
+        checked = self._checked[1]
+        lateness = {"lateness": checked.details["lateness"].copy()}
+        return Evaluation(checked.objective, None, checked.parts.copy(), checked.details | lateness)
+
+    def cost(self, solution: Array) -> float:
+        return _simulate(self.shop, self.state, np.ascontiguousarray(solution, BATCH))
 
     def slack(self, cost: float) -> float:
         """The clock's rounding, and that of taking one due date from it."""
@@ -104,13 +126,10 @@ class PaintShop(Explorable):
         return share * min(abs(cost + self.shop.latest_due_date), horizon) + EPSILON * abs(cost)
 
     def to_data(self, solution: Array) -> dict[str, Any]:
-        sizes, reworks = spell(self.shop, self.state, solution)
-        letters, batches, at = reworks.tobytes().translate(LETTERS).decode(), [], 0
-        for product, size in zip(solution["product"].tolist(), sizes.tolist(), strict=True):
-            name = self.instance.products[product].name
-            batches.append({"product": name, "operations": letters[at : at + size]})
-            at += size
-        return {"batches": batches}
+        text = _spell(self.shop, self.state, np.ascontiguousarray(solution, BATCH))
+        batches = zip(solution["product"].tolist(), text.tobytes().decode().split(" "), strict=False)
+        names = self._names
+        return {"batches": [{"product": names[p], "operations": letters} for p, letters in batches]}
 
     def from_data(self, data: Any) -> Array:
         """The plan's batches. The line chooses the letters, by the rule that suits them best."""
@@ -141,14 +160,14 @@ class PaintShop(Explorable):
         style = REWORK_FIRST if self.shop.at_end else rng.choice((REWORK_FIRST, PATIENT))
         if self._usual_start is None and rng.random() < 0.9:
             style, limits = CAUTIOUS, self.limits
-        return moves.repair(self.shop, construct(self.shop, self.state, order, limits, style))
+        return moves.repair(self.shop, _construct_by(self.shop, self.state, order, limits, style))
 
     def crossover(self, mother: Array, father: Array, rng: Random) -> Array:
         return moves.crossover(self.shop, mother, father, rng.random())
 
     def construction(self, style: int) -> Scored[Array]:
         if style not in self._constructions:
-            batches = construct(self.shop, self.state, self.shop.by_due_date, self.limits, style)
+            batches = _construct_by(self.shop, self.state, self.shop.by_due_date, self.limits, style)
             self._constructions[style] = Scored(batches, self.cost(batches))
         return self._constructions[style]
 
@@ -194,29 +213,37 @@ class PaintShop(Explorable):
         if sample is not None or taboo.attributes:
             return super().best_neighbour(solution, budget, rng, sample, taboo, below)
         keys, target = np.array(taboo.keys, np.int64), budget.target
-        best, count = None, len(solution)
+        best, count, solution = None, len(solution), np.ascontiguousarray(solution, BATCH)
         stride = 1 + SCAN_EFFORT // (4 * count * self._demand + 1)
         most = 1 + SCAN_EFFORT // self._demand
         start = skipped = 0
         while start < count and not budget.exhausted:
             stop = min(start + stride, count)
             request = Request(start, stop, skipped, budget.allow(most), float(below), target, keys)
-            found, cost, seen = scan(self.shop, self.state, solution, request)
+            length, cost, seen = _scan(self.shop, self._desk, solution, request)
+            if length == TOO_SMALL:
+                self._desk = new_desk(self.shop, self.state, 2 * len(self._desk.best))
+                continue
             budget.evaluations += seen
             start, skipped = (stop, 0) if seen < most else (start, skipped + seen)
-            if len(found):
+            if length:
+                found = np.frombuffer(bytearray(self._desk.best[:length].tobytes()), BATCH)
                 best, below = budget.record(found, cost, 0), cost
         return best
 
     @cached_property
+    def _desk(self) -> Desk:
+        return new_desk(self.shop, self.state, 16 + self._demand)
+
+    @cached_property
     def _paper_bound(self) -> float:
-        return bounds.edd_bound(self.shop, self.state, bounds.paper_times(self.shop))
+        return _edd_bound(self.shop, self.state, _paper_times(self.shop))
 
     def paper_bound(self) -> float:
         return self._paper_bound
 
     def lower_bound(self) -> float:
-        by_drying = bounds.edd_bound(self.shop, self.state, self.drying_times)
+        by_drying = _edd_bound(self.shop, self.state, self.drying_times)
         return max(self._paper_bound, by_drying, self.counts.bound if self.counts else -inf)
 
     def exact_seconds(self) -> float:
@@ -227,7 +254,7 @@ class PaintShop(Explorable):
     def infeasibility(self) -> str | None:
         if self._paper_bound < inf:
             return None
-        times = bounds.paper_times(self.shop)[self.shop.products["offset"] + 1, 0]
+        times = _paper_times(self.shop)[self.shop.products["offset"] + 1, 0]
         name = self.instance.products[int(times.argmax())].name
         return f"every position of a batch of {name!r} up to its max_batch is defective"
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, inner_kernel, kernel
+from problems.compiled import Array, inner_kernel
 from problems.paint_shop.shop import Shop, line_start, size_of
 
 CHANGED_BATCHES = 4
@@ -30,11 +30,21 @@ class Sketch(NamedTuple):
     """Never reused, so that a copy can run ahead on the same array."""
 
 
-@kernel
-def blank_sketch(shop: Shop, batches: Array) -> Sketch:
-    """The line's start, with room for the defects of `batches` or of a neighbour."""
-    clock, queues = np.zeros(1, CLOCK), np.zeros(len(shop.products), QUEUE)
-    previous = line_start(shop)
+def blank_sketches(shop: Shop, room: int) -> tuple[Sketch, Sketch]:
+    """Two, of which one may run ahead of the other. They hold `room` defects."""
+    clocks, queues = np.empty(2, CLOCK), np.empty((2, len(shop.products)), QUEUE)
+    dry_times = np.empty(room)
+    return Sketch(clocks[:1], queues[0], dry_times), Sketch(clocks[1:], queues[1], dry_times)
+
+
+@inner_kernel
+def begin_sketch(shop: Shop, sketch: Sketch, batches: Array) -> int:
+    """The line's start. It gives the room that the defects of `batches` or a neighbour may need."""
+    clock, queues, previous = sketch.clock[0], sketch.queues, line_start(shop)
+    clock.time = clock.waited = 0.0
+    clock.lateness, clock.previous, clock.new = -inf, previous, 0
+    for product in range(len(queues)):
+        queues[product].tail = 0
     for index in range(len(batches)):
         queues[batches[index].product].tail += size_of(shop, previous, batches[index])
         previous = batches[index].product
@@ -43,10 +53,9 @@ def blank_sketch(shop: Shop, batches: Array) -> Sketch:
         queue, spec = queues[product], shop.products[product]
         needed = queue.tail + CHANGED_BATCHES * (spec.patterns_end - spec.patterns_start)
         queue.head, queue.tail, queue.new = room, room, spec.demand
-        clock[0].new += spec.demand
+        clock.new += spec.demand
         room += needed
-    clock[0].lateness, clock[0].previous = -inf, line_start(shop)
-    return Sketch(clock, queues, np.empty(room))
+    return room
 
 
 @inner_kernel

@@ -4,17 +4,20 @@ A neighbour is dismissed by its work and sure waits, or else by the relaxed simu
 resumes at its first changed batch. Only one that may be the best so far is simulated in full.
 """
 
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, inner_kernel, kernel
-from problems.compiled.memory import fingerprint
+from problems.compiled import Array, inner_kernel, lean_kernel
+from problems.compiled.memory import fingerprint, holds
 from problems.paint_shop.line import State, simulate
-from problems.paint_shop.paper_moves import MOVE, apply_move, list_moves
-from problems.paint_shop.relaxed import Sketch, blank_sketch, copy_sketch, sketch_batch
-from problems.paint_shop.screen import Survey, sure_waits, take_survey, work_with
+from problems.paint_shop.paper_moves import MOVE, apply_move, list_moves, note_singles
+from problems.paint_shop.relaxed import Sketch, begin_sketch, blank_sketches, copy_sketch, sketch_batch
+from problems.paint_shop.screen import Survey, blank_survey, note_waits, sure_waits, tail_waits, take_survey, work_with
 from problems.paint_shop.shop import BATCH, Shop
+
+TOO_SMALL = -1
 
 
 class Request(NamedTuple):
@@ -37,44 +40,52 @@ class Desk(NamedTuple):
     common: Sketch
     """The line after the batches that the present neighbours share with the solution."""
     trial: Sketch
+    survey: Survey
     state: State
+    singles: Array
     moves: Array
     neighbour: Array
     best: Array
 
 
-@kernel
-def scan(shop: Shop, state: State, batches: Array, request: Request) -> tuple[Array, float, int]:
-    """The best neighbour below `request.below` (empty if none), its cost, the neighbours seen."""
-    room, common = len(batches) + 1, blank_sketch(shop, batches)
-    trial = Sketch(common.clock.copy(), common.queues.copy(), common.dry_times)
-    desk = Desk(
-        common, trial, state, np.empty(4 * room, MOVE), np.empty(room, BATCH), np.empty(room, BATCH)
-    )
-    count, cost, seen = _scan(shop, batches, take_survey(shop, batches), request, desk)
-    return desk.best[:count], cost, seen
+def new_desk(shop: Shop, state: State, room: int) -> Desk:
+    """For solutions of fewer than `room` batches, if they are of a usual size."""
+    sketches, rows = blank_sketches(shop, 8 * room), np.empty((2, room), BATCH)
+    singles, moves = np.empty(room + 2, np.int64), np.empty(4 * room, MOVE)
+    return Desk(*sketches, blank_survey(shop, room), state, singles, moves, rows[0], rows[1])
 
 
-@inner_kernel
-def _scan(
-    shop: Shop, batches: Array, survey: Survey, request: Request, desk: Desk
-) -> tuple[int, float, int]:
-    length, below, seen, feasible = 0, request.below, 0, True
-    skipped = request.skipped
+@lean_kernel
+def scan(shop: Shop, desk: Desk, batches: Array, request: Request) -> tuple[int, float, int]:
+    """The length of the best neighbour below `request.below`, its cost, and the neighbours seen.
+
+    It lies in `desk.best`. The length is 0 if there is none, or TOO_SMALL if the desk is.
+    """
+    room, survey = begin_sketch(shop, desk.common, batches), desk.survey
+    if room > len(desk.common.dry_times) or len(batches) >= len(desk.best):
+        return TOO_SMALL, inf, 0
+    work, tail = take_survey(shop, batches, survey), len(batches) + 1
+    if work < inf and shop.drying_time > 0:
+        _is_promising(shop, desk, batches, inf, inf)
+        tail = note_waits(shop, batches, survey, desk.trial.clock[0].waited)
+    note_singles(batches, desk.singles)
+    length, below, seen, feasible, skipped = 0, request.below, 0, True, request.skipped
     for first in range(request.stop):
-        listed = list_moves(batches, first, desk.moves) if first >= request.start else 0
+        listed = list_moves(batches, desk.singles, first, desk.moves) if first >= request.start else 0
         for index in range(skipped, listed):
             if seen == request.allowed or below <= request.target:
                 return length, below, seen
             seen += 1
-            move = desk.moves[index]
-            spare = below + shop.latest_due_date - work_with(shop, batches, survey, move)
+            move = desk.moves[np.uint64(index)]
+            spare = below + shop.latest_due_date - work_with(shop, batches, survey, move, work)
             if not (feasible and spare > sure_waits(shop, batches, survey, move)):
+                continue
+            if spare <= tail_waits(shop, batches, survey, move, tail):
                 continue
             neighbour = desk.neighbour[: apply_move(batches, move, first, desk.neighbour)]
             if not _is_promising(shop, desk, neighbour[first:], spare, below):
                 continue
-            if fingerprint(neighbour) not in request.taboo:
+            if not holds(request.taboo, fingerprint(neighbour)):
                 cost = simulate(shop, desk.state, neighbour)
                 if cost < below:
                     length, below = apply_move(batches, move, 0, desk.best), cost

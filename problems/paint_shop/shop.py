@@ -5,6 +5,8 @@ that the demand stays met when a move changes its predecessor and with that its 
 operations are work and which rework is left to the simulation in `line.py`.
 """
 
+from collections.abc import Sequence
+from struct import Struct
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +38,8 @@ PRODUCT = np.dtype(
         ("mildest", "i8"),  # The pattern of the defects that all its patterns share.
     ]
 )
+_PACKED = Struct("=3d7q").pack
+"""A PRODUCT record. Numpy takes ten times as long to make one of a tuple."""
 
 UNBOUNDED = 2**30
 END = 2**31 - 1
@@ -61,22 +65,30 @@ class Shop(NamedTuple):
 
 
 def pack(instance: Instance, clock: Precision) -> Shop:
-    names = [product.name for product in instance.products]
-    patterns = np.empty((len(names) + 1, len(names)), np.int64)
+    products, count = instance.products, len(instance.products)
+    varied: dict[int, list[int]] = {}
     defects: list[int] = []
-    rows, offset, dependent = [], 0, False
-    for index, product in enumerate(instance.products):
-        start = len(defects)
-        patterns[:, index], distinct = _lay_out_patterns(product, names, defects)
-        end, mildest = len(defects), start
-        if len(distinct) > 1:
-            dependent, mildest = True, end
-            defects += [*sorted(set(distinct[0]).intersection(*distinct)), END]
+    rows, starts, offset, dependent = [], [], 0, False
+    for index, product in enumerate(products):
+        starts.append(mildest := len(defects))
+        if product.defects_after or product.defects_first is not None:
+            varied[index], distinct = _lay_out_patterns(product, products, defects)
+            end = len(defects)
+            if len(distinct) > 1:
+                dependent, mildest = True, end
+                defects += [*sorted(set(distinct[0]).intersection(*distinct)), END]
+        else:
+            defects += [*sorted(set(product.defects)), END]
+            end = len(defects)
         times = product.processing_time, product.setup_time, product.due_date
         sizes = min(product.min_batch, UNBOUNDED), min(product.max_batch or UNBOUNDED, UNBOUNDED)
-        rows.append((*times, product.demand, *sizes, offset, start, end, mildest))
+        rows.append(_PACKED(*times, product.demand, *sizes, offset, starts[-1], end, mildest))
         offset += product.demand + 1
-    due_dates = [product.due_date for product in instance.products]
+    patterns = np.empty((count + 1, count), np.int64)
+    patterns[:] = starts
+    for index, column in varied.items():
+        patterns[:, index] = column
+    due_dates = [product.due_date for product in products]
     return Shop(
         float(instance.drying_time),
         instance.buffer_capacity,
@@ -85,19 +97,18 @@ def pack(instance: Instance, clock: Precision) -> Shop:
         float(max(due_dates)),
         1 + clock.share,
         clock.share * clock.horizon or 0.5,
-        np.array(rows, PRODUCT),
-        np.array(sorted(range(len(names)), key=due_dates.__getitem__), np.int64),
+        np.frombuffer(bytearray().join(rows), PRODUCT),
+        np.array(sorted(range(count), key=due_dates.__getitem__), np.int64),
         np.array(defects, np.int64),
         patterns,
     )
 
 
 def _lay_out_patterns(
-    product: Product, names: list[str], defects: list[int]
+    product: Product, products: Sequence[Product], defects: list[int]
 ) -> tuple[list[int], list[tuple[int, ...]]]:
     """Append the product's distinct patterns; return their starts by predecessor, and them."""
-    varies = product.defects_after or product.defects_first is not None
-    used = [product.defects_following(name) for name in ([*names, None] if varies else [None])]
+    used = [product.defects_following(name) for name in [*(p.name for p in products), None]]
     starts = dict.fromkeys(used, 0)
     for pattern in starts:
         starts[pattern] = len(defects)

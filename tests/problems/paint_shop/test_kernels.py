@@ -36,7 +36,7 @@ def test_the_kernel_cost_is_that_of_the_plain_evaluator(problem, seed):
 @given(shops(), seeds)
 def test_no_other_letters_do_better(problem, seed):
     *_, solution = wander(problem, seed, steps=8)
-    sizes, _ = spell(problem.shop, problem.state, solution)
+    sizes = np.array([len(batch["operations"]) for batch in problem.to_data(solution)["batches"]])
     assume(0 < sizes.sum() <= 9 and sizes.all())
     names = [problem.instance.products[index].name for index in solution["product"]]
     costs = []
