@@ -12,7 +12,7 @@ from problems.interface import Budget, Method, Params, Problem, S, Scored, Tune
 from problems.interface.budget import DEFAULT_EVALUATIONS
 from problems.interface.fields import Count, Positive
 from problems.interface.loops.annealing import cool
-from problems.interface.stepwise import walk_from, walk_of
+from problems.interface.stepwise import lists_moves, walk_from
 
 PROBES = 60
 MAX_STRETCH = 5_000
@@ -46,7 +46,7 @@ def _cool(
     problem: Problem[S], current: Scored[S], params: AnnealingParams, budget: Budget[S], rng: Random
 ) -> Scored[S]:
     first = params.heat * _typical_change(problem, current, budget, rng)
-    if walk_of(problem, budget).lists_moves:
+    if lists_moves(problem, budget):
         (walk := walk_from(problem, current, budget)).run(cool, rng, first, float(params.cooling))
         return walk.position
     begun, spent = budget.progress, budget.evaluations

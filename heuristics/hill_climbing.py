@@ -9,7 +9,7 @@ from heuristics.neighbourhood import NeighbourhoodParams, best_move, starts
 from problems.interface import Budget, Method, Problem, S, Scored, Taboo
 from problems.interface.loops import steps
 from problems.interface.penalty import BY_CLIMB, BY_ROUND
-from problems.interface.stepwise import walk_from, walk_of
+from problems.interface.stepwise import lists_moves, walk_from
 
 
 def hill_climbing(
@@ -24,7 +24,7 @@ def hill_climbing(
 def climb(
     problem: Problem[S], current: Scored[S], sample: int | None, budget: Budget[S], rng: Random
 ) -> Scored[S]:
-    if walk_of(problem, budget).lists_moves:
+    if lists_moves(problem, budget):
         walk = walk_from(problem, current, budget)
         walk.run(_climb_in_place, rng, sample or 0, walk.memory(Taboo()))
         return walk.position

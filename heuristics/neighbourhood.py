@@ -11,7 +11,7 @@ from problems.interface.fields import Count, Whole
 from problems.interface.loops import steps
 from problems.interface.loops.descent import KICK_TRIES, kick
 from problems.interface.loops.neighbourhood import best_sampled
-from problems.interface.stepwise import walk_from, walk_of
+from problems.interface.stepwise import lists_moves, walk_from
 
 LISTED = "listed", "neighbours"
 
@@ -52,7 +52,7 @@ def starts(
 def _kicked(
     problem: Problem[S], current: Scored[S], moves: int, budget: Budget[S], rng: Random
 ) -> Scored[S]:
-    if walk_of(problem, budget).lists_moves:
+    if lists_moves(problem, budget):
         (walk := walk_from(problem, current, budget)).run(kick, rng, moves)
         return walk.position
     for _ in range(KICK_TRIES * moves):

@@ -11,7 +11,7 @@ from heuristics.neighbourhood import NeighbourhoodParams, best_move, starts
 from problems.interface import Budget, Count, Method, Problem, S, Scored, Taboo, Tune
 from problems.interface.loops import steps
 from problems.interface.penalty import BY_STEP
-from problems.interface.stepwise import walk_from, walk_of
+from problems.interface.stepwise import lists_moves, walk_from
 
 
 class TabuParams(NeighbourhoodParams):
@@ -27,7 +27,7 @@ class TabuParams(NeighbourhoodParams):
 
 def tabu(problem: Problem[S], params: TabuParams, budget: Budget[S], rng: Random) -> None:
     """Step to the best neighbour that is not tabu, even if it is worse."""
-    in_place = walk_of(problem, budget).lists_moves
+    in_place = lists_moves(problem, budget)
     for start in starts(problem, params, budget, rng):
         if in_place:
             walk, by_traits = walk_from(problem, start, budget), params.memory == "attributes"

@@ -1,6 +1,7 @@
 """What a worker does: it turns a chunk of runs into rows. It needs neither pandas nor pyarrow."""
 
 import errno
+import gc
 import json
 import pickle
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,6 +10,8 @@ from itertools import groupby
 from operator import attrgetter
 from time import perf_counter
 from typing import Any
+
+from pydantic_core import to_json
 
 from experiments.inputs import generators
 from experiments.inputs.code.blame import explain
@@ -49,6 +52,7 @@ def prepare(instance: Instance) -> None:
     """Load and compile what runs on `instance` need. A fault is left for them to record."""
     with suppress(BaseException):
         instance.recipe.build(instance.name).warm_up()
+    gc.freeze()  # Or each collection would go through all that the libraries hold.
 
 
 def run_chunk(runs: Sequence[Run]) -> Outcome:
@@ -171,7 +175,7 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
         result.lower_bound,
         result.evaluations,
         result.seconds,
-        None if result.solution is None else _encode(result.solution),
+        None if result.solution is None else _as_json(result.solution, run),
         result.message and _storable(result.message),
         evaluations,
         seconds,
@@ -179,6 +183,12 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
         maximise=result.maximise,
         upper_bound=result.upper_bound,
     )
+
+
+def _as_json(solution: Any, run: Run) -> str:
+    """A model's own solutions are plain data, which pydantic writes four times as fast."""
+    ours = run.instance.problem.name in MODELS and run.method.start is None
+    return to_json(solution).decode() if ours else _encode(solution)
 
 
 def _storable(message: object) -> str:

@@ -1,5 +1,6 @@
 """One worker process, which is replaced when it dies. A run that keeps killing it is failed."""
 
+import gc
 import multiprocessing
 import os
 import re
@@ -25,6 +26,7 @@ ATTEMPTS = 3
 """Deaths in a row, alone in its worker, after which a run is to blame and not the machine."""
 STARTS = 10
 IDLE_SECONDS = 60
+GC_THRESHOLD = 20_000
 
 _ENVIRONMENT = {
     f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")
@@ -124,6 +126,7 @@ class Worker:
 def _settle(parent: int) -> None:
     """In a new worker. Loky would replace one that grows, and start a user's pools its own way."""
     guard_process(parent)
+    gc.set_threshold(GC_THRESHOLD)
     process_executor._MAX_MEMORY_LEAK_SIZE = inf
     multiprocessing.set_start_method(None, force=True)
 

@@ -2,8 +2,11 @@
 
 import hashlib
 import os
+import signal
 import sys
 import tempfile
+import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
@@ -20,10 +23,45 @@ _SHARED = "interface", "compiled", "published", "spaces"
 _SETTINGS = "BOUNDSCHECK", "OPT", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DEBUGINFO_DEFAULT"
 
 
-def warm_up(label: str, exercise: Callable[[], object], source: Callable[..., Any]) -> None:
-    """Run `exercise`, which calls kernels from the folder of the kernel `source`."""
-    if not first_time(label, cache_folder(folder_of(cast(Any, source).py_func)), exercise):
-        exercise()
+def warm_up(
+    label: str,
+    exercise: Callable[[], object],
+    source: Callable[..., Any],
+    aside: Callable[[], object] | None = None,
+) -> None:
+    """Compile what `exercise` and `aside` call, from the folder of the kernel `source`.
+
+    Kernels that are on disk already are left for a run to load, which stops its clock for that.
+    """
+    folder = cache_folder(folder_of(cast(Any, source).py_func))
+
+    def both() -> None:
+        with _in_parallel(aside if folder else None):
+            exercise()
+
+    first_time(label, folder, both)
+
+
+@contextmanager
+def _in_parallel(work: Callable[[], object] | None) -> Iterator[None]:
+    """A copy of this process fills the cache on another core, where forking is safe."""
+    alone = sys.platform == "linux" and threading.active_count() == 1
+    child = 0
+    if work and alone and len(os.sched_getaffinity(0)) > 1:
+        with suppress(OSError), warnings.catch_warnings(action="ignore"):
+            if not (child := os.fork()):
+                try:
+                    work()
+                finally:
+                    os._exit(0)
+    try:
+        yield
+    finally:
+        if child:
+            with suppress(ChildProcessError):
+                if sys.exception():
+                    os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
 
 
 def first_time(label: str, folder: Path | None, compile_kernels: Callable[[], object]) -> bool:
@@ -31,7 +69,7 @@ def first_time(label: str, folder: Path | None, compile_kernels: Callable[[], ob
     marker = folder and folder / f"{quote(label, safe=' ')}.ready"
     if marker and marker.exists():
         return False
-    with _turn(marker):
+    with turn(marker):
         if marker and marker.exists():
             return False
         print(f"Compiling the {label} kernels; later runs reuse them...", file=sys.stderr)
@@ -46,8 +84,8 @@ def folder_of(function: Callable[..., Any]) -> Path:
 
 
 @contextmanager
-def _turn(marker: Path | None) -> Iterator[None]:
-    """Some file systems have no locks. Each process then compiles for itself, which is safe."""
+def turn(marker: Path | None) -> Iterator[None]:
+    """Some file systems have no locks. Each process then compiles for itself."""
     try:
         import fcntl
 

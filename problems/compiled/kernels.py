@@ -9,7 +9,7 @@ import numba
 from numpy.typing import NDArray
 
 from problems.compiled.cache import cache_folder, caching_in, folder_of
-from problems.compiled.linking import ForLinking
+from problems.compiled.linking import ForLinking, share_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
@@ -52,6 +52,8 @@ def jit(function: F, folder: Path | None, **options: Any) -> F:
     options = {"error_model": "numpy", "no_cfunc_wrapper": True} | options
     with caching_in(folder), _despite_disabled_jit():
         compiled = numba.njit(cache=folder is not None, **options)(function)
+    if folder:
+        share_cache(compiled, folder)
     if numba.config.DISABLE_JIT:
         compiled.compile = _despite_disabled_jit()(compiled.compile)
     # Numba would compile a callee anew for each constant and each width of integer passed to it.

@@ -1,12 +1,14 @@
-"""A kernel that only other kernels call is optimised as a part of them, and never by itself.
+"""Where numba's compiling and loading are cut short."""
 
-Numba would optimise it, and make machine code of it, once more at each level of a chain of calls.
-"""
-
+from pathlib import Path
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
+
+from problems.compiled.cache import turn
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
@@ -22,7 +24,32 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
 
 
 class ForLinking(Compiler):  # type: ignore[misc]
+    """A kernel that only other kernels call is optimised as a part of them, and never by itself.
+
+    Numba would optimise it, and make machine code of it, once more at each level of a chain of calls.
+    """
+
     def __init__(self, typing: Any, target: Any, _library: Any, *rest: Any) -> None:
         library = _Library(target.codegen(), "inner kernel")
         library.enable_object_caching()
         super().__init__(typing, target, library, *rest)
+
+
+def share_cache(compiled: Any, folder: Path) -> None:
+    """One process at a time compiles the kernel, and the others then load it.
+
+    They do so without the compiler's own tables, which take half a second to import.
+    """
+    cache, compile_ = compiled._cache, compiled.compile
+    marker = folder / f"{compiled.py_func.__module__}.{compiled.__name__}"
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    def compile_in_turn(signature: Any) -> Any:
+        with global_compiler_lock, turn(marker):
+            return compile_(signature)
+
+    cache.load_overload, compiled.compile = load, compile_in_turn

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import model_validator
 
-from problems.interface.fields import Record, surely_whole
+from problems.interface.fields import Dotted, Record, surely_whole
 
 
 class Params(Record):
@@ -20,7 +20,8 @@ class Params(Record):
         if not isinstance(given, dict):
             return given
         fields = cls.model_fields
-        return {k: meaning(v, fields[k].annotation) if k in fields else v for k, v in given.items()}
+        odd = {k for k, v in given.items() if k in fields and isinstance(v, str | Dotted)}
+        return given | {k: meaning(given[k], fields[k].annotation) for k in odd}
 
 
 def meaning(value: Any, annotation: Any) -> Any:

@@ -101,6 +101,11 @@ def walk_of(problem: Problem[S], budget: Budget[S]) -> Walk[S]:
     return walk
 
 
+def lists_moves(problem: Problem[S], budget: Budget[S]) -> bool:
+    """Whether the run's walk does. A model's never does, and takes longer to make than some runs."""
+    return getattr(problem, "_may_list_moves", True) and walk_of(problem, budget).lists_moves
+
+
 def walk_from(problem: Problem[S], start: Scored[S], budget: Budget[S]) -> Walk[S]:
     walk = walk_of(problem, budget)
     walk.go_to(start)

@@ -4,9 +4,9 @@ Its proof takes it that splitting a batch cannot save a defect. That follows fro
 batch that begins with a defect or has at most one; docs/paint-shop.md has a counterexample.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
-from math import inf
+from math import inf, isclose
 from typing import NamedTuple
 
 from problems.paint_shop.instance import Instance, Product, precision
@@ -29,10 +29,7 @@ class Condition(NamedTuple):
 class _Batch:
     """A product's one batch in the GT-EDD schedule."""
 
-    def __init__(
-        self, instance: Instance, product: Product, previous: str | None, rounding: float
-    ) -> None:
-        self.rounding = rounding
+    def __init__(self, instance: Instance, product: Product, previous: str | None) -> None:
         self.instance, self.product, self.previous = instance, product, previous
         self.size = product.demand
         """Its operations (o)."""
@@ -47,7 +44,7 @@ class _Batch:
         """The defective positions up to U, after each product that makes a difference."""
         product = self.product
         largest = product.max_batch or inf
-        if not product.defects_after and product.defects_first is None:
+        if not _varies(product):
             return {self.previous: sorted({p for p in product.defects if p <= largest})}
         names = (other.name for other in self.instance.products)
         ordinary = next((name for name in names if name not in product.defects_after), None)
@@ -60,16 +57,37 @@ class _Batch:
 def conditions(instance: Instance) -> list[Condition]:
     """Products with one due date keep the order of the file, as they do in `gt-edd`."""
     order = sorted(instance.products, key=lambda product: product.due_date)
-    predecessors = [None, *(product.name for product in order[:-1])]
-    rounding = precision(instance).share
-    batches = [_Batch(instance, *pair, rounding) for pair in zip(order, predecessors, strict=True)]
+    names = [None, *(product.name for product in order)]
+    made: dict[int, _Batch] = {}
+
+    def batch(place: int) -> _Batch:
+        return made.get(place) or made.setdefault(
+            place, _Batch(instance, order[place], names[place])
+        )
+
+    suspects: dict[object, list[int]] = {
+        _better_predecessor: [n for n, product in enumerate(order) if _varies(product)],
+        _full_buffer: [
+            n
+            for n, p in enumerate(order)
+            if _varies(p) or len(p.defects) > instance.buffer_capacity
+        ],
+    }
     found = []
     for number, (statement, fault) in _CONDITIONS.items():
-        failures = ((batch.product.name, cause) for batch in batches if (cause := fault(batch)))
-        product, cause = next(failures, (None, None))
-        doubt = _splittable(batches) if fault is _avoidable_defect and not product else None
+        product = cause = doubt = None
+        for place in suspects.get(fault, range(len(order))):
+            if cause := fault(batch(place)):
+                product = order[place].name
+                break
+        if fault is _avoidable_defect and not product:
+            doubt = _splittable(map(batch, range(len(order))))
         found.append(Condition(number, statement, product, cause, doubt))
     return found
+
+
+def _varies(product: Product) -> bool:
+    return bool(product.defects_after) or product.defects_first is not None
 
 
 def verdict(checked: Sequence[Condition]) -> str:
@@ -81,13 +99,11 @@ def verdict(checked: Sequence[Condition]) -> str:
     return f"All six hold, so {plan} is optimal."
 
 
-def _splittable(batches: Sequence[_Batch]) -> str | None:
+def _splittable(batches: Iterable[_Batch]) -> str | None:
     return next((b.product.name for b in batches if len(b.defects) > 1 and b.defects[0] > 1), None)
 
 
 def _better_predecessor(batch: _Batch) -> str | None:
-    if not batch.product.defects_after and batch.product.defects_first is None:
-        return None
     patterns = batch.patterns()
     for previous, other in patterns.items():
         for count, position in enumerate(patterns[batch.previous]):
@@ -142,8 +158,11 @@ def _unfit_size(batch: _Batch) -> str | None:
 
 
 def _dries(batch: _Batch, operations: int) -> bool:
-    time = operations * batch.product.processing_time
-    return time * (1 + batch.rounding) >= batch.instance.drying_time
+    time, needed = operations * batch.product.processing_time, batch.instance.drying_time
+    return time >= needed or (
+        isclose(time, needed, rel_tol=1e-3)
+        and time * (1 + precision(batch.instance).share) >= needed
+    )
 
 
 def _place(previous: str | None) -> str:

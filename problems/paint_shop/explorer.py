@@ -2,6 +2,7 @@
 
 from functools import cache, cached_property
 from math import inf
+from random import Random
 
 from problems.compiled import Array, direct, warm_up
 from problems.interface import Budget
@@ -85,7 +86,7 @@ class Explorer:
 
 
 def prepare(problem: Explorable, budget: Budget[Array]) -> None:
-    """Compile the tree search, off the clock."""
+    """Compile the tree search and its annealing, off the clock."""
     with budget.paused():
         _compile(type(problem))
 
@@ -98,4 +99,8 @@ def _compile(model: type[Explorable]) -> None:
         tree.grow(problem.shop, Guide(problem.drying_times, True, BEST_FIRST), small, inf, 1)
         tree.goal_of(problem.shop, small)
 
-    warm_up("paint-shop tree search", exercise, tree.grow)
+    def anneal() -> None:
+        problem, rng = model.sample(), Random(0)
+        problem.anneal(problem.begin(budget := Budget(problem.cost), rng), budget, rng, 1, 1.0)
+
+    warm_up("paint-shop tree search", anneal, tree.grow, exercise)

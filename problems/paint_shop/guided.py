@@ -19,7 +19,7 @@ from problems.interface.loops.annealing import cool
 from problems.interface.penalty import Pace
 from problems.interface.walk import Trial
 from problems.paint_shop import rebuilding, reordering, scoring
-from problems.paint_shop.counting import MANY_COLUMNS, count
+from problems.paint_shop.counting import MANY_COLUMNS, count, load_solver
 from problems.paint_shop.draft import Course, Draft, carry, lay_out, link
 from problems.paint_shop.explorer import Explorable
 from problems.paint_shop.group_technology import PATIENT, construct
@@ -46,6 +46,7 @@ class GuidedParams(Params):
 def guided(problem: Explorable, params: GuidedParams, budget: Budget[Array], rng: Random) -> None:
     """Annealing among the changes of colour and the sizes that the counting bound shows."""
     with budget.paused():
+        load_solver()
         _compile(type(problem))
     budget.default_to(evaluations=DEFAULT_EVALUATIONS)
     _search(problem, params, budget, rng)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.compiled import Array, direct, kernel
+from problems.compiled.memory import fingerprint
 from problems.interface import Budget, Evaluation, Method, Params, Scored, Taboo
 from problems.interface.evaluation import BrokenRuleError
 from problems.interface.rounding import EPSILON
@@ -26,7 +27,7 @@ from problems.paint_shop.group_technology import (
 from problems.paint_shop.guided import GuidedParams, GuidedWalk, guided
 from problems.paint_shop.instance import Instance, Plan, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
-from problems.paint_shop.scan import TOO_SMALL, Desk, Request, new_desk, scan
+from problems.paint_shop.scan import TOO_SMALL, Request, desk_for, scan
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
 from problems.paint_shop.start import find_any
 from problems.published.compiled_model import Loops
@@ -35,12 +36,13 @@ PAPER_SETTINGS: dict[str, dict[str, Any]] = {
     "hill-climbing": {"neighbourhood": "listed", "restarts": 0},
     "tabu": {"neighbourhood": "listed", "tenure": 5, "patience": 10, "restarts": 0},
 }
+FEW_ITEMS = 20
 LNS_SETTINGS = {"patience": 50}
 SCAN_EFFORT = 4_000_000
 """Operations that one call of the neighbourhood kernel may have to simulate."""
 
 _construct_by, _simulate = direct(construct), direct(simulate)
-_spell, _scan = direct(spell), direct(scan)
+_spell, _scan, _fingerprint = direct(spell), direct(scan), direct(fingerprint)
 _paper_times, _edd_bound = direct(bounds.paper_times), direct(bounds.edd_bound)
 
 
@@ -108,7 +110,10 @@ class PaintShop(Explorable):
         batches = [(batch["product"], batch["operations"]) for batch in data["batches"]]
         if self._checked is None or self._checked[0] != batches:
             try:
-                self._checked = batches, schedule.evaluate(self.instance, batches, False, self._clock)
+                self._checked = (
+                    batches,
+                    schedule.evaluate(self.instance, batches, False, self._clock),
+                )
             except BrokenRuleError as broken:
                 return Evaluation(None, str(broken))
         checked = self._checked[1]
@@ -127,7 +132,9 @@ class PaintShop(Explorable):
 
     def to_data(self, solution: Array) -> dict[str, Any]:
         text = _spell(self.shop, self.state, np.ascontiguousarray(solution, BATCH))
-        batches = zip(solution["product"].tolist(), text.tobytes().decode().split(" "), strict=False)
+        batches = zip(
+            solution["product"].tolist(), text.tobytes().decode().split(" "), strict=False
+        )
         names = self._names
         return {"batches": [{"product": names[p], "operations": letters} for p, letters in batches]}
 
@@ -167,7 +174,9 @@ class PaintShop(Explorable):
 
     def construction(self, style: int) -> Scored[Array]:
         if style not in self._constructions:
-            batches = _construct_by(self.shop, self.state, self.shop.by_due_date, self.limits, style)
+            batches = _construct_by(
+                self.shop, self.state, self.shop.by_due_date, self.limits, style
+            )
             self._constructions[style] = Scored(batches, self.cost(batches))
         return self._constructions[style]
 
@@ -216,24 +225,20 @@ class PaintShop(Explorable):
         best, count, solution = None, len(solution), np.ascontiguousarray(solution, BATCH)
         stride = 1 + SCAN_EFFORT // (4 * count * self._demand + 1)
         most = 1 + SCAN_EFFORT // self._demand
-        start = skipped = 0
+        desk, start, skipped = desk_for(self.shop), 0, 0
         while start < count and not budget.exhausted:
             stop = min(start + stride, count)
             request = Request(start, stop, skipped, budget.allow(most), float(below), target, keys)
-            length, cost, seen = _scan(self.shop, self._desk, solution, request)
+            length, cost, seen = _scan(self.shop, self.state, desk, solution, request)
             if length == TOO_SMALL:
-                self._desk = new_desk(self.shop, self.state, 2 * len(self._desk.best))
+                desk = desk_for(self.shop, larger=True)
                 continue
             budget.evaluations += seen
             start, skipped = (stop, 0) if seen < most else (start, skipped + seen)
             if length:
-                found = np.frombuffer(bytearray(self._desk.best[:length].tobytes()), BATCH)
+                found = np.frombuffer(bytearray(desk.best[:length].tobytes()), BATCH)
                 best, below = budget.record(found, cost, 0), cost
         return best
-
-    @cached_property
-    def _desk(self) -> Desk:
-        return new_desk(self.shop, self.state, 16 + self._demand)
 
     @cached_property
     def _paper_bound(self) -> float:
@@ -244,7 +249,13 @@ class PaintShop(Explorable):
 
     def lower_bound(self) -> float:
         by_drying = _edd_bound(self.shop, self.state, self.drying_times)
-        return max(self._paper_bound, by_drying, self.counts.bound if self.counts else -inf)
+        counts = self._worth_counting and self.counts
+        return max(self._paper_bound, by_drying, counts.bound if counts else -inf)
+
+    @property
+    def _worth_counting(self) -> bool:
+        """`exact` settles a smaller instance before the solver of linear programs is loaded."""
+        return self.shop.sequence_dependent and self._demand > FEW_ITEMS
 
     def exact_seconds(self) -> float:
         """Where defects depend on the predecessor, the bound is weak and the tree grows fast."""
@@ -274,16 +285,13 @@ class PaintShop(Explorable):
             return {"search": "guided"}
         return LNS_SETTINGS if method == "lns" else {}
 
+    def key(self, solution: Array) -> int:
+        return _fingerprint(np.ascontiguousarray(solution, BATCH))
+
     def _rebuilder(self, budget: Budget[Array]) -> GuidedWalk:
         return GuidedWalk(self, budget)
 
     def warm_up(self) -> None:
         super().warm_up()
-        if self.shop.sequence_dependent:
+        if self._worth_counting:
             load_solver()
-
-    def exercise(self, rng: Random) -> None:
-        super().exercise(rng)
-        start = self.start(rng)
-        self.best_neighbour(start, Budget(self.cost), rng, None, Taboo())
-        next(self.neighbours(start))

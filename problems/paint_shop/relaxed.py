@@ -30,9 +30,9 @@ class Sketch(NamedTuple):
     """Never reused, so that a copy can run ahead on the same array."""
 
 
-def blank_sketches(shop: Shop, room: int) -> tuple[Sketch, Sketch]:
+def blank_sketches(products: int, room: int) -> tuple[Sketch, Sketch]:
     """Two, of which one may run ahead of the other. They hold `room` defects."""
-    clocks, queues = np.empty(2, CLOCK), np.empty((2, len(shop.products)), QUEUE)
+    clocks, queues = np.empty(2, CLOCK), np.empty((2, products), QUEUE)
     dry_times = np.empty(room)
     return Sketch(clocks[:1], queues[0], dry_times), Sketch(clocks[1:], queues[1], dry_times)
 
@@ -43,13 +43,13 @@ def begin_sketch(shop: Shop, sketch: Sketch, batches: Array) -> int:
     clock, queues, previous = sketch.clock[0], sketch.queues, line_start(shop)
     clock.time = clock.waited = 0.0
     clock.lateness, clock.previous, clock.new = -inf, previous, 0
-    for product in range(len(queues)):
+    for product in range(len(shop.products)):
         queues[product].tail = 0
     for index in range(len(batches)):
         queues[batches[index].product].tail += size_of(shop, previous, batches[index])
         previous = batches[index].product
     room = 0
-    for product in range(len(queues)):
+    for product in range(len(shop.products)):
         queue, spec = queues[product], shop.products[product]
         needed = queue.tail + CHANGED_BATCHES * (spec.patterns_end - spec.patterns_start)
         queue.head, queue.tail, queue.new = room, room, spec.demand
@@ -59,9 +59,9 @@ def begin_sketch(shop: Shop, sketch: Sketch, batches: Array) -> int:
 
 
 @inner_kernel
-def copy_sketch(source: Sketch, target: Sketch) -> None:
+def copy_sketch(shop: Shop, source: Sketch, target: Sketch) -> None:
     target.clock[0] = source.clock[0]
-    for product in range(len(source.queues)):
+    for product in range(len(shop.products)):
         target.queues[product] = source.queues[product]
 
 

@@ -58,7 +58,12 @@ class Line:
 
         Every run of a study is checked here, so the state is held in local names.
         """
-        products, new, completion, recording = self.products, self.new, self.completion, self.recording
+        products, new, completion, recording = (
+            self.products,
+            self.new,
+            self.completion,
+            self.recording,
+        )
         capacity, drying = self.instance.buffer_capacity, self.instance.drying_time
         time, held, buffered, dry_factor = self.time, self.held, self.buffered, self.dry_factor
         setups, work, rework, waits = self.spent

@@ -48,12 +48,11 @@ class Survey(NamedTuple):
     """Scratch space, as the two before."""
 
 
-def blank_survey(shop: Shop, room: int) -> Survey:
+def blank_survey(products: int, defects: int, room: int) -> Survey:
     """For solutions of fewer than `room` batches."""
-    count = len(shop.products)
-    effects, tallies = np.empty(room + 3, EFFECT), np.empty(count, TALLY)
-    dry_times, ends = np.empty((count, TAIL_OPERATIONS)), np.empty(len(shop.defects))
-    return Survey(effects, tallies, dry_times, ends, np.empty(room, BATCH))
+    effects, tallies = np.empty(room + 3, EFFECT), np.empty(products, TALLY)
+    dry_times = np.empty((products, TAIL_OPERATIONS))
+    return Survey(effects, tallies, dry_times, np.empty(defects), np.empty(room, BATCH))
 
 
 @inner_kernel
@@ -61,7 +60,11 @@ def take_survey(shop: Shop, batches: Array, survey: Survey) -> float:
     """Note each batch's effects on the work, and give the work: all setups and operations."""
     work = 0.0
     for index in range(len(batches)):
-        batch, previous, effect = batches[index], _before(shop, batches, index), survey.effects[index]
+        batch, previous, effect = (
+            batches[index],
+            _before(shop, batches, index),
+            survey.effects[index],
+        )
         own = _work_after(shop, batches, index, previous)
         work += own
         if batch.goods > 1:
@@ -120,7 +123,11 @@ def _waits_in(shop: Shop, previous: int, tail: Array, survey: Survey) -> float:
     time = waits = 0.0
     for index in range(len(tail)):
         product = tail[index].product
-        tally, spec, defect = survey.tallies[product], shop.products[product], shop.patterns[previous, product]
+        tally, spec, defect = (
+            survey.tallies[product],
+            shop.products[product],
+            shop.patterns[previous, product],
+        )
         time += spec.setup_time
         for position in range(1, size_of(shop, previous, tail[index]) + 1):
             if 0 <= tally.done - tally.left < tally.failed:
@@ -152,7 +159,9 @@ def tail_waits(shop: Shop, batches: Array, survey: Survey, move: Any, start: int
     effect, leaves = survey.effects[move.source], move.target < start
     if leaves and effect.waits_without != UNKNOWN:
         return float(effect.waits_without)
-    waits = _waits_in(shop, 0, survey.tail[start : apply_move(batches, move, start, survey.tail)], survey)
+    waits = _waits_in(
+        shop, 0, survey.tail[start : apply_move(batches, move, start, survey.tail)], survey
+    )
     if leaves:
         effect.waits_without = waits
     return waits

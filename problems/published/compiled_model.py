@@ -12,7 +12,7 @@ from problems.compiled.problem import Compiled
 from problems.compiled.program import Program, own
 from problems.compiled.steps import SHARED, Ground, copy
 from problems.compiled.walk import CompiledWalk
-from problems.interface import Budget, Scored, Taboo
+from problems.interface import Budget, Scored
 from problems.interface.walk import Trial
 from problems.published.model import I, Model
 
@@ -61,6 +61,7 @@ class Loops(Program):
 
 class CompiledModel(Compiled, Model[I, Array]):
     loops: ClassVar[Loops]
+    _may_list_moves = False
 
     def __init__(self, instance: I, data: Any, dtype: Any, longest: int) -> None:
         """The kernels get `data`. A search makes no solution of more than `longest` elements."""
@@ -75,15 +76,8 @@ class CompiledModel(Compiled, Model[I, Array]):
         return cls(instance)  # type: ignore[call-arg]
 
     def exercise(self, rng: Random) -> None:
-        """Call each kernel once. A model with further kernels extends this."""
-        start = Budget(self.cost).evaluate(self.start(rng))
-        other = self.random_neighbour(self.random_solution(rng), rng)
-        self.costs([self.crossover(start.solution, other, rng)], Budget(self.cost))
-        self.anneal(start, Budget(self.cost), rng, 1, 1.0)
-        self.best_neighbour(other, Budget(self.cost), rng, 1, Taboo([self.key(other)]))
-        self.attributes(other)
-        self.to_data(start.solution)
-        self.lower_bound()
+        """Call the kernels that every run needs. The others are compiled when a run calls them."""
+        self.to_data(self.start(rng))
 
     def warm_up(self) -> None:
         _compile(type(self))
@@ -112,4 +106,5 @@ class _Walk(CompiledWalk):
 
 @cache
 def _compile(model: type[CompiledModel[Any]]) -> None:
-    warm_up(model.name, lambda: model.sample().exercise(Random(0)), model.loops.cost)
+    own, aside = lambda: model.sample().exercise(Random(0)), lambda: model.sample().lower_bound()
+    warm_up(model.name, own, model.loops.cost, aside)

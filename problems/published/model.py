@@ -1,6 +1,7 @@
 """What the published models have in common."""
 
 from abc import abstractmethod
+from functools import cache
 from importlib import import_module
 from math import isfinite
 from random import Random
@@ -53,9 +54,13 @@ class Model(Problem[S], Generic[I, S]):
 
     def view(self) -> View[I]:
         """The `PlanView` from the view.py beside the model's instance.py. Runs never load it."""
-        folder = self.instance_schema.__module__.rpartition(".")[0]
-        view: View[I] = import_module(f"{folder}.view").PlanView(self.instance)
+        view: View[I] = _view_beside(self.instance_schema.__module__)(self.instance)
         return view
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.instance,)
+
+
+@cache
+def _view_beside(module: str) -> Any:
+    return import_module(f"{module.rpartition('.')[0]}.view").PlanView

@@ -1,5 +1,7 @@
 """The command line. A command imports its heavy dependencies when it runs."""
 
+import atexit
+import gc
 from collections.abc import Callable
 from typing import Annotated
 
@@ -10,6 +12,8 @@ from reworklab.cli import catalogue, instances, papers, plant, studies, template
 from reworklab.cli.exits import guarded
 from reworklab.cli.hashing import restart_if_needed
 
+GC_THRESHOLD = 100_000
+"""Imports make objects by the hundred thousand, and next to no garbage."""
 COMMANDS: dict[str, Callable[..., None]] = {
     "list": catalogue.list_all,
     "template": templates.template,
@@ -54,4 +58,6 @@ def _overview(
 
 def main() -> None:
     restart_if_needed()
+    gc.set_threshold(GC_THRESHOLD)
+    atexit.register(gc.freeze)  # The last collection takes longer than many a command.
     app(prog_name="reworklab")

@@ -8,7 +8,6 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from problems.interface import Budget, Problem, Taboo
-from problems.paint_shop.line import spell
 from problems.paint_shop.shop import BATCH
 from tests.problems.paint_shop.oracle import best_letters, shops
 
