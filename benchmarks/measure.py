@@ -25,14 +25,15 @@ def cpu_seconds(work: Callable[[], T]) -> tuple[float, T]:
     return time.process_time() - started, result
 
 
-def command(*arguments: object, **environment: str) -> Usage:
+def command(*arguments: object, cwd: object = None, **environment: object) -> Usage:
     """Run `reworklab` with these arguments, and watch its processes."""
     started, peaks = time.perf_counter(), {}
     process = psutil.Popen(
         [sys.executable, "-m", "reworklab", *map(str, arguments)],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        env=os.environ | environment,
+        cwd=cwd,
+        env=os.environ | {name: str(value) for name, value in environment.items()},
     )
     while process.poll() is None:
         try:

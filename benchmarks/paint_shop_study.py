@@ -1,13 +1,16 @@
-"""`tabu` and the whole `reproduce paint-shop` against a plain compiled tabu search.
+"""The paint-shop study and a single `solve`, against a plain tabu search and an earlier release.
 
-    python benchmarks/paint_shop_study.py [STEP]
+    python benchmarks/paint_shop_study.py CHECKOUT [STEP]
 
-The two searches run on every STEP-th instance (default: all), and their times are scaled up.
+CHECKOUT is a copy of the earlier release, as `git worktree add CHECKOUT 324cbda` makes it. The two
+searches run on every STEP-th instance (default: all), and their times are scaled up.
 """
 
 import sys
 import tempfile
 from itertools import islice
+from pathlib import Path
+from statistics import median
 
 from measure import command, cpu_seconds
 from plain_tabu import plain_tabu
@@ -16,13 +19,15 @@ import reworklab
 from experiments.studies.config import CONFIGS, load_study
 
 
-def main(step: int) -> None:
+def searches(step: int) -> float:
+    """Gives the plain search's CPU time."""
     instances = load_study("paint-shop/calibrated").instances
-    warm = reworklab.load(next(iter(instances)).recipe.fields)
-    plain_tabu(warm), reworklab.solve(warm, "tabu")
-    seconds, totals = {"plain": 0.0, "tabu": 0.0}, {"plain": 0.0, "tabu": 0.0}
+    rivals = {"plain": plain_tabu, "tabu": lambda each: reworklab.solve(each, "tabu").objective}
+    seconds, totals = dict.fromkeys(rivals, 0.0), dict.fromkeys(rivals, 0.0)
+    for search in rivals.values():
+        search(reworklab.load(next(islice(instances, len(instances) - 1, None)).recipe.fields))
     for instance in islice(instances, 0, None, step):
-        for name, search in ("plain", plain_tabu), ("tabu", _tabu):
+        for name, search in rivals.items():
             problem = reworklab.load(instance.recipe.fields)
             time, makespan = cpu_seconds(lambda: search(problem))  # noqa: B023
             seconds[name] += step * time
@@ -30,19 +35,32 @@ def main(step: int) -> None:
     for name in seconds:
         print(f"{name}: {seconds[name]:.1f} CPU s, total makespan {totals[name]:,.0f}")
     print(f"tabu is {seconds['plain'] / seconds['tabu']:.1f} times as fast")
-
-    with tempfile.TemporaryDirectory() as folder:
-        whole = command("reproduce", "paint-shop", "--out", f"{folder}/study", "--jobs", 2)
-        example = CONFIGS.parent / "examples" / "paint-shop.toml"
-        cold = command("solve", example, "--method", "tabu", NUMBA_CACHE_DIR=folder)
-    print(f"reproduce: {whole.seconds:.1f} s, {whole.seconds / seconds['plain']:.2f} of plain")
-    print(f"largest process: {whole.largest_megabytes:.0f} MB")
-    print(f"first compile: {cold.seconds:.0f} s")
+    return seconds["plain"]
 
 
-def _tabu(problem: reworklab.Problem) -> float:
-    return reworklab.solve(problem, "tabu").objective
+def commands(checkout: Path, folder: Path) -> tuple[dict[str, float], list]:
+    """The figures of one release, and its runs' results."""
+
+    def run(*words):
+        return command(*words, cwd=checkout, PYTHONPATH=checkout, NUMBA_CACHE_DIR=folder / "cache")
+
+    first, *later = (run("solve", "examples/paint-shop.toml").seconds for _ in range(6))
+    run("solve", "examples/paint-shop.toml", "--method", "tabu")
+    whole = run("reproduce", "paint-shop", "--out", folder / "study", "--jobs", 2)
+    runs = reworklab.load_results(folder / "study", ["method", "seconds", "objective"])
+    figures = {"first solve, s": first, "later solve, s": median(later)}
+    figures |= {"reproduce, s": whole.seconds, "largest process, MB": whole.largest_megabytes}
+    figures |= {f"{k}, s": v for k, v in runs.groupby("method")["seconds"].sum().items()}
+    return figures, list(runs["objective"])
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1)
+    plain = searches(int(sys.argv[2]) if sys.argv[2:] else 1)
+    with tempfile.TemporaryDirectory() as name:
+        before, earlier = commands(Path(sys.argv[1]).resolve(), Path(name, "before"))
+        now, results = commands(CONFIGS.parent, Path(name, "now"))
+    for measure in now:
+        ratio = now[measure] / before[measure]
+        print(f"{measure}: {before[measure]:.2f} before, {now[measure]:.2f} now, {ratio:.2f}")
+    print(f"reproduce takes {now['reproduce, s'] / plain:.2f} of the plain search's CPU time")
+    print("The results are", "the same." if results == earlier else "different.")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from experiments.analysis.scores import Runs, Scores, gap_to_best, require_columns, score
+from experiments.analysis.scores import Runs, Scores, gap_to_best, joined, require_columns, score
 from experiments.analysis.ties import Floats
 from problems.interface import InputError, unknown
 from problems.interface.rounding import DRIFT
@@ -88,9 +88,8 @@ def _steps(scores: Scores, clock: Clock) -> _Steps:
         raise InputError(unknown("clock", clock, _FIRST_TICK))
     names = f"trace_{clock}", "trace_objective"
     require_columns(scores.runs, names)
-    efforts, objectives = (scores.runs[name].to_list() for name in names)
-    run = np.repeat(np.arange(len(efforts)), np.fromiter(map(len, efforts), np.intp))
-    effort, objective = (np.concatenate([np.empty(0), *lists]) for lists in (efforts, objectives))
+    (lengths, effort), (_, objective) = (joined(scores.runs[name]) for name in names)
+    run = np.repeat(np.arange(len(lengths)), lengths)
     rows, _ = _cells(scores)
     objective *= scores.signs.to_numpy()[rows[run]]
     # A trace holds a method's own costs, which drift from the re-checked objective.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -97,7 +98,7 @@ def score(runs: Runs) -> Scores:
     references = instances[complete & instances["best"].notna()].astype(float)
     instance_signs = references.pop("sign")
     compared = references.index.get_indexer(pd.Index(runs["instance"])) >= 0
-    kept, objectives = runs[compared], objectives[compared]
+    kept, objectives = runs if compared.all() else runs[compared], objectives[compared]
     means = _cell_means(kept, objectives, sizes[compared], references)
     return Scores(
         means["gap"],
@@ -127,6 +128,14 @@ def require_columns(runs: pd.DataFrame, names: Iterable[str]) -> None:
         raise InputError(f"the results frame lacks these columns: {', '.join(absent)}")
 
 
+def joined(traces: "pd.Series[Any]") -> tuple[NDArray[np.intp], Floats]:
+    """Their lengths, and all their values end to end."""
+    if isinstance(traces.dtype, pd.ArrowDtype):
+        return traces.list.len().to_numpy(np.intp), traces.list.flatten().to_numpy(float, copy=True)
+    lists = traces.to_list()
+    return np.fromiter(map(len, lists), np.intp), np.concatenate([np.empty(0), *lists])
+
+
 def _sizes(runs: pd.DataFrame) -> Floats:
     """What was added up for each objective, where that is known to be more than its own size.
 
@@ -137,8 +146,9 @@ def _sizes(runs: pd.DataFrame) -> Floats:
         return np.zeros(len(runs))
     sizes = runs["objective"].astype(float).abs()
     if "trace_objective" in runs:
-        starts = [abs(trace[0]) if len(trace) else 0.0 for trace in runs["trace_objective"]]
-        sizes = sizes.clip(lower=np.array(starts))
+        lengths, values = joined(runs["trace_objective"])
+        starts = np.append(values, 0.0)[np.where(lengths, lengths.cumsum() - lengths, -1)]
+        sizes = sizes.clip(lower=np.abs(starts))
     largest = sizes.groupby(runs["instance"].to_numpy()).transform("max").to_numpy(float)
     return np.where(late, CLOCK_ERROR / SUM_ERROR * largest, 0.0)
 

@@ -11,7 +11,7 @@ from experiments.inputs.documents import Document, read_document
 from experiments.inputs.families import UsersFamily
 from experiments.inputs.plugins import Reference, family
 from experiments.inputs.recipe import Recipe
-from experiments.inputs.tables.instances import Tables, is_table
+from experiments.inputs.tables.signs import is_table, speaks_of_tables
 from problems.interface import InputError, Problem
 from problems.interface.errors import muted
 from problems.registry import MODELS
@@ -85,12 +85,16 @@ def read_instance(
     else:
         base, table, written = path.parent, None, read_document(path, overrides.get("encoding"))
     data = {**written, **overrides}
-    tables = Tables(data, name, table, lambda field: Path() if field in overrides else base)
-    if "problem" not in data and stated is None:
-        data |= tables.marker()
+    tables = None
+    if table or speaks_of_tables(data):
+        from experiments.inputs.tables.instances import Tables
+
+        tables = Tables(data, name, table, lambda field: Path() if field in overrides else base)
+        if "problem" not in data and stated is None:
+            data |= tables.marker()
     problem = problem_of(data, stated, base, name)
     if problem.name in MODELS:
-        return Recipe(problem, tables.resolve(problem.name))
+        return Recipe(problem, tables.resolve(problem.name) if tables else data)
     if table:
         advice = f"give {problem.attribute} a classmethod read(cls, path)"
         raise InputError(

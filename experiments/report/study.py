@@ -50,7 +50,8 @@ def write_report(folder: Path) -> tuple[list[str], Path]:
 
 def study_report(folder: Path) -> Report:
     manifest = read_manifest(folder)
-    runs = load_results(folder, [name for name in stored_columns(folder) if name != "solution"])
+    columns = [name for name in stored_columns(folder) if name not in ("solution", "seed")]
+    runs = load_results(folder, columns, packed=True)
     scores, outcomes = analysis.score(runs), _outcomes(runs, manifest["config"])
     if len(scores.gap):
         summary, pairs = analysis.summary(scores), analysis.pairwise(scores)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FLUSH_SECONDS = 2.0
-FLUSH_ROWS = 20_000
+FLUSH_ROWS = 10_000
 
 _ORDER = ["instance", "method", "repeat"]
 
@@ -138,10 +138,13 @@ def _columns(schema: pa.Schema) -> dict[str, str]:
     return {shown.get(name, name): name for name in schema.names}
 
 
-def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+def load_results(
+    out: PathLike, columns: Sequence[str] | None = None, packed: bool = False
+) -> "pd.DataFrame":
     """A study's runs, sorted by instance, method and repeat.
 
     `columns` picks some of the columns, and `frame.attrs["factors"]` names the design's factors.
+    `packed` traces stay in Arrow's lists, and need no array for each run.
     """
     factors = read_manifest(Path(out))["factors"]
     files = parts.find(Path(out))
@@ -157,7 +160,11 @@ def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.Dat
     table = pa.concat_tables(tables or [needed.empty_table()])
     del tables  # Sorting copies the data, and the unsorted copy should not linger.
     table = table.sort_by([(name, "ascending") for name in _ORDER])
-    frame: pd.DataFrame = table.select(wanted).rename_columns(names).to_pandas()
+    frame: pd.DataFrame = (
+        table.select(wanted)
+        .rename_columns(names)
+        .to_pandas(types_mapper=_as_arrow if packed else None)
+    )
     shown = {name: column for column, name in stored.items()}
     frame.attrs["factors"] = [shown.get(name, name) for name in factors]
     frame.attrs.update(known_attrs(Path(out)))
@@ -167,3 +174,9 @@ def load_results(out: PathLike, columns: Sequence[str] | None = None) -> "pd.Dat
             maximised = table.filter(table[SENSE["maximise"]])["instance"].unique().to_pylist()
             frame["maximise"] = table["instance"].to_pandas().isin(maximised)
     return frame
+
+
+def _as_arrow(kind: pa.DataType) -> Any:
+    import pandas as pd
+
+    return pd.ArrowDtype(kind) if pa.types.is_list(kind) else None

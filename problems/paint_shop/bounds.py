@@ -62,7 +62,9 @@ def drying_times(shop: Shop) -> Array:
     another product's: then no batch that begins with a new item left can wait.
     """
     rows = shop.products[-1].offset + shop.products[-1].demand + 1
-    most_new = min(shop.products["demand"].max(), MOST_NEW, TABLE_CELLS // rows)
+    most_new = 0
+    for product in range(len(shop.products)):  # An array's `max` would make loading import SciPy.
+        most_new = max(most_new, min(shop.products[product].demand, MOST_NEW, TABLE_CELLS // rows))
     times, ends = np.zeros((rows, 1 + most_new * shop.at_end)), np.empty(len(shop.defects))
     for product in range(len(shop.products)):
         spec, effort = shop.products[product], TABLE_EFFORT // len(shop.products)

@@ -139,9 +139,9 @@ def repair(shop: Shop, batches: Array) -> Array:
     """Fit `batches`, in place, to the batch bounds and to each product's demand."""
     missing = np.empty(len(shop.products), np.int64)
     batches = batches[: _trim(shop, batches, missing)]
-    if missing.any():
+    if _count(missing):
         _fill_up(shop, batches, missing)
-        if missing.any():
+        if _count(missing):
             batches = _open_batches(shop, batches, missing)
         batches = batches[: _trim(shop, batches, missing)]
     return batches
@@ -194,7 +194,7 @@ def _open_batches(shop: Shop, batches: Array, missing: Array) -> Array:
     last = np.full(len(missing), len(batches))
     for index in range(len(batches)):
         last[batches[index].product] = index
-    result, count = np.empty(len(batches) + missing.sum(), BATCH), 0
+    result, count = np.empty(len(batches) + _count(missing), BATCH), 0
     for index in range(len(batches)):
         result[count] = batches[index]
         count += 1
@@ -216,3 +216,12 @@ def _append(shop: Shop, batches: Array, count: int, product: int, missing: Array
         missing[product] -= goods
         count += 1
     return count
+
+
+@inner_kernel
+def _count(missing: Array) -> int:
+    """An array's `sum` would make loading the kernel import SciPy."""
+    total = 0
+    for product in range(len(missing)):
+        total += abs(missing[product])
+    return total

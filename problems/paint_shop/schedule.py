@@ -83,9 +83,8 @@ class Line:
                         self._note(time, product.setup_time, "setup", name)
                     time, setups = time + product.setup_time, setups + product.setup_time
                     self.previous = name
-                duration, position = product.processing_time, 0
-                for letter in letters:
-                    position += 1
+                duration = product.processing_time
+                for position, letter in enumerate(letters, 1):
                     if letter == "W":
                         if held is not None or not new[name]:
                             raise BrokenRuleError(_no_work(product, held))

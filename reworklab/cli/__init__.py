@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 from collections.abc import Callable
 from typing import Annotated
 
@@ -58,6 +59,7 @@ def _overview(
 
 def main() -> None:
     restart_if_needed()
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # It gives back what is freed.
     gc.set_threshold(GC_THRESHOLD)
     atexit.register(gc.freeze)  # The last collection takes longer than many a command.
     app(prog_name="reworklab")

@@ -12,7 +12,6 @@ import typer
 
 from experiments.inputs.load import load
 from experiments.inputs.start import StartError, read_solution
-from experiments.inputs.tables.instances import LOG
 from experiments.outputs.plans.judged import Judged, evaluates, judge, view_of
 from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
 from experiments.store.writing import to_json
@@ -126,12 +125,12 @@ def evaluate(
 
 @contextmanager
 def _saying_what_is_read(stream: TextIO) -> Iterator[None]:
-    LOG.setLevel(logging.INFO)
-    LOG.addHandler(handler := logging.StreamHandler(stream))
+    (log := logging.getLogger("reworklab.tables")).setLevel(logging.INFO)
+    log.addHandler(handler := logging.StreamHandler(stream))
     try:
         yield
     finally:
-        LOG.removeHandler(handler)
+        log.removeHandler(handler)
 
 
 def _checked(

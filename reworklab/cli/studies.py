@@ -8,8 +8,6 @@ import typer
 
 from experiments.inputs.code.sources import Code
 from experiments.store.writing import to_json
-from experiments.studies.config import load_study
-from experiments.studies.design import Design
 from problems.interface import InputError, RunError
 from reworklab.cli.options import Jobs, Out, Scheduler
 from reworklab.cli.output import console
@@ -24,6 +22,9 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")
 
 def generate(study: StudyName, out: Out) -> None:
     """Write the instances of a study's design as JSON files."""
+    from experiments.studies.config import load_study
+    from experiments.studies.design import Design
+
     design = load_study(study).instances
     if not isinstance(design, Design):
         raise InputError(f"{study}: has no [design] to generate instances from")
@@ -54,6 +55,7 @@ def run(
     ] = False,
 ) -> None:
     """Run a study. The same command resumes it."""
+    from experiments.studies.config import load_study
     from experiments.studies.forecast import forecast
     from experiments.studies.runner import run_study
     from experiments.workers.pool import Machines

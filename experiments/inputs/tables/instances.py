@@ -2,14 +2,12 @@
 
 import logging
 import os
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from experiments.inputs.documents import read_bytes
 from experiments.inputs.tables.columns import plain
 from experiments.inputs.tables.counts import OrderReading, count_orders
 from experiments.inputs.tables.fields import Fields, read_fields
@@ -24,19 +22,9 @@ from problems.interface import InputError, validate
 from problems.paint_shop.orders import Orders, with_any_demand, with_demands
 from problems.registry import MODELS
 
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 TAKES_ORDERS = "paint-shop"
 LOG = logging.getLogger("reworklab.tables")
 """At the level INFO, it says what was read."""
-
-_DOCUMENT = re.compile(rb"(?m)\A\W{0,4}\{|^ *(?!sep=)\w+ *= *[\"'\[\d]")
-
-
-def is_table(path: Path) -> bool:
-    """By its suffix, but a .txt file may also hold TOML or JSON."""
-    if path.suffix.lower() == ".txt":
-        return not _DOCUMENT.search(read_bytes(path)[:65_536].replace(b"\0", b""))
-    return path.suffix.lower() in SUFFIXES
 
 
 @dataclass(frozen=True)
@@ -63,8 +51,6 @@ class Tables:
         """The instance's fields with the tables' content, and without the settings for reading."""
         order_fields = Orders.model_fields if model == TAKES_ORDERS else {}
         settings = {*Reading.model_fields, *order_fields}
-        if not (self._grids or settings & self.data.keys()):
-            return dict(self.data)
         schema = Schema.of(model)
         orders = validate(Orders, _only(self.data, order_fields), self.source)
         given = _only(self.data, self.data.keys() - settings - {"problem"})
