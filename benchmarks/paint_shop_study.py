@@ -10,6 +10,7 @@ import sys
 import tempfile
 from itertools import islice
 from pathlib import Path
+from random import Random
 from statistics import median
 
 from measure import command, cpu_seconds
@@ -24,8 +25,9 @@ def searches(step: int) -> float:
     instances = load_study("paint-shop/calibrated").instances
     rivals = {"plain": plain_tabu, "tabu": lambda each: reworklab.solve(each, "tabu").objective}
     seconds, totals = dict.fromkeys(rivals, 0.0), dict.fromkeys(rivals, 0.0)
-    for search in rivals.values():
-        search(reworklab.load(next(islice(instances, len(instances) - 1, None)).recipe.fields))
+    for instance in instances.sample(20, Random(0)):  # Enough to compile all that they need.
+        for search in rivals.values():
+            search(reworklab.load(instance.recipe.fields))
     for instance in islice(instances, 0, None, step):
         for name, search in rivals.items():
             problem = reworklab.load(instance.recipe.fields)

@@ -251,6 +251,9 @@ def _conclude(
             _confirmed(checked, budget.answer.cost, budget, maximise),
             checked.details | details,
         )
+        if isinstance(problem, Model) and problem.estimated:
+            fresh = problem.evaluate(data, timeline=False)
+            objective, details = fresh.objective or 0.0, fresh.details | details
         status = "optimal" if objective <= bound + budget.slack(bound) else "feasible"
         bound = objective if status == "optimal" else bound
     message = _joined(overrun and f"{overrun}, and nothing found past it counts", budget.message)

@@ -7,6 +7,9 @@ from problems.published.model import Model
 
 MODELS = "paint-shop", "deterioration", "maintenance", "common-cycle", "basic-period"
 
+OUTLOOK = frozenset({"rates", "draws", "done"})
+"""The fields by which a paint-shop instance becomes another kind of problem."""
+
 
 def part(name: str, file: str) -> Any:
     """One of the files that each model's folder has."""

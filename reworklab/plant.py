@@ -9,9 +9,11 @@ from pydantic import Field
 from experiments.inputs.documents import Document, PathLike, read_document
 from experiments.inputs.load import load
 from experiments.studies.seeds import derive_seed
-from problems.interface import Count, Problem, Record, validate
+from problems.interface import Count, Evaluation, InputError, Problem, Record, validate
+from problems.interface.evaluation import BrokenRuleError
 from problems.paint_shop import rates as stochastic
 from problems.paint_shop.instance import Instance
+from problems.paint_shop.past import Past
 from problems.paint_shop.rates import ProductRates, Rates
 from problems.paint_shop.replay import paint_shop_of, plan_for, replay
 
@@ -68,10 +70,19 @@ def simulate(
     from experiments.outputs import risk
 
     settings = validate(_Settings, {"runs": runs, "seed": seed}, "simulate")
-    instance = _instance(problem)
-    plan, known = plan_for(instance, solution, "solution"), _rates(instance, rates)
-    rngs = (Random(derive_seed(settings.seed, run)) for run in range(settings.runs))
-    return risk.summarise((replay(instance, plan, known, rng) for rng in rngs), settings.runs)
+    loaded = problem if isinstance(problem, Problem) else load(problem, "paint-shop")
+    plan = plan_for(instance := _instance(loaded), solution, "solution")
+    past = getattr(loaded, "past", None) or Past(instance)
+    known = (rates is None and getattr(loaded, "rates", None)) or _rates(instance, rates)
+
+    def day(run: int) -> Evaluation | None:
+        rng = Random(derive_seed(settings.seed, run))
+        return replay(past, plan, known, lambda _: rng.random())
+
+    try:
+        return risk.summarise(map(day, range(settings.runs)), settings.runs)
+    except BrokenRuleError as broken:
+        raise InputError(f"solution: {broken}") from None
 
 
 def _instance(problem: Problem[Any] | Document) -> Instance:

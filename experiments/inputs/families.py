@@ -12,6 +12,7 @@ from pydantic import ConfigDict, Field, create_model
 
 from problems.interface import InputError, Problem, Record, validate
 from problems.published.model import WHERE_STATED, Model
+from problems.registry import OUTLOOK
 
 SEED_RANGE = 1, 2**31 - 2
 """What every common generator accepts."""
@@ -53,6 +54,10 @@ class PublishedFamily:
         return True
 
     def build(self, fields: Mapping[str, Any], source: str) -> Problem[Any]:
+        if self.model.name == "paint-shop" and not OUTLOOK.isdisjoint(fields):
+            from problems.paint_shop.outlook import build
+
+            return build(fields, source)
         return self.model(validate(self.model.instance_schema, fields, source))
 
 

@@ -14,7 +14,7 @@ from experiments.inputs.recipe import Recipe
 from experiments.inputs.tables.signs import is_table, speaks_of_tables
 from problems.interface import InputError, Problem
 from problems.interface.errors import muted
-from problems.registry import MODELS
+from problems.registry import MODELS, OUTLOOK
 
 
 def load(
@@ -86,13 +86,23 @@ def read_instance(
         base, table, written = path.parent, None, read_document(path, overrides.get("encoding"))
     data = {**written, **overrides}
     tables = None
+
+    def folder(field: str) -> Path:
+        return Path() if field in overrides else base
+
     if table or speaks_of_tables(data):
         from experiments.inputs.tables.instances import Tables
 
-        tables = Tables(data, name, table, lambda field: Path() if field in overrides else base)
+        tables = Tables(data, name, table, folder)
         if "problem" not in data and stated is None:
             data |= tables.marker()
     problem = problem_of(data, stated, base, name)
+    if problem.name == "paint-shop" and not OUTLOOK.isdisjoint(data):
+        from experiments.inputs.outlook import with_outlook
+
+        outlook = {field: data.pop(field) for field in sorted(OUTLOOK.intersection(data))}
+        fields = tables.resolve(problem.name) if tables else data
+        return Recipe(problem, with_outlook(fields, outlook, folder, name))
     if problem.name in MODELS:
         return Recipe(problem, tables.resolve(problem.name) if tables else data)
     if table:

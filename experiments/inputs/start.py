@@ -90,6 +90,8 @@ def _faults(error: Exception, data: Any) -> list[str]:
 
 def _start(problem: Problem[Any], data: Any) -> Start:
     given = problem.evaluate(data) if overrides(problem, "evaluate") else None
+    if given and given.feasible and isinstance(problem, Model) and problem.estimated:
+        given = None  # Its objective is not on the draws that `cost` takes.
     remark = "the start is infeasible"
     if given and not given.feasible:
         remark += f" ({given.reason})" if given.reason else ""

@@ -26,7 +26,7 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
 class ForLinking(Compiler):  # type: ignore[misc]
     """A kernel that only other kernels call is optimised as a part of them, and never by itself.
 
-    Numba would optimise it, and make machine code of it, once more at each level of a chain of calls.
+    Numba would optimise it, and make machine code of it, at each level of a chain of calls.
     """
 
     def __init__(self, typing: Any, target: Any, _library: Any, *rest: Any) -> None:

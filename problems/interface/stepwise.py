@@ -102,7 +102,7 @@ def walk_of(problem: Problem[S], budget: Budget[S]) -> Walk[S]:
 
 
 def lists_moves(problem: Problem[S], budget: Budget[S]) -> bool:
-    """Whether the run's walk does. A model's never does, and takes longer to make than some runs."""
+    """Whether the run's walk does. A model's never does, and takes long to make."""
     return getattr(problem, "_may_list_moves", True) and walk_of(problem, budget).lists_moves
 
 

@@ -11,6 +11,7 @@ from problems.paint_shop.shop import (
     define_by_size,
     goods_within,
     position_of_good,
+    size_range,
 )
 
 REWORK_FIRST, NEW_ITEMS_FIRST, PATIENT, CAUTIOUS = 0, 1, 2, 3
@@ -32,7 +33,8 @@ def construct(shop: Shop, state: State, order: Array, limits: Array, style: int)
         product = order[turn % len(order)]
         while count < len(batches) and _can_go_on(shop, state, product, style):
             previous = line.previous
-            size = _fill_batch(shop, state, product, limits[product], style)
+            limit = min(limits[product], size_range(shop, previous, product)[1])
+            size = _fill_batch(shop, state, product, limit, style)
             if size == 0:
                 return batches[:count].copy()
             define_by_size(shop, batches[count], previous, product, size)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.compiled import Array, inner_kernel, kernel, lean_kernel
-from problems.paint_shop.shop import NEW_FIRST, UNBOUNDED, Shop, line_start, size_of
+from problems.paint_shop.shop import NEW_FIRST, UNBOUNDED, Shop, goes_on, line_start, size_of
 
 DONE, BROKEN, NEEDS_QUOTAS = 0, 1, 2
 NOBODY = -1
@@ -69,6 +69,23 @@ def reset(shop: Shop, state: State) -> None:
         stock.quota = UNBOUNDED
         line.left += stock.left
     line.new = line.unentered = line.left
+    if len(shop.past):
+        _repeat_past(shop, state)
+
+
+@inner_kernel
+def _repeat_past(shop: Shop, state: State) -> None:
+    """Its letters are fixed, so what is counted for the choice of letters begins anew."""
+    line = state.line[0]
+    for index in range(len(shop.past)):
+        deed = shop.past[index]
+        line.time += deed.begins * shop.products[deed.product].setup_time
+        operate(shop, state, deed.product, deed.rework, deed.defective > 0)
+    for product in range(len(shop.products)):
+        stock = state.stock[product]
+        stock.operations, stock.quota = shop.products[product].demand - stock.new, UNBOUNDED
+    line.operations, line.unentered = 0, line.new
+    line.crowded = line.left - line.new > shop.capacity
 
 
 @inner_kernel
@@ -171,7 +188,8 @@ def set_up(shop: Shop, state: State, product: int) -> int:
     """Begin a batch, and return its pattern."""
     line = state.line[0]
     pattern: int = shop.patterns[line.previous, product]
-    line.time += shop.products[product].setup_time
+    if not goes_on(shop, line.previous, product):
+        line.time += shop.products[product].setup_time
     line.previous = product
     return pattern
 
@@ -227,12 +245,20 @@ def run_batch(
 def _restart_with_quotas(shop: Shop, state: State) -> None:
     """Start again, such that every new item has entered by the present operation."""
     for product in range(len(shop.products)):
-        # No item is buffered at the start, so these places are free to carry the quotas over.
+        # A ring leaves its last place free, which carries the quota over.
         spec = shop.products[product]
-        state.dry_times[spec.offset] = state.stock[product].operations - spec.demand
+        state.dry_times[spec.offset + spec.demand] = state.stock[product].operations - spec.demand
     reset(shop, state)
     for product in range(len(shop.products)):
-        state.stock[product].quota = state.dry_times[shop.products[product].offset]
+        spec = shop.products[product]
+        state.stock[product].quota = state.dry_times[spec.offset + spec.demand]
+
+
+@inner_kernel
+def _may_end(shop: Shop, product: int) -> bool:
+    """An empty rest of the past's last batch lets the next one be of the same product."""
+    long_enough = bool(shop.opened >= shop.products[product].min_batch)
+    return long_enough and goes_on(shop, line_start(shop), product)
 
 
 @inner_kernel
@@ -242,7 +268,8 @@ def _simulate(shop: Shop, state: State, batches: Array, strict: bool, letters: A
     while index < len(batches):
         batch = batches[index]
         size = size_of(shop, state.line[0].previous, batch)
-        if size == 0:
+        ends_past = batch.goods == batch.trailing == 0 and index == 0
+        if size == 0 and not (ends_past and _may_end(shop, batch.product)):
             return inf
         outcome = run_batch(shop, state, batch.product, size, batch.reworks, strict, letters)
         index += 1

@@ -60,7 +60,7 @@ def _change(shop: Shop, batches: Array, count: int, draws: Array) -> int:
     elif kind < 0.7:
         define(batch, batch.product, 0, 0, 0)  # The product's other batches absorb its items.
     elif kind < 0.74:
-        batch.goods = shop.products[batch.product].demand  # As many as fit.
+        batch.goods = shop.products[batch.product].planned  # As many as fit.
     elif kind < 0.88:
         # Split the batch, or open one of defects alone, which uses up new items.
         moved = _some(draws, batch.goods) if kind < 0.85 else 0
@@ -151,7 +151,7 @@ def repair(shop: Shop, batches: Array) -> Array:
 def _trim(shop: Shop, batches: Array, missing: Array) -> int:
     """Cut each batch to what is possible and needed, drop the empty ones, and count the rest."""
     for product in range(len(missing)):
-        missing[product] = shop.products[product].demand
+        missing[product] = shop.products[product].planned
     count, previous = 0, line_start(shop)
     for index in range(len(batches)):
         batch = batches[index]

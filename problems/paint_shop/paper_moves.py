@@ -17,7 +17,7 @@ NO_SINGLE = -1
 
 @inner_kernel
 def note_singles(batches: Array, singles: Array) -> None:
-    """At each batch's place + 1: its product if it holds one good item alone. The ends are padded."""
+    """At each batch's place + 1: its product if it holds one good item alone. Both ends pad."""
     singles[0] = singles[len(batches) + 1] = singles[len(batches) + 2] = NO_SINGLE
     for index in range(len(batches)):
         batch = batches[index]

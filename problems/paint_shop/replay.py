@@ -1,14 +1,14 @@
 """A plan carried out under defects that it did not foresee. docs/plant-data.md states the rule."""
 
 from collections import Counter, deque
+from collections.abc import Callable
 from math import inf
-from random import Random
 from typing import Any
 
 from problems.interface import Evaluation, InputError, Problem, unknown, validate
 from problems.paint_shop.instance import Instance, Plan, Product
+from problems.paint_shop.past import Past
 from problems.paint_shop.rates import ProductRates, rate_at
-from problems.paint_shop.schedule import Line
 
 MAX_TRIES = 100
 """Operations an item, on average, after which the line is taken never to finish."""
@@ -31,33 +31,52 @@ def plan_for(instance: Instance, solution: Any, source: str) -> Plan:
 
 
 def replay(
-    instance: Instance, plan: Plan, rates: dict[str, ProductRates], rng: Random
+    past: Past,
+    plan: Plan,
+    rates: dict[str, ProductRates],
+    draw: Callable[[str], float],
+    timeline: bool = False,
 ) -> Evaluation | None:
-    """One day on the line; None if it ends in a deadlock."""
-    return _Day(instance, plan, rates, rng).run()
+    """One day on the line; None if it ends in a deadlock. `draw` is asked for each operation."""
+    return _Day(past, plan, rates, draw, timeline).run()
 
 
 class _Day:
     def __init__(
-        self, instance: Instance, plan: Plan, rates: dict[str, ProductRates], rng: Random
+        self,
+        past: Past,
+        plan: Plan,
+        rates: dict[str, ProductRates],
+        draw: Callable[[str], float],
+        timeline: bool,
     ) -> None:
-        self.line, self.rates, self.rng = Line(instance, timeline=False), rates, rng
-        self.by_due_date = sorted(instance.products, key=lambda product: product.due_date)
-        self.ahead = deque((self.line.products[b.product], b.operations) for b in plan.batches)
-        self.batches_ahead = Counter(batch.product for batch in plan.batches)
-        planned = sum(len(batch.operations) for batch in plan.batches)
+        self.line, self.past, self.rates, self.draw = past.line(timeline), past, rates, draw
+        self.more, later = past.rest_of(plan)
+        self.by_due_date = sorted(past.instance.products, key=lambda product: product.due_date)
+        self.ahead = deque((self.line.products[b.product], b.operations) for b in later)
+        self.batches_ahead = Counter(batch.product for batch in later)
+        planned = len(self.more) + sum(len(batch.operations) for batch in later)
         self.tries = planned + MAX_TRIES * (10 + sum(self.line.new.values()))
 
     def run(self) -> Evaluation | None:
-        line = self.line
+        line, last = self.line, self.past.last
+        if last:
+            product = line.products[last.product]
+            self._carry_out(product, self.more, self.past.before_last, len(last.operations))
         while line.buffered or any(line.new.values()):
             if (batch := self._next_batch()) is None or self.tries <= 0:
                 return None
-            product, letters = batch
-            if (rest := letters[self._run_batch(product, letters) :]) and line.held is not None:
-                self.ahead.appendleft((product, rest))
-                self.batches_ahead[product.name] += 1
+            previous = line.previous
+            line.set_up(batch[0])
+            self._carry_out(*batch, previous, 0)
         return line.close()
+
+    def _carry_out(self, product: Product, letters: str, previous: str | None, done: int) -> None:
+        """What a blocked line leaves of the batch comes next."""
+        rest = letters[self._run_batch(product, letters, previous, done) :]
+        if rest and self.line.held is not None:
+            self.ahead.appendleft((product, rest))
+            self.batches_ahead[product.name] += 1
 
     def _next_batch(self) -> tuple[Product, str] | None:
         line = self.line
@@ -75,20 +94,21 @@ class _Day:
             return min(able, key=lambda product: line.buffer[product.name][0]), "R"
         return (able[0], "") if able else None
 
-    def _run_batch(self, product: Product, letters: str) -> int:
+    def _run_batch(self, product: Product, letters: str, previous: str | None, done: int) -> int:
         """Returns the number of operations. A product's last batch goes on past its letters."""
-        curve = self.rates[product.name].following(self.line.previous)
-        longest = product.max_batch or inf
+        curve = self.rates[product.name].following(previous)
+        longest = (product.max_batch or inf) - done
         if self.batches_ahead[product.name]:
             longest = min(len(letters), longest)
-        self.line.set_up(product)
         size = 0
         while size < longest and self.tries > 0:
             rework = self._choose(product.name, letters[size : size + 1])
             if rework is None:
                 break
             size, self.tries = size + 1, self.tries - 1
-            self.line.operate(product, rework, self.rng.random() < rate_at(curve, size))
+            self.line.operate(
+                product, rework, self.draw(product.name) < rate_at(curve, done + size)
+            )
         return size
 
     def _choose(self, name: str, letter: str) -> bool | None:

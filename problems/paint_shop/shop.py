@@ -36,10 +36,12 @@ PRODUCT = np.dtype(
         ("patterns_start", "i8"),  # Its distinct patterns lie together in `Shop.defects`.
         ("patterns_end", "i8"),
         ("mildest", "i8"),  # The pattern of the defects that all its patterns share.
+        ("planned", "i8"),  # The good items that a solution makes: the demand, less the past's.
     ]
 )
-_PACKED = Struct("=3d7q").pack
+_PACKED = Struct("=3d8q").pack
 """A PRODUCT record. Numpy takes ten times as long to make one of a tuple."""
+DEED = np.dtype([("product", "i4"), ("begins", "?"), ("rework", "?"), ("defective", "i2")])
 
 UNBOUNDED = 2**30
 END = 2**31 - 1
@@ -62,6 +64,11 @@ class Shop(NamedTuple):
     """All patterns in a row: each is its defective positions in order, then END."""
     patterns: Array
     """[previous product, product]: where the pattern begins. The last row is the line's start."""
+    past: Array = np.empty(0, DEED)
+    """What the line has done already. A solution is the rest of the day."""
+    opened: int = 0
+    """The operations of the past's last batch, if that may go on. Then it is the first batch of a
+    solution that begins with its product."""
 
 
 def pack(instance: Instance, clock: Precision) -> Shop:
@@ -82,7 +89,11 @@ def pack(instance: Instance, clock: Precision) -> Shop:
             end = len(defects)
         times = product.processing_time, product.setup_time, product.due_date
         sizes = min(product.min_batch, UNBOUNDED), min(product.max_batch or UNBOUNDED, UNBOUNDED)
-        rows.append(_PACKED(*times, product.demand, *sizes, offset, starts[-1], end, mildest))
+        rows.append(
+            _PACKED(
+                *times, product.demand, *sizes, offset, starts[-1], end, mildest, product.demand
+            )
+        )
         offset += product.demand + 1
     patterns = np.empty((count + 1, count), np.int64)
     patterns[:] = starts
@@ -142,12 +153,31 @@ def goods_within(shop: Shop, pattern: int, size: int) -> int:
 
 
 @inner_kernel
+def goes_on(shop: Shop, previous: int, product: int) -> bool:
+    """Whether such a batch is the rest of the past's last."""
+    first = shop.opened > 0 and previous == line_start(shop)
+    return first and bool(product == shop.past[len(shop.past) - 1].product)
+
+
+@inner_kernel
+def size_range(shop: Shop, previous: int, product: int) -> tuple[int, int]:
+    """The least and the most operations of such a batch."""
+    bounds = shop.products[product]
+    if shop.opened == 0 or previous != line_start(shop):
+        return int(bounds.min_batch), int(bounds.max_batch)
+    if goes_on(shop, previous, product):
+        return max(0, int(bounds.min_batch) - shop.opened), int(bounds.max_batch) - shop.opened
+    closed = shop.opened >= shop.products[shop.past[len(shop.past) - 1].product].min_batch
+    return int(bounds.min_batch), int(bounds.max_batch) if closed else 0
+
+
+@inner_kernel
 def size_for(shop: Shop, previous: int, product: int, goods: int, trailing: int) -> int:
     """The operations of such a batch, or 0 if there is none within the batch bounds."""
-    pattern, bounds = shop.patterns[previous, product], shop.products[product]
+    pattern, (least, most) = shop.patterns[previous, product], size_range(shop, previous, product)
     last_good = position_of_good(shop, pattern, goods)
-    size: int = max(last_good + trailing, bounds.min_batch)
-    if size > bounds.max_batch or (size > last_good and goods_within(shop, pattern, size) > goods):
+    size: int = max(last_good + trailing, least)
+    if size > most or (size > last_good and goods_within(shop, pattern, size) > goods):
         return 0
     return size
 

@@ -31,6 +31,7 @@ from problems.paint_shop.shop import (
     goods_within,
     line_start,
     position_of_good,
+    size_range,
 )
 
 PAUSED, FOUND, FULL, EXHAUSTED = 0, 1, 2, 3
@@ -162,9 +163,9 @@ def _branch(shop: Shop, guide: Guide, tree: Tree, below: float) -> int:
     """Add the children for the cursor's product and size, one for each choice of letters."""
     cursor, parent, child = tree.cursor[0], tree.parent, tree.child
     product, line = cursor.product, parent.line[0]
-    spec, stock = shop.products[product], parent.stock[product]
-    pattern, size = shop.patterns[line.previous, product], max(cursor.size, spec.min_batch)
-    if size > min(spec.max_batch, position_of_good(shop, pattern, stock.left)):
+    stock, (least, most) = parent.stock[product], size_range(shop, line.previous, product)
+    pattern, size = shop.patterns[line.previous, product], max(cursor.size, least)
+    if size > min(most, position_of_good(shop, pattern, stock.left)):
         cursor.product, cursor.size = product + 1, 0
         return PAUSED
     choices = 1
@@ -235,7 +236,8 @@ def _mix(key: Any, check: Any, value: int) -> tuple[Any, Any]:
 def _is_new(shop: Shop, guide: Guide, tree: Tree) -> bool:
     """Note the loaded state under a 128-bit hash, unless a noted one is at least as good."""
     state, line = tree.parent, tree.parent.line[0]
-    key, check = _mix(np.uint64(0), np.uint64(0), line.previous * shop.sequence_dependent)
+    matters = shop.sequence_dependent or (shop.opened > 0 and line.previous == line_start(shop))
+    key, check = _mix(np.uint64(0), np.uint64(0), line.previous * matters)
     key, check = _mix(key, check, line.held + 1)
     for product in range(len(shop.products)):
         stock, ready = state.stock[product], line.time + shop.products[product].setup_time

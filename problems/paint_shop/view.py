@@ -7,7 +7,7 @@ from typing import Any
 from problems.interface import Evaluation
 from problems.paint_shop.conditions import Condition, conditions, verdict
 from problems.paint_shop.instance import Instance, Plan
-from problems.paint_shop.schedule import Line
+from problems.paint_shop.past import Past
 from problems.published.view import Landmarks, Listing, View
 
 
@@ -18,12 +18,30 @@ class PlanView(View[Instance]):
     listed = ("lateness",)
     conditions = "Theorem 3's conditions"
 
+    def __init__(self, instance: Instance, past: Past | None = None) -> None:
+        super().__init__(instance)
+        self.past = past or Past(instance)
+
+    def facts(self, plan: Plan) -> dict[str, Any]:
+        if not self.past.last:
+            return {}
+        count, now = len(self.past.batches), self.past.line().time
+        return {
+            "done": f"up to operation {len(self.past.last.operations)} of batch {count}, at {now:g}"
+        }
+
     def listings(self, plan: Plan, evaluation: Evaluation) -> list[Listing]:
-        line, batches = Line(self.instance, timeline=False), []
-        for number, batch in enumerate(plan.batches, 1):
-            start = line.time
-            line.run(batch)
-            batches.append([number, batch.product, start, line.time, _in_runs(batch.operations)])
+        line, ends = self.past.follow(plan, timeline=False)
+        batches = [
+            [
+                number + 1,
+                batch.product,
+                ends[number - 1] if number else 0.0,
+                ends[number],
+                _in_runs(batch.operations),
+            ]
+            for number, batch in enumerate(plan.batches)
+        ]
         lateness = evaluation.details["lateness"]
         products: list[list[Any]] = [
             [p.name, p.demand, line.completion[p.name], p.due_date, lateness[p.name]]
@@ -39,13 +57,30 @@ class PlanView(View[Instance]):
         products = self.instance.products
         dated = any(product.due_date for product in products)
         due_dates = {product.name: [product.due_date] if dated else [] for product in products}
-        return Landmarks(due_dates, capacity=self.instance.buffer_capacity)
+        now = self.past.line().time if self.past.last else None
+        return Landmarks(due_dates, capacity=self.instance.buffer_capacity, past=now)
 
     def checklist(self) -> list[dict[str, Any]]:
-        return [each._asdict() | {"holds": each.holds} for each in conditions(self.instance)]
+        found = [] if self.past.last else conditions(self.instance)
+        return [each._asdict() | {"holds": each.holds} for each in found]
 
     def verdict(self, checklist: Sequence[Mapping[str, Any]]) -> str:
         return verdict([Condition(*map(each.__getitem__, Condition._fields)) for each in checklist])
+
+
+class ChanceView(PlanView):
+    objective = "expected maximum lateness"
+    listed = ()
+
+    def listings(self, plan: Plan, evaluation: Evaluation) -> list[Listing]:
+        title = "Plan (W works a new item and R reworks one, where the line can; else the other)"
+        rows = [
+            [n, each.product, _in_runs(each.operations)] for n, each in enumerate(plan.batches, 1)
+        ]
+        return [Listing(title, ["batch", "product", "operations"], rows)]
+
+    def checklist(self) -> list[dict[str, Any]]:
+        return []
 
 
 def _in_runs(operations: str) -> str:

@@ -25,6 +25,8 @@ class Model(Problem[S], Generic[I, S]):
     solution_schema: ClassVar[type[Record]]
     factor_schema: ClassVar[type[Record]]
     """The generator's settings, each of which a design may vary."""
+    estimated: ClassVar[bool] = False
+    """`cost` is a mean over draws to which a search fits, and `evaluate` one over fresh draws."""
 
     def __init__(self, instance: I) -> None:
         self.instance = instance

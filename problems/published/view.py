@@ -34,6 +34,8 @@ class Landmarks:
     """Times that concern all rows, by what happens then."""
     capacity: float | None = None
     cycle_cost: CycleCost | None = None
+    past: float | None = None
+    """The time up to which the plan has been carried out."""
 
 
 class View(Generic[I]):

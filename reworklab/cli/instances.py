@@ -20,12 +20,15 @@ from reworklab.api import DEFAULT_METHOD, solve_with
 from reworklab.cli.exits import FAILED
 from reworklab.cli.options import (
     AsJson,
+    DoneFile,
     InstanceFile,
     Overrides,
     ProblemName,
+    RatesFile,
     Seed,
     SolutionFile,
     assignments,
+    fields_from,
 )
 from reworklab.cli.output import print_evaluation, print_result
 
@@ -68,9 +71,11 @@ def solve(
     plot: PlotFile = None,
     timeline: TimelineFile = None,
     full: Full = False,
+    rates: RatesFile = None,
+    done: DoneFile = None,
 ) -> None:
     """Solve one instance. The exit status is 1 without a solution."""
-    params, fields = assignments("--param", param), assignments("--set", overrides)
+    params, fields = assignments("--param", param), fields_from(overrides, rates=rates, done=done)
     # What a user's own code prints is no result.
     with _saying_what_is_read(sys.stderr if as_json else sys.stdout), redirect_stdout(sys.stderr):
         instance = load(file, problem, fields)
@@ -102,9 +107,11 @@ def evaluate(
     plot: PlotFile = None,
     timeline: TimelineFile = None,
     full: Full = False,
+    rates: RatesFile = None,
+    done: DoneFile = None,
 ) -> None:
     """Check and cost a solution. The exit status is 1 if it is infeasible."""
-    fields = assignments("--set", overrides)
+    fields = fields_from(overrides, rates=rates, done=done)
     instance = load(file, problem, fields)
     wanted = {TIMELINE: timeline, PLOT: plot}
     files = _checked(instance, wanted, lambda: chain([solution], sources(file, fields)))

@@ -27,10 +27,24 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ProblemName = Annotated[
     str | None, typer.Option(metavar="NAME", help="The model, if the file names none.")
 ]
+RatesFile = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Paint shop: defect probabilities, as `estimate` writes them."
+    ),
+]
+DoneFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Paint shop: what the line has done so far.")
+]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="FIELD=VALUE", help="Replace a field of the file; repeatable."),
 ]
+
+
+def fields_from(overrides: list[str] | None, **files: Path | None) -> dict[str, Any]:
+    """Those of --set, and the files that have options of their own."""
+    return assignments("--set", overrides) | {k: str(path) for k, path in files.items() if path}
 
 
 def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:

@@ -16,12 +16,14 @@ from problems.paint_shop.replay import paint_shop_of, plan_for
 from reworklab import plant
 from reworklab.cli.options import (
     AsJson,
+    DoneFile,
     InstanceFile,
     Out,
     Overrides,
     Seed,
     SolutionFile,
     assignments,
+    fields_from,
 )
 from reworklab.cli.output import console
 
@@ -82,9 +84,10 @@ def simulate(
     seed: Seed = 0,
     as_json: AsJson = False,
     overrides: Overrides = None,
+    done: DoneFile = None,
 ) -> None:
     """Replay a paint-shop plan under random defects."""
-    problem = load(file, "paint-shop", assignments("--set", overrides))
+    problem = load(file, "paint-shop", fields_from(overrides, done=done))
     plan = plan_for(paint_shop_of(problem, str(file)), read_solution(solution), str(solution))
     simulation = plant.simulate(problem, plan, rates, runs, seed)
     if as_json:

@@ -56,6 +56,10 @@ def _draw_gantt(
     gantt.draw_rows(axes, rows)
     key = gantt.draw_bars(axes, timeline, rows, window)
     key |= gantt.draw_due_dates(axes, landmarks.due_dates, rows, window)
+    if landmarks.past is not None:
+        key["done"] = axes.axvspan(
+            start, landmarks.past, color="#8c8c8c", alpha=0.3, zorder=5, lw=0
+        )
     return key | gantt.draw_moments(axes, landmarks.moments)
 
 

@@ -55,10 +55,15 @@ def best_letters(problem, batches):
     return min((value for value in found if value is not None), default=inf)
 
 
-def optimum(problem):
+def optimum(problem, past=None):
     """The least lateness of any plan, one operation at a time; infinity if there is none."""
     products, best, seen = problem.instance.products, inf, {}
     layer = [(Line(problem.instance, False), None, (), 0)]
+    if past:
+        product = (line := past.line()).products[past.last.product]
+        layer = [
+            (line, product, product.defects_following(past.before_last), len(past.last.operations))
+        ]
     while layer:
         following = []
         for line, product, defects, size in layer:

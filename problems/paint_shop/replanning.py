@@ -1,0 +1,156 @@
+"""The rest of a day, from the clock, the buffer and the last batch that its past has left."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from math import inf
+from random import Random
+from typing import Any, ClassVar
+
+import numpy as np
+
+from problems.compiled import Array
+from problems.interface import Budget, Evaluation, Problem, Scored, Taboo
+from problems.interface.stepwise import Stepwise
+from problems.interface.walk import Walk
+from problems.paint_shop import bounds, moves
+from problems.paint_shop.group_technology import construct
+from problems.paint_shop.instance import Plan
+from problems.paint_shop.past import Past
+from problems.paint_shop.problem import PaintShop
+from problems.paint_shop.shop import BATCH, DEED, END, NEW_FIRST, Shop
+from problems.paint_shop.view import PlanView
+from problems.published.model import Model
+
+
+class Replanning(PaintShop):
+    """A solution holds the rest, and its data the whole day."""
+
+    methods: ClassVar = {name: PaintShop.methods[name] for name in ("feas", "gt-edd", "exact")}
+    neighbours = Problem.neighbours
+    recheck = Model.recheck
+
+    def __init__(self, past: Past) -> None:
+        super().__init__(past.instance)
+        self.past = past
+        self.shop = _resumed(self.shop, past)
+        self.data = self.shop, self.state
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.past,)
+
+    @classmethod
+    def sample(cls) -> Any:
+        return PaintShop.sample()
+
+    def judge(self, plan: Plan, timeline: bool) -> Evaluation:
+        return self.past.follow(plan, timeline)[0].close()
+
+    def view(self) -> PlanView:
+        return PlanView(self.instance, self.past)
+
+    def to_data(self, solution: Array) -> dict[str, Any]:
+        rest, last = super().to_data(solution)["batches"], self.past.last
+        goes_on = self.shop.opened and last and rest and rest[0]["product"] == last.product
+        return self.past.whole_day(rest.pop(0)["operations"] if goes_on else "", rest)
+
+    def from_data(self, data: Any) -> Array:
+        (more, later), last = self.past.rest_of(Plan.model_validate(data)), self.past.last
+        assert last
+        batches = [(last.product, more)] * bool(self.shop.opened)
+        rows, previous = [], len(self._names)
+        for name, letters in [*batches, *((each.product, each.operations) for each in later)]:
+            pattern = self.shop.defects[self.shop.patterns[previous, self._names.index(name)] :]
+            defects = pattern[: np.argmax(pattern == END)].tolist()
+            goods = [at for at in range(1, len(letters) + 1) if at not in defects]
+            previous, trailing = self._names.index(name), len(letters) - max(goods, default=0)
+            rows.append((previous, len(goods), trailing, letters.count("R")))
+        waiting = np.array(rows, BATCH)
+        eager, sparing = waiting.copy(), waiting.copy()
+        eager["reworks"] = 0
+        sparing["reworks"][waiting["reworks"] == 0] = NEW_FIRST
+        return min(eager, waiting, sparing, key=self.cost)
+
+    def construction(self, style: int) -> Scored[Array]:
+        """The better of the rule's order, and of that with the last batch's product first."""
+        if style not in self._constructions:
+            by_date, product = self.shop.by_due_date, self.shop.past[-1]["product"]
+            orders = by_date, by_date[np.argsort(by_date != product, stable=True)]
+            built = [construct(self.shop, self.state, each, self.limits, style) for each in orders]
+            scored = (Scored(each, self.cost(each)) for each in built)
+            self._constructions[style] = min(scored, key=lambda each: each.cost)
+        return self._constructions[style]
+
+    def best_neighbour(
+        self,
+        solution: Array,
+        budget: Budget[Array],
+        rng: Random,
+        sample: int | None,
+        taboo: Taboo,
+        below: float = inf,
+    ) -> Scored[Array] | None:
+        return Stepwise.best_neighbour(self, solution, budget, rng, sample, taboo, below)
+
+    def destroy(self, solution: Array, count: int, rng: Random) -> Array:
+        return np.delete(solution, rng.sample(range(len(solution)), min(count, len(solution))))
+
+    def repair(self, rest: Array, rng: Random) -> Array:
+        return moves.repair(self.shop, rest)
+
+    def _rebuilder(self, budget: Budget[Array]) -> Any:
+        return Walk(self, budget)
+
+    @cached_property
+    def _paper_bound(self) -> float:
+        """The batch that goes on needs no setup, and may be free of defects."""
+        times = self.drying_times.copy()
+        if self.shop.opened:
+            own = self.shop.products[self.shop.past[-1]["product"]]
+            items = np.arange(own["demand"] + 1)
+            times[own["offset"] + items] = (items * own["processing_time"])[:, None]
+        return bounds.edd_bound(self.shop, self.state, times)
+
+    def lower_bound(self) -> float:
+        return self._paper_bound
+
+    def infeasibility(self) -> str | None:
+        return "no batch can make what is left" if self._paper_bound == inf else None
+
+    def exact_seconds(self) -> float:
+        items = int(self.shop.products["planned"].sum())
+        return float(1e-3 * 10 ** min(items / (8 if self.shop.sequence_dependent else 150), 12))
+
+    def defaults(self, method: str, given: Mapping[str, Any]) -> Mapping[str, Any]:
+        return {}
+
+    def _suited(self, method: str) -> Mapping[str, Any]:
+        return {}
+
+    @property
+    def _worth_counting(self) -> bool:
+        return False
+
+
+def _resumed(shop: Shop, past: Past) -> Shop:
+    """Its row for the line's start holds the patterns after the past."""
+    places = {product.name: place for place, product in enumerate(past.instance.products)}
+    deeds = [
+        (places[batch.product], at == 1, letter == "R", at in batch.defective)
+        for batch in past.batches
+        for at, letter in enumerate(batch.operations, 1)
+    ]
+    assert past.last
+    line, last, size = past.line(), places[past.last.product], len(past.last.operations)
+    products, patterns = shop.products.copy(), shop.patterns.copy()
+    products["planned"] = [line.new[n] + len(line.buffer[n]) + (line.held == n) for n in places]
+    patterns[-1] = patterns[last]
+    opened = size if size < products[last]["max_batch"] and products[last]["planned"] else 0
+    if opened:
+        patterns[-1, last] = len(shop.defects)
+    return shop._replace(
+        products=products,
+        defects=np.append(shop.defects, [*past.defects_ahead(), END]),
+        patterns=patterns,
+        past=np.array(deeds, DEED),
+        opened=opened,
+    )
