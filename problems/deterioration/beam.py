@@ -19,6 +19,7 @@ from problems.deterioration.relaxation import (
     closing,
     most_steps,
     next_block,
+    opening_cost,
     paid_at,
     step_items,
     step_time,
@@ -154,7 +155,7 @@ def _extend(
     first, count = (np.int64(state.product), 1) if is_open else (0, len(made))
     for index in range(first, first + count):
         product, before = plant.products[index], made[index]
-        cost = state.cost + (0.0 if is_open else product.setup_cost)
+        cost = state.cost + (0.0 if is_open else opening_cost(product))
         time = state.time + (0.0 if is_open else product.setup_time)
         for reworked in range(most_steps(product, before) if before < product.demand else 0):
             cost += next_block(plant, product, before, time, reworked)

@@ -11,9 +11,10 @@ from problems.deterioration.plant import Plant, Row
 
 @kernel
 def fixed_floors(plant: Plant) -> Array:
-    """By product and items made, the least setup, holding and disposal cost of the rest.
+    """By product and items made, the least setup, rework, holding and disposal cost of the rest.
 
-    It is laid out like `plant.due`, and is inf where the rest cannot be made.
+    It is laid out like `plant.due`, and is inf where the rest cannot be made. Where the rest has a
+    rework stage, a last batch without one only adds its setup cost, however low that is.
     """
     floors = np.zeros(len(plant.due))
     for product in plant.products:
@@ -26,14 +27,14 @@ def fixed_floors(plant: Plant) -> Array:
                 whole = closed[rest // size] if rest % size == 0 else inf
                 reworking[rest] = min(whole, reworking[rest - good] + product.disposal_cost)
             disposing = product.disposal_cost * (rest // good) if rest % good == 0 else inf
-            floor = min(reworking[rest], disposing + product.setup_cost)
+            floor = min(reworking[rest], disposing + product.last_setup_cost)
             floors[product.offset + product.demand - rest] = floor
     return floors
 
 
 @kernel
 def _closing_floors(product: Row) -> Array:
-    """By the number of reworks, their least setup and holding cost.
+    """By the number of reworks, their least setup, rework and holding cost.
 
     That cost is convex in y, so even batches are best, and more reworks never want fewer batches.
     """

@@ -37,7 +37,7 @@ def rework_increase(product: Row, reworked: int) -> float:
 
 
 @inner_kernel
-def rework_cost(plant: Plant, product: Row, made: int, work_end: float, reworked: int) -> float:
+def rework_timing(plant: Plant, product: Row, made: int, work_end: float, reworked: int) -> float:
     """Earliness and tardiness of the items that are reworked after the work stage."""
     increase = rework_increase(product, reworked)
     cost, time, first = 0.0, work_end + product.rework_setup_time, product.offset + made
@@ -49,7 +49,7 @@ def rework_cost(plant: Plant, product: Row, made: int, work_end: float, reworked
 
 @inner_kernel
 def rework_floor(plant: Plant, product: Row, made: int, work_end: float, reworked: int) -> float:
-    """At most `rework_cost`, in constant time: early and tardy items offset each other."""
+    """At most `rework_timing`, in constant time: early and tardy items offset each other."""
     ends = reworked * (work_end + product.rework_setup_time)
     ends += product.rework_time * reworked * (reworked + 1) / 2
     ends += _added_time(product, reworked) * (reworked + 2) * (1 / 3) if reworked else 0.0
@@ -58,22 +58,23 @@ def rework_floor(plant: Plant, product: Row, made: int, work_end: float, reworke
 
 
 @inner_kernel
-def holding_cost(product: Row, reworked: int) -> float:
-    """h*(y), with alpha 4 in it once."""
+def rework_charges(product: Row, reworked: int) -> float:
+    """h*(y), with alpha 4 in it once, and the fixed cost of each rework."""
     if reworked == 0:
         return 0.0
     queue = (product.block_size + product.rework_time) * reworked / 2
     queue += _added_time(product, reworked) * (1 / 3)
     waits = reworked * product.rework_setup_time + (reworked - 1) * queue
-    cost: float = product.rework_holding_cost * waits
+    cost: float = product.rework_holding_cost * waits + product.rework_cost * reworked
     return cost
 
 
 @inner_kernel
 def fixed_cost(product: Row, blocks: int, reworked: int) -> float:
     """The part of a batch's cost that does not depend on when it runs."""
-    cost: float = product.setup_cost + product.disposal_cost * (blocks - reworked)
-    return cost + holding_cost(product, reworked)
+    setup = product.setup_cost if reworked else product.last_setup_cost
+    cost: float = setup + product.disposal_cost * (blocks - reworked)
+    return cost + rework_charges(product, reworked)
 
 
 @inner_kernel
@@ -103,7 +104,7 @@ def batch_cost(
         cost += block_cost(plant, product, made, time)
         made += product.block_size - 1
         time += product.block_size
-    return cost + rework_cost(plant, product, made, time, reworked)
+    return cost + rework_timing(plant, product, made, time, reworked)
 
 
 @kernel

@@ -73,7 +73,9 @@ def plain_optimum(
                 after = (*made[:index], made[index] + len(run.ends), *made[index + 1 :])
                 later = rest(after, time + run.duration, may_skip or run.reworked > 1)
                 if later[0] < inf:
-                    cost = product.setup_cost + product.disposal_cost * run.disposed
+                    cost = product.setup_cost_with(run.reworked)
+                    cost += product.disposal_cost * run.disposed
+                    cost += product.rework_cost * run.reworked
                     cost += timing(index, made[index], time, choice)
                     own = later[0] + cost + product.rework_holding_cost * run.waits
                     true = later[1] + cost + judged[index].rework_holding_cost * run.waits

@@ -166,7 +166,7 @@ def _add_batches(
             steps += 1 + reworked
             if cost + floors[product.offset + made + reworked] >= ceiling:
                 continue
-            cost += costs.rework_cost(plant, product, made, time, reworked)
+            cost += costs.rework_timing(plant, product, made, time, reworked)
             cell = (stage.blocks + blocks) * axis.side + stage.reworks + reworked
             cell = 2 * (cell * axis.side + stage.batches) + (2 if reworked else 1)
             successor = others + tables.numbers[axis.box + cell] * axis.stride

@@ -43,6 +43,14 @@ class Product(Named):
     """Cost of a defective item for each unit of time that it waits for rework (alpha 4)."""
     disposal_cost: NonNegative
     """Cost of a defective item that is not reworked (alpha 5)."""
+    rework_cost: NonNegative = 0
+    """Cost of each reworked item, on top of its holding cost."""
+    last_setup_cost: NonNegative | None = None
+    """Cost of the last batch if that reworks nothing, in place of `setup_cost`."""
+
+    def setup_cost_with(self, reworked: int) -> float:
+        """Of a batch that reworks this many items."""
+        return self.setup_cost if reworked or self.last_setup_cost is None else self.last_setup_cost
 
     @model_validator(mode="after")
     def _check_slope(self) -> Self:

@@ -47,7 +47,7 @@ class Tables(NamedTuple):
     block_costs: Array
     """For the current row, by r."""
     closing_costs: Array
-    """Setup and holding cost by y."""
+    """Setup, rework and holding cost by y."""
     search: Array
 
 
@@ -171,7 +171,7 @@ def _dispose(plant: Plant, tables: Tables, blocks: int, value: float) -> None:
     value += tables.block_costs[blocks] + product.disposal_cost
     at = search.batches % 2, search.reworks, blocks + 1
     if (blocks + 1) * (product.block_size - 1) + search.reworks == product.demand:
-        _finish(tables, blocks, 0, value + product.setup_cost)
+        _finish(tables, blocks, 0, value + product.last_setup_cost)
     elif value < tables.values[at]:
         tables.values[at], tables.arrivals[at] = value, 0
 
@@ -199,7 +199,7 @@ def _close(
             if cost + costs.rework_floor(plant, product, made, time, reworked) >= to_beat:
                 continue
             search.steps += reworked
-        cost += costs.rework_cost(plant, product, made, time, reworked)
+        cost += costs.rework_timing(plant, product, made, time, reworked)
         if made + reworked == product.demand:
             _finish(tables, blocks, reworked, cost)
         elif cost < to_beat:

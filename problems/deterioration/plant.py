@@ -22,10 +22,11 @@ _COPIED = (
     "tardiness_cost",
     "rework_holding_cost",
     "disposal_cost",
+    "rework_cost",
 )
 PRODUCT = np.dtype(
     [(name, np.int64) for name in ("block_size", "demand", "most_reworked", "offset")]
-    + [(name, np.float64) for name in ("pace", *_COPIED)]
+    + [(name, np.float64) for name in ("pace", "last_setup_cost", *_COPIED)]
 )
 BATCH = np.dtype([("product", np.int32), ("disposed", np.int32), ("reworked", np.int32)])
 """A batch is its disposed blocks (b - y) followed by its reworked ones (y)."""
@@ -46,7 +47,8 @@ def pack(instance: Instance) -> Plant:
     for product in instance.products:
         demand, most = len(product.due_dates), most_reworked(product)
         copied = (getattr(product, name) for name in _COPIED)
-        rows.append((product.block_size, demand, most, offset, _pace(product, most), *copied))
+        pace, last_setup_cost = _pace(product, most), product.setup_cost_with(0)
+        rows.append((product.block_size, demand, most, offset, pace, last_setup_cost, *copied))
         due = np.sort(product.due_dates)
         dues += [due, np.zeros(1)]
         sums += [np.zeros(1), np.cumsum(due)]

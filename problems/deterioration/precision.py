@@ -8,7 +8,15 @@ from problems.deterioration.plant import Plant
 from problems.interface.rounding import EPSILON
 
 TIMES = ("setup_time", "rework_setup_time", "rework_time", "rework_fixed", "rework_slope")
-COSTS = ("setup_cost", "earliness_cost", "tardiness_cost", "rework_holding_cost", "disposal_cost")
+COSTS = (
+    "setup_cost",
+    "last_setup_cost",
+    "earliness_cost",
+    "tardiness_cost",
+    "rework_cost",
+    "rework_holding_cost",
+    "disposal_cost",
+)
 CLOCK_SHARE = 1e-9
 """The most of a cost that is put down to the clock. A prohibitive rate, which no good plan pays,
 would otherwise make all good plans tie."""

@@ -60,7 +60,7 @@ def fill(plant: Plant, floors: Array, values: Values, first: int, end: int, stri
             _shift(values, product, opened, made, made, product.setup_time, strict, scratch, ahead)
             least = inf
             for node in range(width - 1, -1, -1):
-                least = min(least, product.setup_cost + ahead[node])
+                least = min(least, opening_cost(product) + ahead[node])
                 closed[node] = least
             total += 0.0 if made else least
     return total
@@ -102,7 +102,7 @@ def _open(
         after = (values.closed if reworked else values.opened)[(row + items) % len(values.closed)]
         time = step_time(product, reworked)
         _shift(values, product, after, made + items, made, time, strict, scratch, ahead)
-        cost, slope = whole.bends[0] + step_cost(product, reworked), 0.0
+        cost, slope = whole.bends[0] + step_cost(product, made, reworked), 0.0
         for node in range(len(opened)):
             opened[node] = min(opened[node], cost + ahead[node] - strict * whole.dips[node])
             slope += whole.bends[node + 1]
@@ -121,9 +121,20 @@ def step_time(product: Row, reworked: int) -> float:
 
 
 @inner_kernel
-def step_cost(product: Row, reworked: int) -> float:
+def opening_cost(product: Row) -> float:
+    """The setup cost that a batch is sure to have. The step that ends it pays the remainder."""
+    return float(min(product.setup_cost, product.last_setup_cost))
+
+
+@inner_kernel
+def step_cost(product: Row, made: int, reworked: int) -> float:
     """The part that does not depend on when the step is taken."""
-    return costs.holding_cost(product, reworked) if reworked else float(product.disposal_cost)
+    if reworked:
+        unpaid: float = product.setup_cost - opening_cost(product)
+        return costs.rework_charges(product, reworked) + unpaid
+    is_last = made + step_items(product, 0) == product.demand
+    unpaid = product.last_setup_cost - opening_cost(product) if is_last else 0.0
+    return float(product.disposal_cost + unpaid)
 
 
 @inner_kernel
@@ -269,6 +280,6 @@ def next_block(plant: Plant, product: Row, made: int, time: float, reworked: int
 @inner_kernel
 def closing(plant: Plant, product: Row, made: int, time: float, reworked: int) -> float:
     """The cost of a step but for its blocks' earliness and tardiness."""
-    size = product.block_size
+    size, cost = product.block_size, step_cost(product, made, reworked)
     made, time = made + reworked * (size - 1), time + reworked * size
-    return step_cost(product, reworked) + costs.rework_cost(plant, product, made, time, reworked)
+    return cost + costs.rework_timing(plant, product, made, time, reworked)

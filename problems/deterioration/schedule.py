@@ -24,6 +24,8 @@ class _Facility:
         self.recording = recording
         self.time = 0.0
         self.parts = dict.fromkeys(PARTS, 0.0)
+        if any(product.rework_cost for product in instance.products):
+            self.parts["rework"] = 0.0
         self.completions: dict[str, list[float]] = {name: [] for name in self.products}
         self.batches: list[dict[str, Any]] = []
         self.timeline: list[Span] = []
@@ -32,8 +34,10 @@ class _Facility:
 
     def run(self, batch: Batch) -> None:
         product, start = self._check(batch), self.time
-        self.parts["setup"] += product.setup_cost
+        self.parts["setup"] += product.setup_cost_with(batch.reworked)
         self.parts["disposal"] += product.disposal_cost * (batch.blocks - batch.reworked)
+        if product.rework_cost:
+            self.parts["rework"] += product.rework_cost * batch.reworked
         self._spend("setup", product.setup_time, product)
         self._work(product, batch)
         if batch.reworked:

@@ -156,7 +156,7 @@ def _best_pair(
             span = costs.duration(product, blocks, reworked)
             least = cost + costs.rework_floor(plant, product, made, time, reworked)
             if least < best[2] * span and floors[product.offset + made + reworked] < inf:
-                rate = (cost + costs.rework_cost(plant, product, made, time, reworked)) / span
+                rate = (cost + costs.rework_timing(plant, product, made, time, reworked)) / span
                 if rate < best[2]:
                     best = blocks, reworked, rate
     return best

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import reworklab
 from problems.deterioration import prices
-from problems.deterioration.enumeration import feasible_plans
+from problems.deterioration.enumeration import feasible_plans, plain_optimum
 from problems.interface import Budget
-from tests.problems.deterioration.test_deterioration_methods import ANY, SMALL, generated
+from tests.problems.deterioration.test_deterioration_methods import ANY, SMALL, generated, instances
 
 
 def proved(problem, span, step):
@@ -30,6 +30,16 @@ def test_any_prices_on_any_grid_bound_the_plans_that_end_in_their_span(problem, 
         times, paid = np.linspace(0, 2 * end, 12), scale * rng.normal(size=12).cumsum()
         span = prices.Span(end * (1 - 1e-9), end * (1 + 1e-9), -np.inf, times, paid - paid[0])
         assert -np.inf < proved(problem, span, step) <= judged.objective
+
+
+@given(instances(1, 10))
+def test_without_prices_the_proof_is_the_optimum_where_time_costs_nothing(problem):
+    assume(not problem.infeasibility())
+    (product,) = problem.instance.model_dump()["products"]
+    untimed = product | {"earliness_cost": 0, "tardiness_cost": 0}
+    problem = reworklab.load({"problem": "deterioration", "products": [untimed]})
+    bound = proved(problem, prices.all_plans(problem.plant, -np.inf), 2.0)
+    assert bound == pytest.approx(plain_optimum(problem.instance), abs=1e-6)
 
 
 @settings(max_examples=60)

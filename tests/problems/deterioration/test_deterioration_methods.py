@@ -32,8 +32,9 @@ def instances(draw, products=1, blocks=4):
         }
         for field in ("setup_time", "rework_setup_time", "rework_fixed"):
             product[field] = draw(TIMES)
-        for part in ("setup", "earliness", "tardiness", "rework_holding", "disposal"):
+        for part in ("setup", "earliness", "tardiness", "rework_holding", "disposal", "rework"):
             product[f"{part}_cost"] = draw(COSTS)
+        product["last_setup_cost"] = draw(st.sampled_from([None, 0, 0.2, 1, 3, 14, 60]))
         drawn.append(product)
     return reworklab.load({"problem": "deterioration", "products": drawn})
 
@@ -87,6 +88,18 @@ def test_moves_keep_plans_feasible_and_the_kernel_costs_them_plainly(problem, se
         assert problem.evaluate(problem.to_data(plan)).objective == pytest.approx(
             problem.cost(plan)
         )
+
+
+@pytest.mark.parametrize("field", ["rework_cost", "last_setup_cost"])
+def test_costs_compare_exactly_only_if_the_optional_ones_are_whole(field):
+    (product,) = generated(items=8).instance.model_dump()["products"]
+    whole = {name: 1 for name in product if name.endswith(("_cost", "_time", "_slope"))}
+    product |= whole | {"rework_fixed": 0}
+    exact, rounded = (
+        reworklab.load({"problem": "deterioration", "products": [product | {field: cost}]})
+        for cost in (2, 0.1)
+    )
+    assert exact.slack(100) == 0 < rounded.slack(100)
 
 
 @pytest.mark.parametrize("factors", [{"items": 12}, {"items": 6, "products": 2}])

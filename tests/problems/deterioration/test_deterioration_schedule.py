@@ -59,6 +59,19 @@ def test_a_last_batch_without_rework_has_no_second_setup():
     assert reworklab.evaluate(instance(), plan((4, 0))).details["makespan"] == 14
 
 
+@pytest.mark.parametrize("last", [0, 4, 30])
+@pytest.mark.parametrize(
+    ("pairs", "ordinary", "reworks"),
+    [([(4, 0)], 0, 0), ([(1, 1), (1, 1), (1, 0)], 2, 2), ([(1, 1), (2, 1)], 2, 2)],
+)
+def test_the_optional_costs_change_only_their_parts(pairs, ordinary, reworks, last):
+    before = reworklab.evaluate(instance(), plan(*pairs)).parts
+    after = reworklab.evaluate(instance(rework_cost=1.5, last_setup_cost=last), plan(*pairs)).parts
+    setup = 7 * ordinary + last * (len(pairs) - ordinary)
+    assert after == before | {"setup": setup, "rework": 1.5 * reworks}
+    assert before["setup"] == 7 * len(pairs)
+
+
 @pytest.mark.parametrize(
     ("changes", "solution", "reason"),
     [
@@ -101,6 +114,8 @@ def test_a_demand_that_cannot_be_made_names_the_nearest_that_can(changes, neares
         ({"rework_slope": 0.5}, "rework_slope 0.5 is below rework_time 1"),
         ({"due_dates": []}, "due_dates"),
         ({"disposal_cost": -1}, "disposal_cost"),
+        ({"rework_cost": -1}, "rework_cost"),
+        ({"last_setup_cost": -1}, "last_setup_cost"),
     ],
 )
 def test_a_bad_field_is_named(changes, fault):
