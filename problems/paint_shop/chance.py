@@ -32,6 +32,12 @@ FITTED_ITEMS, FEWEST_DRAWS, MOST_DRAWS = 16_000, 24, 4_000
 FRESH, FRESH_ITEMS = 2**32, 1_000_000
 """The first of the draws that no search meets, and about how many items they take in all."""
 CHECKED_ITEMS = 2_000
+FINE = 0.003
+
+SUITED: dict[str, dict[str, Any]] = {
+    "lns": {"patience": 50},
+    "annealing": {"heat": 0.15, "cooling": 0.01},
+}
 
 _Data = tuple[Day, Array, float]
 
@@ -43,7 +49,25 @@ def _cost(data: _Data, plan: Array) -> float:
     total = 0.0
     for value in lateness:
         total += value if value < inf else penalty
-    return total / len(lateness)
+    return total / len(lateness) + _untidiness(day, plan)
+
+
+@kernel
+def _untidiness(day: Day, plan: Array) -> float:
+    """A small fine for each batch, and for each operation more or fewer than there are items.
+
+    The repair rule passes over idle batches and adds missing ones, but people read the plan.
+    """
+    colours, fine = day.start.colours, 0.0
+    planned = np.zeros(len(colours), np.int64)
+    for index in range(len(plan)):
+        planned[plan[index].product] += plan[index].size
+    for product in range(len(colours)):
+        colour = colours[product]
+        spare = planned[product] - colour.new - colour.buffered
+        count = len(plan) / len(colours) + max(spare / 4, -2.0 * spare)
+        fine += FINE * count * (colour.setup_time + colour.processing_time)
+    return fine
 
 
 @kernel
@@ -107,7 +131,8 @@ class UnderChance(CompiledModel[Instance]):
             day = self._replayed(plan, draw, False)
             if not agree(value, inf if day is None else day.objective or 0, self._penalty):
                 raise RunError(f"the lateness {value} on draw {draw} does not re-check")
-        return Evaluation(fmean(np.where(lateness < inf, lateness, self._penalty)))
+        mean = fmean(np.where(lateness < inf, lateness, self._penalty))
+        return Evaluation(mean + _untidiness(self.day, solution))
 
     def to_data(self, solution: Array) -> dict[str, Any]:
         rest = [
@@ -165,9 +190,7 @@ class UnderChance(CompiledModel[Instance]):
         return Walk(self, budget)
 
     def _suited(self, method: str) -> Mapping[str, Any]:
-        return {"lns": {"patience": 50}, "annealing": {"heat": 0.15, "cooling": 0.02}}.get(
-            method, {}
-        )
+        return SUITED.get(method, {})
 
     def features(self) -> dict[str, float]:
         return {"products": len(self._names), "total_demand": self._items - 1}

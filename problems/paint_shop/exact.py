@@ -55,7 +55,7 @@ def exact(problem: Explorable, params: ExactParams, budget: Budget[Array], rng: 
         outcome = FOUND
         while outcome not in (EXHAUSTED, FULL) and not budget.exhausted:
             if outcome != FOUND or moves == FIRST_MOVES:
-                _anneal(problem, moves, budget, rng)
+                anneal_best(problem, moves, budget, rng)
                 moves += moves // 2
             outcome = explorer.search(budget, MOVE_EFFORT * moves)
             budget.raise_bound(explorer.bound(budget))
@@ -73,7 +73,7 @@ def _explorers(
         yield Explorer(problem.shop, Guide(times, problem.roomy, order), max_nodes)
 
 
-def _anneal(problem: Explorable, moves: int, budget: Budget[Array], rng: Random) -> None:
+def anneal_best(problem: Explorable, moves: int, budget: Budget[Array], rng: Random) -> None:
     products = problem.shop.products
     unit = float((products["setup_time"] + products["processing_time"]).mean()) / 2
     if (current := budget.best) is not None:

@@ -45,11 +45,15 @@ class GuidedParams(Params):
 
 def guided(problem: Explorable, params: GuidedParams, budget: Budget[Array], rng: Random) -> None:
     """Annealing among the changes of colour and the sizes that the counting bound shows."""
+    prepare(problem, budget)
+    budget.default_to(evaluations=DEFAULT_EVALUATIONS)
+    _search(problem, params, budget, rng)
+
+
+def prepare(problem: Explorable, budget: Budget[Array]) -> None:
     with budget.paused():
         load_solver()
         _compile(type(problem))
-    budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    _search(problem, params, budget, rng)
 
 
 def _search(problem: Explorable, params: GuidedParams, budget: Budget[Array], rng: Random) -> None:

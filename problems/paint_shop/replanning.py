@@ -9,11 +9,21 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.compiled import Array
-from problems.interface import Budget, Evaluation, Problem, Scored, Taboo
+from problems.interface import (
+    DEFAULT_EVALUATIONS,
+    Budget,
+    Evaluation,
+    Method,
+    Problem,
+    Scored,
+    Taboo,
+)
 from problems.interface.stepwise import Stepwise
 from problems.interface.walk import Walk
 from problems.paint_shop import bounds, moves
+from problems.paint_shop.exact import anneal_best
 from problems.paint_shop.group_technology import construct
+from problems.paint_shop.guided import GuidedParams, guided, prepare
 from problems.paint_shop.instance import Plan
 from problems.paint_shop.past import Past
 from problems.paint_shop.problem import PaintShop
@@ -21,12 +31,37 @@ from problems.paint_shop.shop import BATCH, DEED, END, NEW_FIRST, Shop
 from problems.paint_shop.view import PlanView
 from problems.published.model import Model
 
+AFRESH_SHARE, POLISH_MOVES = 0.85, 2_000
+
+
+def afresh(problem: "Replanning", params: GuidedParams, budget: Budget[Array], rng: Random) -> None:
+    """The guided search on what is left, as if that were a new day; then annealing."""
+    prepare(problem, budget)
+    budget.default_to(evaluations=DEFAULT_EVALUATIONS)
+    problem.begin(budget, rng)
+    with budget.share(AFRESH_SHARE):
+        if not budget.exhausted and (day := problem.as_new_day()).spans and not day.infeasibility():
+            own = Budget(day.cost)
+            own.max_evaluations = budget.max_evaluations - budget.evaluations - 2
+            own.time_limit = budget.time_limit - budget.seconds
+            if own.max_evaluations > 0 and own.time_limit > 0:
+                guided(day, params, own, rng)
+            budget.evaluations += own.evaluations
+            for solution in problem.taken_over(own.best.solution) if own.best else ():
+                budget.evaluate(solution)
+    while not budget.exhausted:
+        budget.evaluate(problem.random_solution(rng))
+        anneal_best(problem, POLISH_MOVES, budget, rng)
+
 
 class Replanning(PaintShop):
     """A solution holds the rest, and its data the whole day."""
 
-    methods: ClassVar = {name: PaintShop.methods[name] for name in ("feas", "gt-edd", "exact")}
-    neighbours = Problem.neighbours
+    methods: ClassVar = {
+        **{name: PaintShop.methods[name] for name in ("feas", "gt-edd", "exact")},
+        "guided": Method(afresh, GuidedParams),
+    }
+    neighbours = Problem.neighbours  # type: ignore[assignment]
     recheck = Model.recheck
 
     def __init__(self, past: Past) -> None:
@@ -91,6 +126,31 @@ class Replanning(PaintShop):
     ) -> Scored[Array] | None:
         return Stepwise.best_neighbour(self, solution, budget, rng, sample, taboo, below)
 
+    def as_new_day(self) -> PaintShop:
+        """The buffer's items count as new ones, and the last batch as ended."""
+        line, left = self.past.line(), self.shop.products["planned"].tolist()
+        names = {name for name, items in zip(self._names, left, strict=True) if items}
+        products = tuple(
+            product.model_copy(
+                update={
+                    "demand": items,
+                    "due_date": product.due_date - line.time,
+                    "defects_first": product.defects_following(line.previous),
+                    "defects_after": {k: v for k, v in product.defects_after.items() if k in names},
+                }
+            )
+            for product, items in zip(self.instance.products, left, strict=True)
+            if items
+        )
+        return PaintShop(self.instance.model_copy(update={"products": products}))
+
+    def taken_over(self, solution: Array) -> list[Array]:
+        """A solution of the new day: as it is, and after an end of the last batch."""
+        own = solution.copy()
+        own["product"] = np.flatnonzero(self.shop.products["planned"])[solution["product"]]
+        ended = np.array([(self.shop.past[-1]["product"], 0, 0, 0)], BATCH)
+        return [own, np.concatenate([ended, own])]
+
     def destroy(self, solution: Array, count: int, rng: Random) -> Array:
         return np.delete(solution, rng.sample(range(len(solution)), min(count, len(solution))))
 
@@ -121,9 +181,6 @@ class Replanning(PaintShop):
         return float(1e-3 * 10 ** min(items / (8 if self.shop.sequence_dependent else 150), 12))
 
     def defaults(self, method: str, given: Mapping[str, Any]) -> Mapping[str, Any]:
-        return {}
-
-    def _suited(self, method: str) -> Mapping[str, Any]:
         return {}
 
     @property

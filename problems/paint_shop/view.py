@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, ClassVar
 
 from problems.interface import Evaluation
 from problems.paint_shop.conditions import Condition, conditions, verdict
@@ -15,7 +15,7 @@ class PlanView(View[Instance]):
     objective = "maximum lateness"
     parts = "line time"
     level = "items in the buffer"
-    listed = ("lateness",)
+    listed: ClassVar[tuple[str, ...]] = ("lateness",)
     conditions = "Theorem 3's conditions"
 
     def __init__(self, instance: Instance, past: Past | None = None) -> None:

@@ -61,6 +61,9 @@ def test_replanning_agrees_with_brute_force(problem, seed):
     assert result.objective == (pytest.approx(least) if least < inf else None)
     assert rest.lower_bound() <= least + 1e-9
     if least < inf:
+        assert (
+            reworklab.solve(rest, "guided", max_evaluations=30).objective or inf
+        ) >= least - 1e-9
         assert reworklab.solve(rest, "gt-edd", start=result.solution).objective == result.objective
 
 

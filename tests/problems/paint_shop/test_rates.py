@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import reworklab
 from problems.paint_shop.instance import Plan
+from problems.paint_shop.past import Past
 from problems.paint_shop.rates import Rates
 from problems.paint_shop.replay import replay
 from tests.problems.paint_shop.oracle import shops
@@ -107,7 +108,7 @@ def test_days_may_be_dates_and_one_that_cuts_a_batch_is_named(tmp_path):
 def test_with_certain_defects_a_replay_is_the_evaluation(case):
     problem = reworklab.load(case["instance"])
     rates = Rates.certain(problem.instance).of(problem.instance, "")
-    day = replay(problem.instance, Plan(**case["solution"]), rates, Random(0))
+    day = replay(Past(problem.instance), Plan(**case["solution"]), rates, lambda _: 0.5)
     assert day == problem.evaluate(case["solution"], timeline=False)
 
 
@@ -116,7 +117,10 @@ def test_any_feasible_plan_needs_no_repair_and_certain_samples_keep_its_value(pr
     if (result := reworklab.solve(problem, "random", seed, max_evaluations=2)).solution:
         rates = Rates.certain(problem.instance)
         day = replay(
-            problem.instance, Plan(**result.solution), rates.of(problem.instance, ""), Random()
+            Past(problem.instance),
+            Plan(**result.solution),
+            rates.of(problem.instance, ""),
+            lambda _: 0.5,
         )
         sampled = reworklab.sample(problem, rates.model_dump())
         assert day.objective == result.objective
@@ -129,7 +133,7 @@ def test_a_line_that_may_wait_finishes_under_any_defects(problem, seed):
     names = [product.name for product in instance.products]
     batches = [{"product": rng.choice(names), "operations": rng.choice(["WW", "RW", "R"])}] * 3
     rates = Rates(products=[{"name": name, "rates": [0.5]} for name in names]).of(instance, "")
-    day = replay(instance, Plan(batches=batches), rates, rng)
+    day = replay(Past(instance), Plan(batches=batches), rates, lambda _: rng.random())
     assert day.details["lateness"].keys() == set(names)
 
 
