@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from math import inf, isfinite
 from random import Random
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from problems.paint_shop.group_technology import (
 from problems.paint_shop.guided import GuidedParams, GuidedWalk, guided
 from problems.paint_shop.instance import Instance, Plan, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
+from problems.paint_shop.paper_rule import paper_batches
 from problems.paint_shop.scan import TOO_SMALL, Request, desk_for, scan
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
 from problems.paint_shop.start import find_any
@@ -46,9 +47,28 @@ _spell, _scan, _fingerprint = direct(spell), direct(scan), direct(fingerprint)
 _paper_times, _edd_bound = direct(bounds.paper_times), direct(bounds.edd_bound)
 
 
-def gt_edd(problem: "PaintShop", params: Params, budget: Budget[Array], rng: Random) -> None:
+class GtEddParams(Params):
+    rule: Literal["deferring", "paper"] = "deferring"
+    """Ours puts off a product whose items are all wet; the paper's may then be infeasible."""
+
+
+def gt_edd(problem: "PaintShop", params: GtEddParams, budget: Budget[Array], rng: Random) -> None:
     """Generalized GT-EDD: products in due-date order, rework first."""
-    _construct(problem, REWORK_FIRST, budget, rng)
+    if params.rule != "paper":
+        _construct(problem, REWORK_FIRST, budget, rng)
+        return
+    batches = []
+    try:
+        for batch in paper_batches(problem.instance):
+            if budget.exhausted:
+                return
+            batches.append(batch)
+    except BrokenRuleError as broken:
+        budget.message = f"the paper's rule is infeasible on this instance: {broken}"
+    else:
+        plan = problem.from_data({"batches": batches})
+        plan["reworks"] = 0
+        budget.evaluate(plan)
 
 
 def feas(problem: "PaintShop", params: Params, budget: Budget[Array], rng: Random) -> None:
@@ -81,7 +101,7 @@ class PaintShop(Explorable):
     instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
     methods: ClassVar = {
         "feas": Method(feas),
-        "gt-edd": Method(gt_edd),
+        "gt-edd": Method(gt_edd, GtEddParams),
         "branch-and-bound": Method(exact.branch_and_bound, after="tabu"),
         "exact": Method(exact.exact, exact.ExactParams),
         "guided": Method(guided, GuidedParams),
