@@ -17,7 +17,7 @@ PREAMBLE = r"""\documentclass{article}
 \small"""
 FIGURE = r"""\begin{figure}[htbp]
 \centering
-\includegraphics[width=0.75\linewidth,height=0.8\textheight,keepaspectratio]{figures/%s.pdf}
+\includegraphics[width=0.75\linewidth,height=0.8\textheight,keepaspectratio]{figures/%s}
 \caption{%s}\label{fig:%s}
 \end{figure}"""
 
@@ -34,13 +34,38 @@ class Picture:
     def address(self) -> str:
         return f"data:image/svg+xml;base64,{b64encode(self.svg).decode()}"
 
+    @property
+    def file(self) -> str:
+        return f"{self.name}.pdf"
+
+    @property
+    def content(self) -> bytes:
+        return self.pdf
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A picture as PNG, which a page of Markdown can show too."""
+
+    name: str
+    caption: str
+    content: bytes
+
+    @property
+    def address(self) -> str:
+        return f"data:image/png;base64,{b64encode(self.content).decode()}"
+
+    @property
+    def file(self) -> str:
+        return f"{self.name}.png"
+
 
 @dataclass(frozen=True)
 class Section:
     heading: str
     paragraphs: Sequence[str] = ()
     tables: Sequence[Table] = ()
-    pictures: Sequence[Picture] = ()
+    pictures: Sequence[Picture | Chart] = ()
     facts: dict[str, str] = field(default_factory=dict)
 
 
@@ -60,7 +85,7 @@ class Report:
                 table.save(folder / "tables")
             for picture in section.pictures:
                 (folder / "figures").mkdir(exist_ok=True)
-                write_atomically(folder / "figures" / f"{picture.name}.pdf", picture.pdf)
+                write_atomically(folder / "figures" / picture.file, picture.content)
         write_atomically(folder / "report.tex", self.to_latex().encode())
         write_atomically(folder / "report.html", self.to_html().encode())
         return folder / "report.html"
@@ -84,7 +109,7 @@ class Report:
             blocks += [_heading(section.heading), *map(latex.escape, section.paragraphs)]
             blocks += [latex.escape(f"{name}: {text}") for name, text in section.facts.items()]
             blocks += [rf"\input{{tables/{table.name}.tex}}" for table in section.tables]
-            blocks += [FIGURE % (p.name, latex.escape(p.caption), p.name) for p in section.pictures]
+            blocks += [FIGURE % (p.file, latex.escape(p.caption), p.name) for p in section.pictures]
             if section.tables or section.pictures:
                 blocks.append(r"\clearpage")
         return "\n\n".join([*blocks, "\\end{document}\n"])

@@ -10,11 +10,14 @@ import pandas as pd
 from experiments import analysis
 from experiments.analysis import Scores
 from experiments.analysis.statistics import FEWEST_REPEATS
+from experiments.inputs.documents import read_document
 from experiments.report import deviation, figures, tables, words
 from experiments.report.page import Report, Section
+from experiments.report.paper import RECORD
 from experiments.report.provenance import provenance_section
+from experiments.report.stored_paper import read_paper
 from experiments.store.folder import load_results, stored_columns
-from experiments.store.manifest import TUNING, read_manifest
+from experiments.store.manifest import STUDY, TUNING, read_manifest
 from problems.interface import InputError
 
 FILES = (
@@ -39,13 +42,24 @@ FEW_INSTANCES = 10
 def write_report(folder: Path) -> tuple[list[str], Path]:
     """The finding and the page. That of a tuning is written by the tuning."""
     if not (folder / TUNING.file).is_file():
-        report = study_report(folder)
-        return report.finding, report.save(folder)
+        report = _report(folder)
+        return (report.finding, report.save(folder)) if report else ([], folder / "report.html")
     if not (folder / "report.html").is_file():
         raise InputError(
             f"{folder}: holds a tuning, whose report `reworklab tune` writes at its end"
         )
     return [], folder / "report.html"
+
+
+def _report(folder: Path) -> Report | None:
+    """None where only the page that is there knows a reproduction's provenance."""
+    if (paper := read_paper(folder)) is None:
+        return study_report(folder)
+    if (folder / STUDY.file).is_file():
+        return paper.before(study_report(folder))
+    if (folder / RECORD).is_file():
+        return paper.alone(read_document(folder / RECORD))
+    return None if (folder / "report.html").is_file() else paper.alone(None)
 
 
 def study_report(folder: Path) -> Report:

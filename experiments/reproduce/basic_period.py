@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from experiments.outputs.table import Cell, Table
-from experiments.reproduce.common import Options, Reproduction, published
+from experiments.reproduce.common import Options, Reproduction, plan_chart, published
 from experiments.solve import Limits, configure, solve
+from problems.basic_period import two_opt
 from problems.basic_period.bounds import independent_solution
 from problems.basic_period.decoder import ideal_period
 from problems.basic_period.instance import Instance
@@ -23,7 +24,8 @@ NOTES = [
     "Ideal costs use the holding coefficient of Eq. (7); the printed Eq. (2) does not give them.",
     "The paper prints no start times, and its timing heuristics are in Chang and Yao (2011), which",
     "we lack. So its timetables, additional costs, totals and bisected period cannot be rebuilt.",
-    "In their place stands the best timetable, by MILP, for the paper's multipliers and period.",
+    "In their place stand the best timetable, by MILP, for the paper's multipliers and period,",
+    "and our reading of the heuristics: 2-opt on the sequence, then bisection on the period.",
     "Figures agree if they are within one unit of the last printed digit.",
 ]
 LAST_DIGIT = 0.001
@@ -51,11 +53,13 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
     tables = [
         _products(problem, loads["max_multipliers"]),
         _solutions(problem, paper["solutions"], retimed),
+        _heuristic(problem, paper["solutions"], retimed),
         _loads(problem, loads, rebuilt),
         _costs(problem, best, plans),
         _starts(rebuilt, result.solution),
     ]
-    return Reproduction(TITLE, NOTES, tables, folder)
+    chart = plan_chart("optimum", "The exact plan for Table I.", problem, result.solution)
+    return Reproduction(TITLE, NOTES, tables, folder, charts=[chart])
 
 
 def rebuild(problem: BasicPeriod, solution: Data, slots: list[int] | None = None) -> Data:
@@ -123,6 +127,48 @@ def _solutions(problem: BasicPeriod, solutions: list[Data], plans: dict[str, Dat
         "Periods are from Eq. (7), but the bisected one is taken as printed. "
         "Solution B's printed period seems to have two digits swapped, and the common cycle's "
         "to have a wrong last digit.",
+        digits=4,
+    )
+
+
+def time_by_two_opt(problem: BasicPeriod, solution: Data) -> tuple[str, Data]:
+    """The sequence and the plan. Nothing printed goes into them but the multipliers."""
+    instance, multipliers = problem.instance, solution["multipliers"]
+    period = ideal_period(problem.data, unplaced(problem.data, np.array(multipliers)))
+    sequence = two_opt.best_sequence(instance, multipliers, period)
+    if solution["searched"]:
+        period = two_opt.bisect_period(instance, sequence, period)
+    lots = ("MR"[turn.is_rework] + instance.products[turn.product].name for turn in sequence)
+    return " ".join(lots), two_opt.timetable(instance, sequence, period).model_dump()
+
+
+def _heuristic(problem: BasicPeriod, solutions: list[Data], best: dict[str, Data]) -> Table:
+    rows: list[list[Cell]] = []
+    for solution in solutions:
+        name, least = solution["name"], _figures(problem, best[solution["name"]])["additional"]
+        cases = {name: solution}
+        if solution.get("bisection_gains") is False:
+            cases[f"{name}, bisected"] = solution | {"searched": True}
+        for label, case in cases.items():
+            sequence, plan = time_by_two_opt(problem, case)
+            ours = _figures(problem, plan)
+            pairs = [side[key] for key in ("period", "total") for side in (solution, ours)]
+            compared = _compare(solution["additional"], ours["additional"])
+            rows.append([label, sequence, *pairs, least, *compared])
+    return Table(
+        "timing",
+        "Table II's additional costs beside those of 2-opt and bisection",
+        [
+            *("Solution", "Our sequence", "B, published", "B, ours"),
+            *("Total, published", "Total, ours", "Least additional"),
+            *("Additional, published", "Additional, ours", *COMPARED[2:]),
+        ],
+        rows,
+        "Our reading: manufacturing lots (M) run in the first period of their cycle and rework "
+        "lots (R) in its last, as in Table III. One sequence holds in all periods, with no idle "
+        "time before a lot. From M1 to M5 and R1 to R5, 2-opt takes the best reversal while one "
+        "gains; the bisection then keeps that sequence. The least additional cost is the MILP's, "
+        "with free periods and idle time. The paper reports no gain from bisecting Solution A.",
         digits=4,
     )
 

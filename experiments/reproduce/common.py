@@ -1,19 +1,20 @@
 """What the reproductions share."""
 
-from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments.inputs.documents import read_document
+from experiments.outputs.plans.judged import judge
 from experiments.outputs.table import Table
-from experiments.report.page import Report, Section
-from experiments.report.provenance import provenance_section
+from experiments.report.page import Chart
+from experiments.report.paper import PAGE, RECORD, Paper
 from experiments.store.provenance import provenance
-from experiments.store.writing import write_atomically
+from experiments.store.writing import to_json, write_atomically
 from experiments.studies.config import CONFIGS, Study
-from problems.interface import InputError, RunError, unknown
+from problems.interface import InputError, Problem, RunError, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,29 +48,25 @@ class Reproduction:
     folder: Path
     is_study: bool = False
     """The folder holds the runs behind the tables."""
+    charts: Sequence[Chart] = ()
 
     def save(self) -> None:
         """Write the report with its tables, and the paper's tables as one Markdown page."""
-        self._report().save(self.folder)
-        blocks = f"# {self.title}\n", "".join(f"{note}\n" for note in self.notes)
-        page = "\n".join([*blocks, *(table.to_markdown() for table in self.tables)])
-        write_atomically(self.folder / "reproduction.md", page.encode())
+        paper = Paper(self.title, self.notes, self.tables, self.charts)
+        if self.is_study:
+            from experiments.report.study import study_report
 
-    def _report(self) -> Report:
-        heading, notes = "Our figures beside the paper's", " ".join(self.notes)
-        if not self.is_study:
-            sections = [Section(heading, [], self.tables), provenance_section(provenance())]
-            return Report(self.title, [self._agreement(), notes], sections)
-        from experiments.report.study import study_report
+            paper.before(study_report(self.folder)).save(self.folder)
+        else:
+            paper.alone(record := provenance()).save(self.folder)
+            write_atomically(self.folder / RECORD, f"{to_json(record)}\n".encode())
+        write_atomically(self.folder / PAGE, paper.to_markdown().encode())
 
-        report = study_report(self.folder)
-        paper = Section(heading, [notes], self.tables)
-        return replace(report, title=self.title, sections=[paper, *report.sections])
 
-    def _agreement(self) -> str:
-        """Counts the rows that end in a verdict."""
-        ends = Counter(row[-1] for table in self.tables for row in table.rows)
-        return f"We confirm the paper in {ends['yes']} of {ends['yes'] + ends['no']} checks."
+def plan_chart(name: str, caption: str, problem: Problem[Any], solution: Any) -> Chart:
+    from experiments.outputs.plans.chart import draw
+
+    return Chart(name, caption, draw(judge(problem, solution), "png"))
 
 
 def finished_runs(

@@ -8,7 +8,7 @@ from random import Random
 from scipy.optimize import minimize_scalar
 
 from experiments.outputs.table import Cell, Table
-from experiments.reproduce.common import Options, Reproduction
+from experiments.reproduce.common import Options, Reproduction, plan_chart
 from problems.common_cycle.generate import Factors, generate
 from problems.common_cycle.instance import Instance
 from problems.common_cycle.problem import CommonCycle
@@ -35,14 +35,21 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
         f"{AGREEMENT:g}, twice the share by which the evaluator lets a cycle fall short.",
         digits=[0, 2, 0, 0, 1, 4, 0],
     )
-    return Reproduction(TITLE, NOTES, [table], folder)
+    problem = _draw(5, 0.8, rng)
+    caption = "The cycle T* of a random instance with five products, its stocks and its cost."
+    chart = plan_chart("optimum", caption, problem, {"cycle_time": problem.curve.best})
+    return Reproduction(TITLE, NOTES, [table], folder, charts=[chart])
+
+
+def _draw(products: int, load: float, rng: Random) -> CommonCycle:
+    data = generate(Factors(products=products, load=load), rng)
+    return CommonCycle(Instance.model_validate(data))
 
 
 def _row(products: int, load: float, rng: Random) -> list[Cell]:
     limited, cycle_gap, cost_gap = 0, 0.0, 0.0
     for _ in range(INSTANCES):
-        data = generate(Factors(products=products, load=load), rng)
-        problem = CommonCycle(Instance.model_validate(data))
+        problem = _draw(products, load, rng)
         claimed, found = problem.curve.best, minimise(problem)
         limited += claimed == problem.curve.shortest
         cycle_gap = max(cycle_gap, abs(claimed / found - 1))

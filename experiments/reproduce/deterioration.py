@@ -12,7 +12,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from experiments.outputs.table import Cell, Table
-from experiments.reproduce.common import Options, Reproduction, published
+from experiments.report.page import Chart
+from experiments.reproduce.common import Options, Reproduction, plan_chart, published
 from experiments.solve import Limits, configure, solve
 from problems.deterioration.enumeration import feasible_plans, plain_optimum
 from problems.deterioration.generate import Factors, generate
@@ -57,7 +58,15 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
         ],
         [tabulate(checks), myopia],
         folder,
+        charts=[_chart()],
     )
+
+
+def _chart() -> Chart:
+    problem = _draw(Random(SEED), items=TWO_ITEMS, products=2)
+    best = solve(problem, configure(problem, "exact", {}), SEED, Limits())
+    caption = f"The exact plan of a random instance with two products of N = {TWO_ITEMS}."
+    return plan_chart("optimum", caption, problem, best.solution)
 
 
 def check_theorem(product: Product) -> Iterator[Check]:

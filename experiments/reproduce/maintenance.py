@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from experiments.outputs.table import Cell, Table
-from experiments.reproduce.common import Options, Reproduction, published
+from experiments.reproduce.common import Options, Reproduction, plan_chart, published
 from experiments.solve import Limits, Result, configure, solve
 from problems.maintenance.instance import Instance
 from problems.maintenance.problem import Maintenance
 from problems.maintenance.schedule import failure_time
+from problems.maintenance.sism import printed_batch_limit
 
+TITLE = "Batches and maintenance: Zahedi (2019)"
 COMPARISON = ["Published", "Ours", "Diff.", "Agree?"]
 PRINTED_STEP = 0.01
 RULE = f"Figures agree if they differ by at most {PRINTED_STEP}, the last printed digit."
@@ -31,6 +33,7 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
         f"exact, whole parts ({whole.status})": whole.solution["runs"],
     }
     tables = [
+        _steps(problem, sism, paper["steps"]),
         _table_1(sism, paper["table_1"]),
         _failure_times(problem.instance, paper["failure_times"]),
         _totals(sism, paper["totals"]),
@@ -38,7 +41,11 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
         _sizes(plans),
         _exercises(example, paper["exercises"]),
     ]
-    return Reproduction("Batches and maintenance: Zahedi (2019)", [RULE], tables, folder)
+    charts = [
+        plan_chart("figure-6", "Figure 6: the plan that SISM finds.", problem, sism.solution),
+        plan_chart("optimum", "The plan that the exact method finds.", problem, best.solution),
+    ]
+    return Reproduction(TITLE, [RULE], tables, folder, charts=charts)
 
 
 def _problem(example: dict[str, Any], **changes: Any) -> Maintenance:
@@ -62,6 +69,30 @@ def _compare(label: str, printed: list[float], ours: list[float]) -> list[list[C
         agree = difference is not None and abs(difference) <= PRINTED_STEP
         rows.append([label.format(number), figure, own, difference, "yes" if agree else "no"])
     return rows
+
+
+def _steps(problem: Maintenance, sism: Result, printed: dict[str, float]) -> Table:
+    instance, totals, runs = problem.instance, sism.details["cost_by_runs"], sism.solution["runs"]
+    shortest = instance.setup_time + instance.parts * instance.processing_time
+    figures = {
+        "first_failure": ("1. Time to the first failure", failure_time(instance, 1)),
+        "shortest_plan": ("2. Shortest plan, s + t q", shortest),
+        "most_runs": ("3 and 4. Most runs g, by eq. (27)", len(totals)),
+        "most_batches": ("3. Most batches N, by eq. (26)", printed_batch_limit(instance)),
+        "least_total": ("24. Least total cost", min(totals)),
+        "runs": ("24. Its runs", len(runs)),
+        "batches": ("25. Its batches", sum(map(len, runs))),
+    }
+    rows = [_compare(text, [printed[key]], [ours])[0] for key, (text, ours) in figures.items()]
+    return Table(
+        "steps",
+        "Section 3.6. The steps of the example",
+        ["Step", *COMPARISON],
+        rows,
+        "Steps 5 to 23 give the totals for each R, which have a table of their own. Our SISM "
+        "limits the batches by the due date itself, in place of N.",
+        digits=2,
+    )
 
 
 def _table_1(sism: Result, table: dict[str, Any]) -> Table:

@@ -1,4 +1,4 @@
-"""Tables 2 to 5 and the counts of section 5.2 in Jaehn et al. (2014)."""
+"""Tables 2 to 5, the counts of section 5.2 and the worked examples in Jaehn et al. (2014)."""
 
 from math import inf
 from pathlib import Path
@@ -7,9 +7,12 @@ from typing import Any
 import pandas as pd
 
 from experiments.outputs.table import Cell, Table
+from experiments.reproduce import paint_shop_examples as worked
 from experiments.reproduce.common import Options, Reproduction, finished_runs, published
+from experiments.reproduce.paint_shop_feasibility import feasibility, unbounded_solutions
 from experiments.reproduce.paint_shop_optima import compare, five_product_study
 from experiments.studies.config import Study, load_study
+from experiments.studies.design import Design
 from problems.paint_shop.generate import UNBOUNDED_PATTERN
 
 TITLE = "Paint shop: Jaehn, Kovalev, Kovalyov and Pesch (2014)"
@@ -21,7 +24,9 @@ NOTES = {
     ],
     "printed": [
         _MISFIT,
-        "This design follows it to the letter; `--design calibrated` is fitted to them.",
+        "This design follows it as printed; `--design calibrated` is fitted to them.",
+        "The text gives no way to draw the defects where U is unbounded.",
+        f"We draw them over {UNBOUNDED_PATTERN} positions, and all later ones are good.",
     ],
 }
 LABELS = {"feas": "FeaS", "gt-edd": "GT-EDD", "hill-climbing": "HC", "tabu": "TS", "bound": "LB"}
@@ -41,11 +46,15 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
             f"branch-and-bound-{options.branch_and_bound:g}s",
         )
         tables.append(compare(config, folder / place, options.jobs, paper["branch_and_bound"]))
-    return Reproduction(TITLE, NOTES[options.design], tables, folder, is_study=True)
+    examples = list(map(worked.work_out, paper["examples"]))
+    tables += [worked.conditions_table(examples), worked.reduction_table(paper["figure_2"])]
+    charts = [worked.chart(examples)]
+    return Reproduction(TITLE, NOTES[options.design], tables, folder, is_study=True, charts=charts)
 
 
 def run(study: Study, folder: Path, jobs: int | None) -> pd.DataFrame:
-    """One row an instance: its factors, its bound, and each method's makespan and seconds."""
+    """One row an instance: its factors, its bound, each method's makespan and seconds, and
+    whether the paper's own GT-EDD is feasible."""
     measures = ["objective", "seconds", "message"]
     runs = finished_runs(
         study, folder, jobs, ["instance", "method", "paper_bound", *FACTORS, *measures]
@@ -58,9 +67,15 @@ def run(study: Study, folder: Path, jobs: int | None) -> pd.DataFrame:
             wide["objective"].astype(float),
             wide["seconds"].astype(float).add_suffix(" seconds"),
             wide["message", "gt-edd"].notna().rename("stuck"),
+            _by_the_papers_rule(study, folder).rename("feasible"),
         ],
         axis="columns",
     )
+
+
+def _by_the_papers_rule(study: Study, folder: Path) -> "pd.Series[bool]":
+    assert isinstance(study.instances, Design)
+    return pd.Series(dict(feasibility(study.instances, unbounded_solutions(folder))))
 
 
 def tabulate(instances: pd.DataFrame, paper: dict[str, Any]) -> list[Table]:
@@ -147,12 +162,19 @@ def _counts(instances: pd.DataFrame, paper: dict[str, float]) -> Table:
             _above(undried[undried["max_batch"] == inf], "gt-edd", "bound"),
         ),
     }
+    rows: list[list[Cell]] = [
+        [text, paper[key], ours, ours - paper[key]] for key, (text, ours) in figures.items()
+    ]
+    printed, feasible = paper["gt_edd_feasible"], int(instances["feasible"].sum())
+    rows.insert(2, ["The paper's own GT-EDD is feasible", printed, feasible, feasible - printed])
     return Table(
         "section-5.2",
         "Counts and averages in section 5.2",
         ["Figure", "Paper", "Ours", "Diff."],
-        [[text, paper[key], ours, ours - paper[key]] for key, (text, ours) in figures.items()],
-        "Our GT-EDD moves on to the next product where the paper's is infeasible.",
+        rows,
+        "The paper's own GT-EDD (gt-edd with rule = paper) fills each batch to U and finishes a "
+        "product before the next. All other rows are of our GT-EDD, which ends a batch at its last "
+        "good position and puts off a product whose items are all wet.",
         digits=2,
     )
 

@@ -1,13 +1,21 @@
 """The chapter's algorithm SISM (section 3.5), in the reading that docs/maintenance.md states."""
 
-from math import ceil, inf
+from math import ceil, floor, inf
 
 import numpy as np
 
 from problems.compiled import Array
 from problems.interface import Budget, Scored
+from problems.maintenance.instance import Instance
 from problems.maintenance.machine import Machine, batch_room
 from problems.maintenance.sizing import size_batches
+
+
+def printed_batch_limit(instance: Instance) -> int:
+    """N of eq. (26), for a setup time above 0. It keeps time for a maintenance in every alpha."""
+    services = ceil(instance.due_date / instance.weibull_scale) * instance.maintenance_time
+    spare = instance.due_date - services - instance.parts * instance.processing_time
+    return floor(spare / instance.setup_time)
 
 
 def size_blindly(machine: Machine, counts: Array) -> Array:

@@ -30,3 +30,10 @@ def test_the_exact_plan_costs_less_than_solution_a_can(tables):
     assert exact[0] == "exact (optimal)"
     assert exact[-1] == pytest.approx(6.7236, abs=5e-5)
     assert exact[-1] < rebuilt[3]
+
+
+def test_two_opt_stays_above_the_best_timetable_and_bisection_never_loses(tables):
+    rows = {row[0]: row for row in tables["timing"]}
+    assert all(row[8] >= row[6] for row in rows.values())
+    for name in ("Solution A", "Solution B"):
+        assert rows[f"{name}, bisected"][5] <= rows[name][5]

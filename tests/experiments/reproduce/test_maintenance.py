@@ -38,3 +38,8 @@ def test_a_published_figure_is_only_compared_with(rows, tmp_path, monkeypatch):
     monkeypatch.setattr(maintenance, "published", lambda model: paper)
     changed = tables(tmp_path)["failures"][1]
     assert (changed[2], changed[-1]) == (rows["failures"][1][2], "no")
+
+
+def test_the_steps_agree_but_for_the_total(rows):
+    assert [row[0] for row in rows["steps"] if row[-1] == "no"] == ["24. Least total cost"]
+    assert [row[2] for row in rows["steps"][1:4]] == [6_030, 3, 125]

@@ -1,9 +1,12 @@
+import json
+
 import pytest
 
 import reworklab
 from experiments.inputs.documents import read_document
-from experiments.reproduce import Options, paint_shop, paint_shop_optima
+from experiments.reproduce import Options, paint_shop, paint_shop_examples, paint_shop_optima
 from experiments.reproduce.common import published
+from experiments.reproduce.paint_shop_feasibility import feasibility
 from experiments.studies.config import CONFIGS, load_study
 
 
@@ -27,6 +30,8 @@ def test_the_tables_total_the_stored_runs(tmp_path):
     overall, _, by_drying, by_batch, _ = paint_shop.tabulate(instances, published("paint-shop"))
     total = reworklab.load_results(tmp_path).query("method == 'tabu'")["objective"].sum()
     assert overall.rows[3][:3] == ["TS", 8_222_843, total]
+    assert instances.loc[instances["drying_time"] == 0, "feasible"].all()
+    assert instances.loc[instances["max_batch"] == float("inf"), "feasible"].nunique() == 2
     for table in (by_drying, by_batch):
         assert sum(row[3] for row in table.rows if row[1] == "TS") == total
 
@@ -39,3 +44,33 @@ def test_branch_and_bound_puts_the_optima_between_the_papers_bound_and_its_heuri
     _, instances, solved, gt_edd, tabu, bound = (row[2] for row in rows)
     assert instances == solved == 20
     assert gt_edd >= tabu >= 0 < bound
+
+
+@pytest.mark.parametrize("recipe", ["calibrated", "printed"])
+def test_the_quick_count_is_that_of_running_the_papers_rule(recipe):
+    config = read_document(CONFIGS / "paint-shop" / f"{recipe}.toml")
+    config["design"] |= {"replicates": 2, "products": 5, "max_demand": 12}
+    config["design"] |= {"processing_spread": 2, "mean_setup": 3}
+    design = load_study(config).instances
+    runs = {
+        each.name: reworklab.solve(each.recipe.fields, "gt-edd", rule="paper") for each in design
+    }
+    ours = {e.name: json.dumps(reworklab.solve(e.recipe.fields, "gt-edd").solution) for e in design}
+    quick = dict(feasibility(design, ours))
+    assert quick == {name: run.status != "unknown" for name, run in runs.items()}
+    assert set(quick.values()) == {False, True}
+
+
+def test_the_worked_examples_fail_their_one_condition_and_have_the_exact_optimum():
+    examples = list(map(paint_shop_examples.work_out, published("paint-shop")["examples"]))
+    for example, row in zip(
+        examples, paint_shop_examples.conditions_table(examples).rows, strict=True
+    ):
+        exact = reworklab.solve({"problem": "paint-shop", **example.printed["instance"]}, "exact")
+        assert (row[2], row[6], row[-1]) == (row[1], exact.objective, "yes")
+    assert paint_shop_examples.chart(examples).content.startswith(b"\x89PNG")
+
+
+def test_the_schedule_of_figure_2_needs_a_forbidden_wait():
+    [row] = paint_shop_examples.reduction_table(published("paint-shop")["figure_2"]).rows
+    assert "may not wait" in row[2]
