@@ -59,14 +59,15 @@ def run(study: Study, folder: Path, jobs: int | None) -> pd.DataFrame:
     runs = finished_runs(
         study, folder, jobs, ["instance", "method", "paper_bound", *FACTORS, *measures]
     )
-    wide = runs.pivot(index="instance", columns="method", values=measures)
+    runs["message"] = runs["message"].notna()
+    wide = {each: runs.pivot(index="instance", columns="method", values=each) for each in measures}
     instances = runs.groupby("instance")[["paper_bound", *FACTORS]].first()
     return pd.concat(
         [
             instances.rename(columns={"paper_bound": "bound"}),
-            wide["objective"].astype(float),
-            wide["seconds"].astype(float).add_suffix(" seconds"),
-            wide["message", "gt-edd"].notna().rename("stuck"),
+            wide["objective"],
+            wide["seconds"].add_suffix(" seconds"),
+            wide["message"]["gt-edd"].rename("stuck"),
             _by_the_papers_rule(study, folder).rename("feasible"),
         ],
         axis="columns",

@@ -156,10 +156,13 @@ def load_results(
             raise InputError(f"{out}: {unknown('column', name, stored)}")
     wanted = [stored[name] for name in names]
     needed = pa.schema(schema.field(name) for name in dict.fromkeys(_ORDER + wanted))
+    give_back = pa.default_memory_pool().release_unused
+    give_back()
     tables = [parts.conform(parts.read(part, needed.names), needed) for part in files]
     table = pa.concat_tables(tables or [needed.empty_table()])
     del tables  # Sorting copies the data, and the unsorted copy should not linger.
     table = table.sort_by([(name, "ascending") for name in _ORDER])
+    give_back()
     frame: pd.DataFrame = (
         table.select(wanted)
         .rename_columns(names)
@@ -173,6 +176,8 @@ def load_results(
         if "maximise" in names:  # A run that failed may not have known.
             maximised = table.filter(table[SENSE["maximise"]])["instance"].unique().to_pylist()
             frame["maximise"] = table["instance"].to_pandas().isin(maximised)
+    del table
+    give_back()
     return frame
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -154,6 +155,7 @@ def _checked_levels(kind: Family, table: Mapping[str, Any], source: str) -> dict
     return {name: list(levels) for name, levels in seen.items()}
 
 
+@lru_cache(maxsize=1024, typed=True)
 def _spell(level: object) -> str:
     """A level as a file-safe word without underscores; different levels give different words."""
     if isinstance(level, float):
