@@ -14,7 +14,7 @@ from problems.interface.rounding import DRIFT
 
 Clock = Literal["evaluations", "seconds"]
 
-POINTS = 200
+POINTS, SLICE = 200, 20_000
 TARGETS = np.array([0.0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1])
 """The gaps to the best found that `ecdf` counts."""
 NEAR_BEST = 0.01
@@ -91,12 +91,15 @@ def _steps(scores: Scores, clock: Clock) -> _Steps:
     (lengths, effort), (_, objective) = (joined(scores.runs[name]) for name in names)
     run = np.repeat(np.arange(len(lengths)), lengths)
     rows, _ = _cells(scores)
-    objective *= scores.signs.to_numpy()[rows[run]]
-    # A trace holds a method's own costs, which drift from the re-checked objective.
-    final, last = scores.objectives[run], np.diff(run, append=-1) != 0
-    objective = np.where(last, final, np.maximum(objective, final))
-    best, worst = scores.costs[["best", "worst"]].to_numpy()[rows[run]].T
-    return _Steps(run, np.maximum(effort, _FIRST_TICK[clock]), gap_to_best(objective, best, worst))
+    signs, (best, worst) = scores.signs.to_numpy(), scores.costs[["best", "worst"]].to_numpy().T
+    last = np.diff(run, append=-1) != 0
+    for start in range(0, len(run), SLICE):  # In place, and with little more memory.
+        part = slice(start, start + SLICE)
+        own, final = rows[run[part]], scores.objectives[run[part]]
+        # A trace holds a method's own costs, which drift from the re-checked objective.
+        cost = np.where(last[part], final, np.maximum(signs[own] * objective[part], final))
+        objective[part] = gap_to_best(cost, best[own], worst[own])
+    return _Steps(run, np.maximum(effort, _FIRST_TICK[clock], out=effort), objective)
 
 
 def _cells(scores: Scores) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

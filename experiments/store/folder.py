@@ -166,7 +166,7 @@ def load_results(
     frame: pd.DataFrame = (
         table.select(wanted)
         .rename_columns(names)
-        .to_pandas(types_mapper=_as_arrow if packed else None)
+        .to_pandas(types_mapper=_as_arrow if packed else None, use_threads=False)
     )
     shown = {name: column for column, name in stored.items()}
     frame.attrs["factors"] = [shown.get(name, name) for name in factors]

@@ -83,7 +83,7 @@ def schema_of(part: Path) -> pa.Schema:
 
 def read(part: Path, columns: Sequence[str] | None = None) -> pa.Table:
     with _opened(part) as file:
-        table = file.read(columns)
+        table = file.read(columns, use_threads=False)  # Each thread would keep its own heap.
         table.validate(full=True)
         if len(table) != file.metadata.num_rows:
             raise DamagedError(part)

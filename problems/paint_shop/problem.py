@@ -1,6 +1,6 @@
 """The paint shop behind the problem interface."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from math import inf, isfinite
 from random import Random
@@ -25,7 +25,7 @@ from problems.paint_shop.group_technology import (
     construct,
 )
 from problems.paint_shop.guided import GuidedParams, GuidedWalk, guided
-from problems.paint_shop.instance import Instance, Plan, precision
+from problems.paint_shop.instance import Batch, Instance, Plan, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.paper_rule import paper_batches
 from problems.paint_shop.scan import TOO_SMALL, Request, desk_for, scan
@@ -159,16 +159,24 @@ class PaintShop(Explorable):
         return {"batches": [{"product": names[p], "operations": letters} for p, letters in batches]}
 
     def from_data(self, data: Any) -> Array:
-        """The plan's batches. The line chooses the letters, by the rule that suits them best."""
-        places = {product.name: place for place, product in enumerate(self.instance.products)}
-        rows, previous = [], None
-        for batch in Plan.model_validate(data).batches:
+        return self._decoded(Plan.model_validate(data).batches, None)
+
+    def _decoded(
+        self, batches: Iterable[Batch], previous: str | None, first: Sequence[int] | None = None
+    ) -> Array:
+        """The line chooses the letters, by the rule that suits the batches best.
+
+        `first` are the first batch's defects, if they are not those after `previous`.
+        """
+        places, rows = {name: place for place, name in enumerate(self._names)}, []
+        for batch in batches:
             place, size = places[batch.product], len(batch.operations)
-            defects = set(self.instance.products[place].defects_following(previous))
+            usual = self.instance.products[place].defects_following(previous)
+            defects = set(usual if first is None else first)
             goods = [position for position in range(1, size + 1) if position not in defects]
             trailing = size - max(goods, default=0)
             rows.append((place, len(goods), trailing, batch.operations.count("R")))
-            previous = batch.product
+            previous, first = batch.product, None
         waiting = np.array(rows, BATCH)
         eager, sparing = waiting.copy(), waiting.copy()
         eager["reworks"] = 0

@@ -24,10 +24,10 @@ from problems.paint_shop import bounds, moves
 from problems.paint_shop.exact import anneal_best
 from problems.paint_shop.group_technology import construct
 from problems.paint_shop.guided import GuidedParams, guided, prepare
-from problems.paint_shop.instance import Plan
+from problems.paint_shop.instance import Batch, Plan
 from problems.paint_shop.past import Past
 from problems.paint_shop.problem import PaintShop
-from problems.paint_shop.shop import BATCH, DEED, END, NEW_FIRST, Shop
+from problems.paint_shop.shop import BATCH, DEED, END, Shop
 from problems.paint_shop.view import PlanView
 from problems.published.model import Model
 
@@ -91,19 +91,10 @@ class Replanning(PaintShop):
     def from_data(self, data: Any) -> Array:
         (more, later), last = self.past.rest_of(Plan.model_validate(data)), self.past.last
         assert last
-        batches = [(last.product, more)] * bool(self.shop.opened)
-        rows, previous = [], len(self._names)
-        for name, letters in [*batches, *((each.product, each.operations) for each in later)]:
-            pattern = self.shop.defects[self.shop.patterns[previous, self._names.index(name)] :]
-            defects = pattern[: np.argmax(pattern == END)].tolist()
-            goods = [at for at in range(1, len(letters) + 1) if at not in defects]
-            previous, trailing = self._names.index(name), len(letters) - max(goods, default=0)
-            rows.append((previous, len(goods), trailing, letters.count("R")))
-        waiting = np.array(rows, BATCH)
-        eager, sparing = waiting.copy(), waiting.copy()
-        eager["reworks"] = 0
-        sparing["reworks"][waiting["reworks"] == 0] = NEW_FIRST
-        return min(eager, waiting, sparing, key=self.cost)
+        if not self.shop.opened:
+            return self._decoded(later, last.product)
+        going_on = Batch(product=last.product, operations=more)
+        return self._decoded([going_on, *later], None, self.past.defects_ahead())
 
     def construction(self, style: int) -> Scored[Array]:
         """The better of the rule's order, and of that with the last batch's product first."""
