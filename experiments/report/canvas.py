@@ -1,5 +1,6 @@
 """What the report's figures share: names, legends, axes and the two file formats."""
 
+import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from math import ceil
@@ -62,6 +63,7 @@ def logarithmic_x(axes: Axes, unit: str = "") -> None:
 
 def picture(drawn: Figure, name: str, caption: str) -> Picture:
     """The SVG leaves its text to the browser, which has fonts for every script."""
+    gc.collect(1)  # Earlier figures are held by cycles alone.
     pdf = render(drawn, "pdf")
     drawn.set_layout_engine(None)
     with mpl.rc_context({"svg.fonttype": "none"}):

@@ -16,7 +16,7 @@ from experiments.report.page import Report, Section
 from experiments.report.paper import RECORD
 from experiments.report.provenance import provenance_section
 from experiments.report.stored_paper import read_paper
-from experiments.store.folder import load_results, stored_columns
+from experiments.store.folder import give_back, load_results, stored_columns
 from experiments.store.manifest import STUDY, TUNING, read_manifest
 from problems.interface import InputError
 
@@ -96,6 +96,7 @@ def _rests_on_repeats(scores: Scores) -> bool:
 def _results(
     scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame, repeats: pd.DataFrame | None
 ) -> Iterator[Section]:
+    give_back()
     yield Section("Methods", tables=[tables.methods(summary)])
     if min(scores.gap.shape) > 1:
         ranking = analysis.ranking(scores)
@@ -105,6 +106,7 @@ def _results(
     if repeats is not None:
         yield Section("Tests over the repeats", [words.REPEATS_SHOW], [tables.repeats(repeats)])
     curves = figures.convergence, figures.ecdf, figures.profiles
+    give_back()
     yield Section("Quality against effort", pictures=[draw(scores) for draw in curves])
     if len(scores.factors.columns):
         yield _factors(scores)

@@ -156,7 +156,6 @@ def load_results(
             raise InputError(f"{out}: {unknown('column', name, stored)}")
     wanted = [stored[name] for name in names]
     needed = pa.schema(schema.field(name) for name in dict.fromkeys(_ORDER + wanted))
-    give_back = pa.default_memory_pool().release_unused
     give_back()
     tables = [parts.conform(parts.read(part, needed.names), needed) for part in files]
     table = pa.concat_tables(tables or [needed.empty_table()])
@@ -179,6 +178,11 @@ def load_results(
     del table
     give_back()
     return frame
+
+
+def give_back() -> None:
+    """Return freed memory to the system, which the allocator would keep."""
+    pa.default_memory_pool().release_unused()
 
 
 def _as_arrow(kind: pa.DataType) -> Any:
