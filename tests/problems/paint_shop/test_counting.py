@@ -32,7 +32,7 @@ def test_it_sees_that_only_one_product_can_be_first():
     line = {"problem": "paint-shop", "drying_time": 0, "buffer_capacity": 9}
     problem = reworklab.load(line | {"products": products})
     assert problem.paper_bound() == 9
-    assert problem.lower_bound() == optimum(problem) == 11
+    assert problem.counts.bound == optimum(problem) == 11
 
 
 @pytest.mark.parametrize(("unit", "shift"), [(1, 0), (60, 2e9), (1e-9, 0), (1 / 3, 0), (1e6, 0)])
