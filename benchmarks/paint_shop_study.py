@@ -19,6 +19,8 @@ from plain_tabu import plain_tabu
 import reworklab
 from experiments.studies.config import CONFIGS, load_study
 
+SOLVE = "solve", "examples/paint-shop.toml"
+
 
 def searches(step: int) -> float:
     """Gives the plain search's CPU time."""
@@ -40,18 +42,16 @@ def searches(step: int) -> float:
     return seconds["plain"]
 
 
-def commands(checkout: Path, folder: Path) -> tuple[dict[str, float], list]:
+def run(checkout: Path, folder: Path, *words):
+    return command(*words, cwd=checkout, PYTHONPATH=checkout, NUMBA_CACHE_DIR=folder / "cache")
+
+
+def study(checkout: Path, folder: Path) -> tuple[dict[str, float], list]:
     """The figures of one release, and its runs' results."""
-
-    def run(*words):
-        return command(*words, cwd=checkout, PYTHONPATH=checkout, NUMBA_CACHE_DIR=folder / "cache")
-
-    first, *later = (run("solve", "examples/paint-shop.toml").seconds for _ in range(6))
-    run("solve", "examples/paint-shop.toml", "--method", "tabu")
-    whole = run("reproduce", "paint-shop", "--out", folder / "study", "--jobs", 2)
+    run(checkout, folder, *SOLVE, "--method", "tabu")
+    whole = run(checkout, folder, "reproduce", "paint-shop", "--out", folder / "study", "--jobs", 2)
     runs = reworklab.load_results(folder / "study", ["method", "seconds", "objective"])
-    figures = {"first solve, s": first, "later solve, s": median(later)}
-    figures |= {"reproduce, s": whole.seconds, "largest process, MB": whole.largest_megabytes}
+    figures = {"reproduce, s": whole.seconds, "largest process, MB": whole.largest_megabytes}
     figures |= {f"{k}, s": v for k, v in runs.groupby("method")["seconds"].sum().items()}
     return figures, list(runs["objective"])
 
@@ -59,8 +59,12 @@ def commands(checkout: Path, folder: Path) -> tuple[dict[str, float], list]:
 if __name__ == "__main__":
     plain = searches(int(sys.argv[2]) if sys.argv[2:] else 1)
     with tempfile.TemporaryDirectory() as name:
-        before, earlier = commands(Path(sys.argv[1]).resolve(), Path(name, "before"))
-        now, results = commands(CONFIGS.parent, Path(name, "now"))
+        sides = (Path(sys.argv[1]).resolve(), Path(name, "a")), (CONFIGS.parent, Path(name, "b"))
+        first, *later = ([run(*side, *SOLVE).seconds for side in sides] for _ in range(10))
+        (before, earlier), (now, results) = (study(*side) for side in sides)
+    for side, figures in enumerate([before, now]):
+        figures["first solve, s"] = first[side]
+        figures["later solve, s"] = median(times[side] for times in later)
     for measure in now:
         ratio = now[measure] / before[measure]
         print(f"{measure}: {before[measure]:.2f} before, {now[measure]:.2f} now, {ratio:.2f}")

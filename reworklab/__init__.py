@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from reworklab import _checkout  # noqa: F401
 
 # isort: split
-from experiments.check import check_problem
 from experiments.inputs.load import load
 from experiments.solve import Result
 from problems.interface import Budget, Evaluation, Method, Params, Problem, Span, Tune
@@ -28,6 +27,7 @@ from reworklab.api import (
 from reworklab.plant import estimate, sample, simulate
 
 if TYPE_CHECKING:
+    from experiments.check import check_problem
     from reworklab.spaces import Bits, Permutation
 
 __version__ = version("reworklab")
@@ -67,9 +67,13 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """`analysis` loads pandas and SciPy, and the spaces numba, so they wait for their first use."""
+    """What is slow to load, as pandas and numba are, waits for its first use."""
     if name in ("Bits", "Permutation"):
         return getattr(import_module("reworklab.spaces"), name)
+    if name == "check_problem":
+        from experiments.check import check_problem
+
+        return check_problem
     if name != "analysis":
         raise AttributeError(f"module 'reworklab' has no attribute {name!r}")
     return import_module("reworklab.analysis")

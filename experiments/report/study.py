@@ -35,6 +35,7 @@ FILES = (
     *deviation.FILES,
 )
 """The names of all the tables and figures that a study's report may have."""
+UNUSED = "solution", "seed", "replicate"
 FEW_INSTANCES = 10
 """Up to this many, the tests over the instances are weak, and the repeats are tested too."""
 
@@ -64,7 +65,7 @@ def _report(folder: Path) -> Report | None:
 
 def study_report(folder: Path) -> Report:
     manifest = read_manifest(folder)
-    columns = [name for name in stored_columns(folder) if name not in ("solution", "seed")]
+    columns = [name for name in stored_columns(folder) if name not in UNUSED]
     runs = load_results(folder, columns, packed=True)
     scores, outcomes = analysis.score(runs), _outcomes(runs, manifest["config"])
     if len(scores.gap):

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FLUSH_SECONDS = 2.0
-FLUSH_ROWS = 10_000
+FLUSH_ROWS = 5_000
 
 _ORDER = ["instance", "method", "repeat"]
 
