@@ -16,7 +16,7 @@ def paper_batches(instance: Instance) -> Iterator[dict[str, str]]:
     """The plan's batches as data. Raises BrokenRuleError where the schedule is infeasible."""
     line = Line(instance, False)
     for product in sorted(instance.products, key=lambda product: product.due_date):
-        while _is_open(line, product.name):
+        while line.left(product.name):
             yield {"product": product.name, "operations": _run_batch(line, product)}
 
 
@@ -27,7 +27,7 @@ def _run_batch(line: Line, product: Product) -> str:
         raise BrokenRuleError(f"a batch of {name!r} after its own product makes no good item")
     line.set_up(product)
     letters: list[str] = []
-    while len(letters) < largest and _is_open(line, name):
+    while len(letters) < largest and line.left(name):
         forced = not line.new[name] or line.held is not None
         rework = forced or (bool(line.buffer[name]) and not line.is_wet(name))
         letters.append("WR"[rework])
@@ -35,7 +35,3 @@ def _run_batch(line: Line, product: Product) -> str:
     if len(letters) < product.min_batch:
         raise BrokenRuleError(f"the last batch of {name!r} is below its min_batch")
     return "".join(letters)
-
-
-def _is_open(line: Line, name: str) -> bool:
-    return bool(line.new[name] or line.buffer[name])

@@ -110,7 +110,7 @@ def _repeat(line: Line, batch: DoneBatch, is_open: bool) -> None:
         raise BrokenRuleError(f"{place}: {unknown('product', batch.product, line.products)}")
     line.advance([(batch.product, batch.operations)], set(batch.defective))
     name = product.name
-    may_grow = is_open and bool(line.new[name] or line.buffer[name] or line.held == name)
+    may_grow = is_open and line.left(name) > 0
     if size > (product.max_batch or inf) or (size < product.min_batch and not may_grow):
         bounds = f"its min_batch {product.min_batch} or max_batch {product.max_batch}"
         raise BrokenRuleError(f"{place}: {size} operations of {name!r} break {bounds}")

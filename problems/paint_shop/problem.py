@@ -288,7 +288,8 @@ class PaintShop(Explorable):
     def exact_seconds(self) -> float:
         """Where defects depend on the predecessor, the bound is weak and the tree grows fast."""
         items_per_tenfold = 8 if self.shop.sequence_dependent else 150
-        return float(1e-3 * 10 ** min(self._demand / items_per_tenfold, 12))
+        items = int(self.shop.products["planned"].sum())
+        return float(1e-3 * 10 ** min(items / items_per_tenfold, 12))
 
     def infeasibility(self) -> str | None:
         if self._paper_bound < inf:

@@ -9,15 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.compiled import Array
-from problems.interface import (
-    DEFAULT_EVALUATIONS,
-    Budget,
-    Evaluation,
-    Method,
-    Problem,
-    Scored,
-    Taboo,
-)
+from problems.interface import DEFAULT_EVALUATIONS, Budget, Evaluation, Method, Problem, Scored
 from problems.interface.stepwise import Stepwise
 from problems.interface.walk import Walk
 from problems.paint_shop import bounds, moves
@@ -62,6 +54,7 @@ class Replanning(PaintShop):
         "guided": Method(afresh, GuidedParams),
     }
     neighbours = Problem.neighbours  # type: ignore[assignment]
+    best_neighbour = Stepwise.best_neighbour
     recheck = Model.recheck
 
     def __init__(self, past: Past) -> None:
@@ -105,17 +98,6 @@ class Replanning(PaintShop):
             scored = (Scored(each, self.cost(each)) for each in built)
             self._constructions[style] = min(scored, key=lambda each: each.cost)
         return self._constructions[style]
-
-    def best_neighbour(
-        self,
-        solution: Array,
-        budget: Budget[Array],
-        rng: Random,
-        sample: int | None,
-        taboo: Taboo,
-        below: float = inf,
-    ) -> Scored[Array] | None:
-        return Stepwise.best_neighbour(self, solution, budget, rng, sample, taboo, below)
 
     def as_new_day(self) -> PaintShop:
         """The buffer's items count as new ones, and the last batch as ended."""
@@ -167,10 +149,6 @@ class Replanning(PaintShop):
     def infeasibility(self) -> str | None:
         return "no batch can make what is left" if self._paper_bound == inf else None
 
-    def exact_seconds(self) -> float:
-        items = int(self.shop.products["planned"].sum())
-        return float(1e-3 * 10 ** min(items / (8 if self.shop.sequence_dependent else 150), 12))
-
     def defaults(self, method: str, given: Mapping[str, Any]) -> Mapping[str, Any]:
         return {}
 
@@ -190,7 +168,7 @@ def _resumed(shop: Shop, past: Past) -> Shop:
     assert past.last
     line, last, size = past.line(), places[past.last.product], len(past.last.operations)
     products, patterns = shop.products.copy(), shop.patterns.copy()
-    products["planned"] = [line.new[n] + len(line.buffer[n]) + (line.held == n) for n in places]
+    products["planned"] = list(map(line.left, places))
     patterns[-1] = patterns[last]
     opened = size if size < products[last]["max_batch"] and products[last]["planned"] else 0
     if opened:

@@ -140,6 +140,10 @@ class Line:
             levels={"buffer": [*self.level, (self.time, 0.0)]} if self.recording else {},
         )
 
+    def left(self, name: str) -> int:
+        """The product's items that are not good yet."""
+        return self.new[name] + len(self.buffer[name]) + (self.held == name)
+
     def is_wet(self, name: str, delay: float = 0.0) -> bool:
         """Whether the product's oldest buffered item is still drying, `delay` from now."""
         return self.buffer[name][0] > (self.time + delay) * self.dry_factor

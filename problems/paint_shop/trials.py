@@ -12,14 +12,15 @@ import numpy as np
 from problems.compiled import Array, inner_kernel, lean_kernel
 from problems.compiled.draws import scramble
 from problems.paint_shop.instance import precision
+from problems.paint_shop.line import NOBODY
 from problems.paint_shop.past import Past
 from problems.paint_shop.rates import ProductRates
 from problems.paint_shop.replay import MAX_TRIES
+from problems.paint_shop.shop import UNBOUNDED
 
 ORDER = np.dtype([("product", "i4"), ("size", "i4"), ("letters", "i8")])
 """A planned batch. Bit n of `letters` makes operation n + 1 a rework; the last holds on."""
 LAST_BIT = 61
-NOBODY, UNBOUNDED = -1, 2**30
 
 _WHOLES = "min_batch max_batch offset demand new buffered oldest operations ahead"
 COLOUR = np.dtype(

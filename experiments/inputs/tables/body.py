@@ -27,7 +27,7 @@ def read_body(layout: Layout, header: Row, notice: Notice) -> Body:
     rows, outside, remarks, units = list[Row](), list[Row](), list[int](), None
     required = [heading.position for heading in headings if heading.column.required]
     for row in grid.rows():
-        first = row.cells[0] or row.at(row.filled()[0])
+        first = row.first()
         if row.number == header.number or row.cells == header.cells:
             continue
         if abs(row.number - header.number) == 1 and _holds_units(row, header, headings):
@@ -95,7 +95,7 @@ def _is_note(row: Row, headings: Sequence[Heading], apart: bool) -> bool:
     worded = all(isinstance(c, str) and not is_number(c) for h, c in own if h.column.kind != "text")
     if not own and not apart and sum(heading.column.required for heading in headings) == 1:
         return False
-    text = str(row.at(row.filled()[0]))
+    text = str(row.first())
     sentence = len(row.filled()) == 1 and (
         text.count(" ") > 1 or not text[0].isalnum() or ":" in text
     )

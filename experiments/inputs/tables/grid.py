@@ -95,6 +95,10 @@ class Row(NamedTuple):
     def filled(self) -> list[int]:
         return [position for position, cell in enumerate(self.cells) if cell != ""]
 
+    def first(self) -> Cell:
+        """The first cell that is not empty."""
+        return self.cells[0] or self.at(self.filled()[0])
+
     def address(self, position: int) -> str:
         return f"{letters(position)}{self.number}"
 

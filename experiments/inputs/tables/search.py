@@ -84,7 +84,7 @@ def _nearly_fits(layout: Layout, needed: Sequence[Column]) -> bool:
 
 def _is_remark(row: Row) -> bool:
     """A header may begin with `#`, as a column of its own or before its first heading."""
-    first = row.at(row.filled()[0])
+    first = row.first()
     return is_comment(first) and len(str(first).split()) > 3
 
 

@@ -57,7 +57,7 @@ def without_sums(sheet: Sheet, trusted: bool) -> list[Row]:
 
 
 def _label(row: Row) -> str:
-    return str(row.cells[0] or row.at(row.filled()[0]))
+    return str(row.first())
 
 
 def _evidence(own: _Numbers, others: Sequence[_Numbers], hinted: bool, means: bool) -> int:
