@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from math import inf
 from random import Random
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from problems.paint_shop.group_technology import construct
 from problems.paint_shop.guided import GuidedParams, guided, prepare
 from problems.paint_shop.instance import Batch, Plan
 from problems.paint_shop.past import Past
-from problems.paint_shop.problem import PaintShop
+from problems.paint_shop.problem import GtEddParams, PaintShop, gt_edd
 from problems.paint_shop.shop import BATCH, DEED, END, Shop
 from problems.paint_shop.view import PlanView
 from problems.published.model import Model
@@ -46,11 +46,17 @@ def afresh(problem: "Replanning", params: GuidedParams, budget: Budget[Array], r
         anneal_best(problem, POLISH_MOVES, budget, rng)
 
 
+class OwnRule(GtEddParams):
+    rule: Literal["deferring"] = "deferring"
+    """The paper's rule knows no past."""
+
+
 class Replanning(PaintShop):
     """A solution holds the rest, and its data the whole day."""
 
     methods: ClassVar = {
-        **{name: PaintShop.methods[name] for name in ("feas", "gt-edd", "exact")},
+        **{name: PaintShop.methods[name] for name in ("feas", "exact")},
+        "gt-edd": Method(gt_edd, OwnRule),
         "guided": Method(afresh, GuidedParams),
     }
     neighbours = Problem.neighbours  # type: ignore[assignment]

@@ -171,3 +171,9 @@ def test_a_study_takes_such_days_and_notices_new_rates(tmp_path):
     (tmp_path / "rates.json").write_text(json.dumps(RATES).replace("0.4", "0.2"))
     with pytest.raises(reworklab.InputError, match="was edited"):
         reworklab.run_study(study, tmp_path / "out")
+
+
+def test_the_papers_rule_is_refused_for_the_rest_of_a_day():
+    day = DAY | {"done": {"batches": [{"product": "blue", "operations": "W"}]}}
+    with pytest.raises(reworklab.InputError, match="rule: unknown value 'paper'"):
+        reworklab.solve(day, "gt-edd", rule="paper")
