@@ -52,6 +52,10 @@ class Limits(Record):
         return {k: limit for k, limit in limits.items() if k in always or limit is not None}
 
 
+class Json(NamedTuple):
+    text: str
+
+
 class Solver(NamedTuple):
     """A method with its checked parameters."""
 
@@ -132,15 +136,19 @@ def solve(
     limits: Limits,
     watch: Watch | None = None,
     start: Any = None,
+    stored: bool = False,
 ) -> Result:
-    """`start` is a solution as data, to begin from."""
+    """`start` is a solution as data, to begin from.
+
+    A result that is only to be `stored` may have its solution as `Json`, and no details.
+    """
     if not is_users(problem, solver):
         problem.warm_up()
-        return _solve(problem, solver, seed, limits, watch, start)
+        return _solve(problem, solver, seed, limits, watch, start, stored)
     with generators.seeded(seed):
         problem.warm_up()
         generators.reseed(seed)  # Only the first `warm_up` may have drawn.
-        return _solve(problem, solver, seed, limits, watch, start)
+        return _solve(problem, solver, seed, limits, watch, start, stored)
 
 
 def is_users(problem: Problem[Any], solver: Solver | None) -> bool:
@@ -153,7 +161,13 @@ def slack_of(problem: Problem[Any]) -> Callable[[float], float]:
 
 
 def _solve(
-    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None, data: Any
+    problem: Problem[Any],
+    solver: Solver,
+    seed: int,
+    limits: Limits,
+    watch: Watch | None,
+    data: Any,
+    stored: bool,
 ) -> Result:
     maximise, problem = maximises(problem), minimised(problem)
     start = None if data is None else read_start(problem, data)
@@ -184,7 +198,7 @@ def _solve(
         if limits.stall and not (limits.max_evaluations or limits.time_limit):
             _run_to_stall(problem, solver, budget, rng)
     budget.message = _joined(_why_stopped(budget, limits), start and start.remark, budget.message)
-    result = _conclude(problem, budget, start, maximise)
+    result = _conclude(problem, budget, start, maximise, stored)
     return _turned(result) if maximise else result
 
 
@@ -235,15 +249,19 @@ def _joined(*remarks: str | None) -> str | None:
 
 
 def _conclude(
-    problem: Problem[Any], budget: Budget[Any], start: Start | None, maximise: bool
+    problem: Problem[Any], budget: Budget[Any], start: Start | None, maximise: bool, stored: bool
 ) -> Result:
     """Re-check the best solution from within the limits, and claim no more than is proved."""
     seconds, overrun, bound = budget.seconds, budget.overrun, budget.answer_bound
     status: Status = "infeasible" if bound == inf else "unknown"
     objective, data, details = None, None, budget.details
     if budget.answer is not None:
+        model = problem if isinstance(problem, Model) else None
         if start and start.given and len(budget.trace) == 1:
             data, checked = start.data, start.given
+        elif stored and model and not model.estimated:
+            text, checked = model._stored(budget.answer.solution)
+            data = Json(text)
         else:
             data = problem.to_data(budget.answer.solution)
             checked = problem.recheck(budget.answer.solution, data)
@@ -251,8 +269,8 @@ def _conclude(
             _confirmed(checked, budget.answer.cost, budget, maximise),
             checked.details | details,
         )
-        if isinstance(problem, Model) and problem.estimated:
-            fresh = problem.evaluate(data, timeline=False)
+        if model and model.estimated:
+            fresh = model.evaluate(data, timeline=False)
             objective, details = fresh.objective or 0.0, fresh.details | details
         status = "optimal" if objective <= bound + budget.slack(bound) else "feasible"
         bound = objective if status == "optimal" else bound

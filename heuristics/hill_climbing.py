@@ -9,7 +9,7 @@ from heuristics.neighbourhood import NeighbourhoodParams, best_move, starts
 from problems.interface import Budget, Method, Problem, S, Scored, Taboo
 from problems.interface.loops import steps
 from problems.interface.penalty import BY_CLIMB, BY_ROUND
-from problems.interface.stepwise import lists_moves, walk_from
+from problems.interface.stepwise import lists_moves, walk_at_once, walk_from
 
 
 def hill_climbing(
@@ -28,6 +28,8 @@ def climb(
         walk = walk_from(problem, current, budget)
         walk.run(_climb_in_place, rng, sample or 0, walk.memory(Taboo()))
         return walk.position
+    if sample is None and (end := walk_at_once(problem, current, budget)):
+        return end
     while not budget.exhausted:
         step = problem.best_neighbour(current.solution, budget, rng, sample, Taboo(), current.cost)
         if step is None:

@@ -11,7 +11,7 @@ from heuristics.neighbourhood import NeighbourhoodParams, best_move, starts
 from problems.interface import Budget, Count, Method, Problem, S, Scored, Taboo, Tune
 from problems.interface.loops import steps
 from problems.interface.penalty import BY_STEP
-from problems.interface.stepwise import lists_moves, walk_from
+from problems.interface.stepwise import lists_moves, walk_at_once, walk_from
 
 
 class TabuParams(NeighbourhoodParams):
@@ -28,13 +28,14 @@ class TabuParams(NeighbourhoodParams):
 def tabu(problem: Problem[S], params: TabuParams, budget: Budget[S], rng: Random) -> None:
     """Step to the best neighbour that is not tabu, even if it is worse."""
     in_place = lists_moves(problem, budget)
+    plain = params.sample is None and params.memory == "solutions"
     for start in starts(problem, params, budget, rng):
         if in_place:
             walk, by_traits = walk_from(problem, start, budget), params.memory == "attributes"
             memory = walk.memory(Taboo([] if by_traits else [0] * params.tenure))
             settings = params.sample or 0, params.tenure, params.patience, params.aspiration
             walk.run(_walk_in_place, rng, memory, *settings)
-        else:
+        elif not (plain and walk_at_once(problem, start, budget, params.tenure, params.patience)):
             _walk(problem, start, params, budget, rng)
 
 
@@ -57,14 +58,14 @@ def _walk(
 ) -> None:
     visited = deque([problem.key(current.solution)], maxlen=params.tenure)
     given_up: deque[set[Hashable]] = deque(maxlen=params.tenure)
-    best, stale = current.cost, 0
-    while stale < params.patience and not budget.exhausted:
-        aspiration = budget.best_cost if params.aspiration else -inf
-        taboo = Taboo(visited, set().union(*given_up), aspiration)
-        step = problem.best_neighbour(current.solution, budget, rng, params.sample, taboo)
+    best, stale, patience, sample = current.cost, 0, params.patience, params.sample
+    aspiring, by_traits = params.aspiration, params.memory == "attributes"
+    while stale < patience and not budget.exhausted:
+        taboo = Taboo(visited, set().union(*given_up), budget.best_cost if aspiring else -inf)
+        step = problem.best_neighbour(current.solution, budget, rng, sample, taboo)
         if step is None:
             return
-        if params.memory == "attributes":
+        if by_traits:
             traits = problem.attributes(step.solution)
             given_up.append(problem.attributes(current.solution))
             for earlier in given_up:

@@ -39,6 +39,7 @@ class Family(Protocol):
 class PublishedFamily:
     def __init__(self, model: type[Model[Any, Any]]) -> None:
         self.model, self.factor_schema = model, model.factor_schema
+        self._latest: tuple[dict[str, Any], Record] | None = None
 
     def levels(self, factors: Mapping[str, Any], source: str) -> dict[str, Any]:
         levels, fields = (
@@ -48,7 +49,15 @@ class PublishedFamily:
         return {k: v for k, v in levels if k in factors or WHERE_STATED not in fields[k].metadata}
 
     def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
-        return self.model.generate(validate(self.factor_schema, factors, source), rng)
+        """Replicates follow each other, and their levels are checked once."""
+        if (latest := self._latest) is None or latest[0] != factors:
+            latest = self._latest = dict(factors), validate(self.factor_schema, factors, source)
+        return self.model.generate(latest[1], rng)
+
+    def adopt(self, drawn: Mapping[str, Any], source: str) -> Problem[Any]:
+        """As `build`, for what `generate` gave."""
+        instance = self.model.as_instance(drawn)
+        return self.build(drawn, source) if instance is None else self.model(instance)
 
     def draws(self, factors: Collection[str]) -> bool:
         return True

@@ -44,7 +44,7 @@ class GeneratedInstance(NamedTuple):
     @property
     def recipe(self) -> Recipe:
         drawn = family(self.problem, self.name).generate(self.factors, Random(self.seed), self.name)
-        return Recipe(self.problem, {"problem": self.problem.name, **drawn}, self.files)
+        return Recipe(self.problem, {"problem": self.problem.name, **drawn}, self.files, drawn=True)
 
 
 class _Replication(Record):

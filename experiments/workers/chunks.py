@@ -11,14 +11,12 @@ from operator import attrgetter
 from time import perf_counter
 from typing import Any
 
-from pydantic_core import to_json
-
 from experiments.inputs import generators
 from experiments.inputs.code.blame import explain
 from experiments.inputs.code.modules import LOADED
 from experiments.inputs.plugins import OPAQUE
 from experiments.programs.run import SEEDS, instance_values, run_program
-from experiments.solve import Result, Solver, defaults_of, is_users, solve
+from experiments.solve import Json, Result, Solver, defaults_of, is_users, solve
 from experiments.store.rows import Row, column_of
 from experiments.store.writing import as_plain
 from experiments.workers.memento import Memento
@@ -144,7 +142,7 @@ def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
         solver = solvers.get(problem, run.method)
         stage.set_for(solver)
         limits, start = run.method.limits, run.method.start
-        result = solve(problem, solver, run.seed, limits, WATCHDOG.watch, start)
+        result = solve(problem, solver, run.seed, limits, WATCHDOG.watch, start, stored=True)
         return _row_of(run, result, facts)
     except BaseException as error:  # Workers ignore Ctrl-C, so even an exit comes from the run.
         return failed_row(run, _cause(error), facts)._replace(maximise=maximises(problem))
@@ -175,7 +173,7 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
         result.lower_bound,
         result.evaluations,
         result.seconds,
-        None if result.solution is None else _as_json(result.solution, run),
+        None if result.solution is None else _as_json(result.solution),
         result.message and _storable(result.message),
         evaluations,
         seconds,
@@ -185,10 +183,8 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
     )
 
 
-def _as_json(solution: Any, run: Run) -> str:
-    """A model's own solutions are plain data, which pydantic writes four times as fast."""
-    ours = run.instance.problem.name in MODELS and run.method.start is None
-    return to_json(solution).decode() if ours else _encode(solution)
+def _as_json(solution: Any) -> str:
+    return solution.text if type(solution) is Json else _encode(solution)
 
 
 def _storable(message: object) -> str:

@@ -1,6 +1,6 @@
 """The budget of one run: it counts evaluations and time, and keeps the best solution."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from math import inf, isfinite, isnan
 from time import perf_counter
@@ -178,6 +178,25 @@ class Budget(Generic[S]):
                 self.answer = scored
                 self.trace.append(Improvement(self.evaluations, seconds, float(cost)))
         return scored
+
+    def record_course(
+        self, best: S, gains: Sequence[Sequence[float]], evaluations: int, begun: float
+    ) -> None:
+        """Count `evaluations` that were made elsewhere since `begun`, at an even pace.
+
+        Each gain is the count until then and a cost. The last is that of `best`.
+        """
+        before, earlier = self.evaluations, self.best_cost
+        if gains:
+            self.evaluations = before + int(gains[-1][0])
+            if self.record(best, gains[-1][1], 0) is self.answer:
+                pace = (self.trace.pop().seconds - begun) / evaluations
+                self.trace += [
+                    Improvement(before + int(count), begun + pace * count, cost)
+                    for count, cost in gains
+                    if cost < earlier
+                ]
+        self.evaluations = before + evaluations
 
     def raise_bound(self, bound: float) -> None:
         """Note a proof that no solution costs less than `bound`."""

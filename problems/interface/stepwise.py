@@ -57,6 +57,15 @@ class Stepwise(Problem[S]):
         found = walk.run(step_to_best, rng, sample, float(below), walk.memory(taboo))
         return walk.position if found else None
 
+    def _walk_at_once(
+        self, start: Scored[S], budget: Budget[S], tenure: int, patience: int
+    ) -> Scored[S] | None:
+        """The best solution of a whole walk among the listed neighbours; None to go step by step.
+
+        The last `tenure` solutions are tabu. With a tenure of 0 it only steps down.
+        """
+        return None
+
     def _offers(self, step: str) -> bool:
         return hasattr(type(self), step)
 
@@ -110,6 +119,14 @@ def walk_from(problem: Problem[S], start: Scored[S], budget: Budget[S]) -> Walk[
     walk = walk_of(problem, budget)
     walk.go_to(start)
     return walk
+
+
+def walk_at_once(
+    problem: Problem[S], start: Scored[S], budget: Budget[S], tenure: int = 0, patience: int = 1
+) -> Scored[S] | None:
+    if not isinstance(problem, Stepwise):
+        return None
+    return problem._walk_at_once(start, budget, tenure, patience)
 
 
 def rebuilder_of(problem: Problem[S], budget: Budget[S]) -> Walk[S]:

@@ -60,7 +60,7 @@ class Instance(WithProducts):
     def _check_products(self) -> Self:
         names = [product.name for product in self.products]
         for product in self.products:
-            for stranger in sorted(product.defects_after.keys() - names):
+            for stranger in product.defects_after and sorted(product.defects_after.keys() - names):
                 where = f"products[{product.name!r}].defects_after"
                 raise ValueError(f"{where}: {unknown('product', stranger, names)}")
         demand = sum(product.demand for product in self.products)

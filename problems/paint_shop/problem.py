@@ -13,10 +13,11 @@ from problems.compiled.memory import fingerprint
 from problems.interface import Budget, Evaluation, Method, Params, Scored, Taboo
 from problems.interface.evaluation import BrokenRuleError
 from problems.interface.rounding import EPSILON
-from problems.paint_shop import bounds, exact, moves, paper_moves, schedule
+from problems.paint_shop import bounds, exact, listed, moves, paper_moves, schedule
+from problems.paint_shop.audit import Audit
 from problems.paint_shop.counting import load_solver
 from problems.paint_shop.explorer import Explorable
-from problems.paint_shop.generate import Factors, generate
+from problems.paint_shop.generate import Factors, as_instance, generate
 from problems.paint_shop.group_technology import (
     CAUTIOUS,
     NEW_ITEMS_FIRST,
@@ -28,7 +29,6 @@ from problems.paint_shop.guided import GuidedParams, GuidedWalk, guided
 from problems.paint_shop.instance import Batch, Instance, Plan, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.paper_rule import paper_batches
-from problems.paint_shop.scan import TOO_SMALL, Request, desk_for, scan
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
 from problems.paint_shop.start import find_any
 from problems.published.compiled_model import Loops
@@ -39,11 +39,9 @@ PAPER_SETTINGS: dict[str, dict[str, Any]] = {
 }
 FEW_ITEMS = 20
 LNS_SETTINGS = {"patience": 50}
-SCAN_EFFORT = 4_000_000
-"""Operations that one call of the neighbourhood kernel may have to simulate."""
 
 _construct_by, _simulate = direct(construct), direct(simulate)
-_spell, _scan, _fingerprint = direct(spell), direct(scan), direct(fingerprint)
+_spell, _fingerprint = direct(spell), direct(fingerprint)
 _paper_times, _edd_bound = direct(bounds.paper_times), direct(bounds.edd_bound)
 
 
@@ -106,7 +104,7 @@ class PaintShop(Explorable):
         "exact": Method(exact.exact, exact.ExactParams),
         "guided": Method(guided, GuidedParams),
     }
-    generate = staticmethod(generate)
+    generate, as_instance = staticmethod(generate), staticmethod(as_instance)
     loops = Loops(_cost, _neighbour)
 
     def __init__(self, instance: Instance) -> None:
@@ -116,7 +114,8 @@ class PaintShop(Explorable):
         self.limits = self.shop.products["max_batch"].copy()
         self._demand = sum(product.demand for product in instance.products)
         self.roomy = instance.buffer_capacity >= self._demand
-        self._checked: tuple[list[tuple[str, str]], Evaluation] | None = None
+        self._audit = Audit.of(instance, self._clock)
+        self._latest: tuple[bytes, tuple[str, Evaluation] | None] = b"", None
         self._names = [product.name for product in instance.products]
         self._constructions: dict[int, Scored[Array]] = {}
         super().__init__(instance, (self.shop, self.state), BATCH, 16 + 4 * self._demand)
@@ -126,19 +125,19 @@ class PaintShop(Explorable):
         return schedule.evaluate(self.instance, batches, timeline, self._clock)
 
     def recheck(self, solution: Array, data: Any) -> Evaluation:
-        """`data` is our own, so its form is sound. Searches often end at the same plan."""
-        batches = [(batch["product"], batch["operations"]) for batch in data["batches"]]
-        if self._checked is None or self._checked[0] != batches:
-            try:
-                self._checked = (
-                    batches,
-                    schedule.evaluate(self.instance, batches, False, self._clock),
-                )
-            except BrokenRuleError as broken:
-                return Evaluation(None, str(broken))
-        checked = self._checked[1]
-        lateness = {"lateness": checked.details["lateness"].copy()}
-        return Evaluation(checked.objective, None, checked.parts.copy(), checked.details | lateness)
+        """`data` is our own, so its form is sound."""
+        passed = self._audit and self._audit.evaluate(data["batches"])
+        return passed or self.evaluate(data, timeline=False)
+
+    def _stored(self, solution: Array) -> tuple[str, Evaluation]:
+        """Searches often end at the same plan."""
+        if self._audit is None:
+            return super()._stored(solution)
+        solution = np.ascontiguousarray(solution, BATCH)
+        if (plan := solution.tobytes()) != self._latest[0]:
+            letters = _spell(self.shop, self.state, solution).tobytes()[:-1]
+            self._latest = plan, self._audit.stored(solution["product"].astype(np.int64), letters)
+        return self._latest[1] or super()._stored(solution)
 
     def cost(self, solution: Array) -> float:
         return _simulate(self.shop, self.state, np.ascontiguousarray(solution, BATCH))
@@ -234,9 +233,9 @@ class PaintShop(Explorable):
 
     def neighbours(self, solution: Array) -> Iterator[Array]:
         for first in range(len(solution)):
-            listed = paper_moves.moves_from(solution, first)
-            for index in range(len(listed)):
-                yield paper_moves.neighbour_by(solution, listed, index)
+            own = paper_moves.moves_from(solution, first)
+            for index in range(len(own)):
+                yield paper_moves.neighbour_by(solution, own, index)
 
     def best_neighbour(
         self,
@@ -249,24 +248,12 @@ class PaintShop(Explorable):
     ) -> Scored[Array] | None:
         if sample is not None or taboo.attributes:
             return super().best_neighbour(solution, budget, rng, sample, taboo, below)
-        keys, target = np.array(taboo.keys, np.int64), budget.target
-        best, count, solution = None, len(solution), np.ascontiguousarray(solution, BATCH)
-        stride = 1 + SCAN_EFFORT // (4 * count * self._demand + 1)
-        most = 1 + SCAN_EFFORT // self._demand
-        desk, start, skipped = desk_for(self.shop), 0, 0
-        while start < count and not budget.exhausted:
-            stop = min(start + stride, count)
-            request = Request(start, stop, skipped, budget.allow(most), float(below), target, keys)
-            length, cost, seen = _scan(self.shop, self.state, desk, solution, request)
-            if length == TOO_SMALL:
-                desk = desk_for(self.shop, larger=True)
-                continue
-            budget.evaluations += seen
-            start, skipped = (stop, 0) if seen < most else (start, skipped + seen)
-            if length:
-                found = np.frombuffer(bytearray(desk.best[:length].tobytes()), BATCH)
-                best, below = budget.record(found, cost, 0), cost
-        return best
+        return listed.best_listed(self.data, self._demand, solution, budget, taboo.keys, below)
+
+    def _walk_at_once(
+        self, start: Scored[Array], budget: Budget[Array], tenure: int, patience: int
+    ) -> Scored[Array] | None:
+        return listed.short_walk(self.data, self._demand, start, budget, tenure, patience)
 
     @cached_property
     def _paper_bound(self) -> float:

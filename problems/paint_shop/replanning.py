@@ -21,7 +21,6 @@ from problems.paint_shop.past import Past
 from problems.paint_shop.problem import GtEddParams, PaintShop, gt_edd
 from problems.paint_shop.shop import BATCH, DEED, END, Shop
 from problems.paint_shop.view import PlanView
-from problems.published.model import Model
 
 AFRESH_SHARE, POLISH_MOVES = 0.85, 2_000
 
@@ -60,12 +59,11 @@ class Replanning(PaintShop):
         "guided": Method(afresh, GuidedParams),
     }
     neighbours = Problem.neighbours  # type: ignore[assignment]
-    best_neighbour = Stepwise.best_neighbour
-    recheck = Model.recheck
+    best_neighbour, _walk_at_once = Stepwise.best_neighbour, Stepwise._walk_at_once
 
     def __init__(self, past: Past) -> None:
         super().__init__(past.instance)
-        self.past = past
+        self.past, self._audit = past, None
         self.shop = _resumed(self.shop, past)
         self.data = self.shop, self.state
 

@@ -6,7 +6,7 @@ resumes at its first changed batch. Only one that may be the best so far is simu
 
 import threading
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,11 +24,11 @@ from problems.paint_shop.relaxed import (
 from problems.paint_shop.screen import (
     Survey,
     blank_survey,
+    fails_by_itself,
+    is_barred,
     note_waits,
-    sure_waits,
-    tail_waits,
     take_survey,
-    work_with,
+    work_and_waits,
 )
 from problems.paint_shop.shop import BATCH, Shop
 
@@ -67,20 +67,22 @@ class Desk(NamedTuple):
 def desk_for(shop: Shop, larger: bool = False) -> Desk:
     """This thread's, as a new one takes longer to make than a scan."""
     desk: Desk | None = getattr(_kept, "desk", None)
-    products, defects = len(shop.products), len(shop.defects)
-    if (
-        desk
-        and not larger
-        and len(desk.survey.tallies) >= products
-        and len(desk.survey.ends) >= defects
-    ):
+    products = len(shop.products)
+    if desk and not larger and len(desk.survey.tallies) >= products:
         return desk
     room = 2 * len(desk.best) if desk and larger else FIRST_ROOM
-    sketches, rows = blank_sketches(2 * products, 8 * room), np.empty((2, room), BATCH)
+    sketches = blank_sketches(2 * products, 8 * room)
+    rows = (np.frombuffer(bytearray(room * BATCH.itemsize), BATCH) for _ in range(2))
     singles, moves = np.empty(room + 2, np.int64), np.empty(4 * room, MOVE)
-    survey = blank_survey(2 * products, 2 * defects, room)
-    desk = _kept.desk = Desk(*sketches, survey, singles, moves, rows[0], rows[1])
+    survey = blank_survey(2 * products, room)
+    desk = _kept.desk = Desk(*sketches, survey, singles, moves, *rows)
     return desk
+
+
+def taken(desk: Desk, length: int) -> Array:
+    """A copy of the best neighbour. Numpy would copy its records field by field."""
+    memory: Any = desk.best.base
+    return np.frombuffer(memory.obj[: length * BATCH.itemsize], BATCH)
 
 
 @lean_kernel
@@ -94,26 +96,34 @@ def scan(
     room, survey = begin_sketch(shop, desk.common, batches), desk.survey
     if room > len(desk.common.dry_times) or len(batches) >= len(desk.best):
         return TOO_SMALL, inf, 0
-    work, tail = take_survey(shop, batches, survey), len(batches) + 1
-    if work < inf and shop.drying_time > 0:
-        _is_promising(shop, desk, batches, inf, inf)
-        tail = note_waits(shop, batches, survey, desk.trial.clock[0].waited)
+    work = take_survey(shop, batches, survey)
+    by_product = work < inf and not shop.sequence_dependent
+    if by_product:
+        note_waits(shop, batches, survey, desk.common, desk.trial)
     note_singles(batches, desk.singles)
-    length, below, seen, feasible, skipped = 0, request.below, 0, True, request.skipped
+    length, below, seen, feasible = 0, request.below, -request.skipped, True
+    if below <= request.target:
+        return length, below, 0
     for first in range(request.stop):
-        listed = (
-            list_moves(batches, desk.singles, first, desk.moves) if first >= request.start else 0
-        )
-        for index in range(skipped, listed):
-            if seen == request.allowed or below <= request.target:
-                return length, below, seen
-            seen += 1
+        listed = moves = 0
+        if first >= request.start:
+            most = below + shop.latest_due_date if feasible else -inf
+            listed, moves = list_moves(
+                batches, desk.singles, first, desk.moves, survey.floors, most
+            )
+        for index in range(listed if feasible else 0):
             move = desk.moves[np.uint64(index)]
-            spare = below + shop.latest_due_date - work_with(shop, batches, survey, move, work)
-            if not (feasible and spare > sure_waits(shop, batches, survey, move)):
+            if is_barred(survey, move) or not 0 <= seen + move.rank < request.allowed:
                 continue
-            if spare <= tail_waits(shop, batches, survey, move, tail):
+            least, waits = work_and_waits(shop, batches, survey, move, work)
+            spare, product = below + shop.latest_due_date - least, batches[move.source].product
+            if not spare > waits:
                 continue
+            if by_product:
+                desk.trial.clock[0] = desk.common.clock[0]
+                desk.trial.queues[product] = desk.common.queues[product]
+                if fails_by_itself(shop, batches, survey, move, first, desk.trial, below):
+                    continue
             neighbour = desk.neighbour[: apply_move(batches, move, first, desk.neighbour)]
             if not _is_promising(shop, desk, neighbour[first:], spare, below):
                 continue
@@ -121,10 +131,15 @@ def scan(
                 cost = simulate(shop, state, neighbour)
                 if cost < below:
                     length, below = apply_move(batches, move, 0, desk.best), cost
-        skipped = max(0, skipped - listed)
+                    if below <= request.target:
+                        return length, below, seen + move.rank + 1
+        seen += moves
+        if seen >= request.allowed:
+            return length, below, request.allowed
         desk.neighbour[first] = batches[first]
+        survey.tallies[batches[first].product].next = survey.effects[first].next
         feasible = feasible and sketch_batch(shop, desk.common, batches[first])
-    return length, below, seen
+    return length, below, max(0, seen)
 
 
 @inner_kernel

@@ -1,11 +1,14 @@
 """What the published models have in common."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
 from math import isfinite
 from random import Random
 from typing import Any, ClassVar, Generic, TypeVar
+
+from pydantic_core import to_json
 
 from problems.interface import Evaluation, Problem, Record, S, validate
 from problems.interface.evaluation import BrokenRuleError
@@ -36,6 +39,11 @@ class Model(Problem[S], Generic[I, S]):
     def generate(factors: Any, rng: Random) -> dict[str, Any]:
         """Draw an instance as a file would hold it, less the `problem` key."""
 
+    @staticmethod
+    def as_instance(drawn: Mapping[str, Any]) -> Any:
+        """The instance that `generate` drew, if that needs no check."""
+        return None
+
     @abstractmethod
     def judge(self, plan: Any, timeline: bool) -> Evaluation:
         """The plain evaluation of a validated solution; it may raise BrokenRuleError."""
@@ -53,6 +61,11 @@ class Model(Problem[S], Generic[I, S]):
 
     def recheck(self, solution: S, data: Any) -> Evaluation:
         return self.evaluate(data, timeline=False)
+
+    def _stored(self, solution: S) -> tuple[str, Evaluation]:
+        """As JSON, and re-checked. Of the evaluation, a study keeps the objective alone."""
+        data = self.to_data(solution)
+        return to_json(data).decode(), self.recheck(solution, data)
 
     def view(self) -> View[I]:
         """The `PlanView` from the view.py beside the model's instance.py. Runs never load it."""

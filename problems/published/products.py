@@ -18,5 +18,5 @@ class Named(Record):
 class WithProducts(Record):
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        require_distinct("product name", (product.name for product in dict(self)["products"]))
+        require_distinct("product name", (product.name for product in vars(self)["products"]))
         return self

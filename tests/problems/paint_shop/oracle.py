@@ -8,15 +8,17 @@ from hypothesis import strategies as st
 
 import reworklab
 from problems.interface.evaluation import BrokenRuleError
+from problems.paint_shop.generate import Factors
 from problems.paint_shop.schedule import Line
 
 
 @st.composite
-def shops(draw, max_products=3, max_demand=3):
+def shops(draw, max_products=3, max_demand=3, varied=None):
     names = "abcdef"[: draw(st.integers(1, max_products))]
     pattern = st.lists(st.integers(1, 5), max_size=3, unique=True)
     time = st.sampled_from([0, 0.5, 1, 2, 3])
-    varied, dated = draw(st.booleans()), draw(st.booleans())
+    varied = draw(st.booleans()) if varied is None else varied
+    dated = draw(st.booleans())
     products = []
     for name in names:
         product = {
@@ -41,6 +43,22 @@ def shops(draw, max_products=3, max_demand=3):
             "idle": draw(st.sampled_from(["at-end", "anytime"])),
             "products": products,
         }
+    )
+
+
+def the_papers_factors():
+    return st.builds(
+        Factors,
+        recipe=st.sampled_from(["printed", "calibrated"]),
+        products=st.integers(1, 8),
+        drying_time=st.integers(0, 20),
+        buffer_capacity=st.sampled_from([2, 100]),
+        max_demand=st.integers(1, 12),
+        processing_spread=st.integers(0, 3),
+        mean_setup=st.integers(1, 5),
+        max_batch=st.sampled_from([1, 3, 7, inf]),
+        pattern=st.sampled_from(["concave", "random", "convex"]),
+        idle=st.sampled_from(["at-end", "anytime"]),
     )
 
 

@@ -7,9 +7,11 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+import reworklab
 from problems.interface import Budget, Problem, Taboo
+from problems.paint_shop.generate import generate
 from problems.paint_shop.shop import BATCH
-from tests.problems.paint_shop.oracle import best_letters, shops
+from tests.problems.paint_shop.oracle import best_letters, shops, the_papers_factors
 
 seeds = st.integers(0, 1_000)
 
@@ -45,7 +47,13 @@ def test_no_other_letters_do_better(problem, seed):
     assert min(costs) == best_letters(problem, list(zip(names, sizes, strict=True)))
 
 
-@given(shops(5, 6), seeds, st.sampled_from([None, 7]))
+def drawn(factors, seed):
+    return reworklab.load({"problem": "paint-shop", **generate(factors, Random(seed))})
+
+
+@given(
+    shops(5, 6) | st.builds(drawn, the_papers_factors(), seeds), seeds, st.sampled_from([None, 7])
+)
 def test_the_scan_finds_the_neighbour_that_full_simulation_finds(problem, seed, limit):
     for solution in wander(problem, seed, steps=12):
         taboo = Taboo([problem.key(solution)])

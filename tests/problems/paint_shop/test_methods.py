@@ -4,11 +4,14 @@ from random import Random
 
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import reworklab
 from experiments.studies.config import CONFIGS
-from problems.paint_shop.generate import Factors, generate
-from tests.problems.paint_shop.oracle import optimum, shops
+from problems.paint_shop.generate import Factors, as_instance, generate
+from problems.paint_shop.instance import Instance
+from problems.paint_shop.problem import PaintShop
+from tests.problems.paint_shop.oracle import optimum, shops, the_papers_factors
 from tests.solved import CASES, cases
 
 METHODS = ["feas", "gt-edd", "hill-climbing", "tabu"]
@@ -83,7 +86,33 @@ def test_runs_of_good_operations_are_monotone_in_a_staircase(seed, pattern, dire
 def test_a_scan_in_many_short_calls_is_the_scan_in_one(monkeypatch):
     problem = reworklab.load(CONFIGS.parent / "examples" / "paint-shop.toml")
     whole = reworklab.solve(problem, "tabu")
-    monkeypatch.setattr("problems.paint_shop.problem.SCAN_EFFORT", 10)
+    monkeypatch.setattr("problems.paint_shop.listed.SCAN_EFFORT", 10)
     split = reworklab.solve(problem, "tabu")
     assert (split.solution, split.evaluations) == (whole.solution, whole.evaluations)
     assert split.evaluations > 100
+
+
+def course(result):
+    gains = [(gain.evaluations, gain.objective) for gain in result.trace]
+    return result.solution, result.evaluations, result.status, result.message, gains
+
+
+@given(
+    shops(5, 6) | the_papers_factors().map(lambda f: reworklab.load(generated(0, **dict(f)))),
+    st.sampled_from(["tabu", "hill-climbing"]),
+    st.none() | st.integers(1, 400),
+    st.integers(0, 2),
+)
+def test_a_walk_at_once_is_the_walk_step_by_step(problem, method, limit, restarts):
+    options = {"max_evaluations": limit, "restarts": restarts}
+    at_once = reworklab.solve(problem, method, **options)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delattr(PaintShop, "_walk_at_once")
+        assert course(at_once) == course(reworklab.solve(problem, method, **options))
+
+
+@given(the_papers_factors(), st.integers(0, 1_000))
+def test_an_instance_that_is_taken_as_drawn_is_the_one_that_is_checked(factors, seed):
+    drawn = generate(factors, Random(seed))
+    taken, checked = as_instance(drawn), Instance.model_validate(drawn)
+    assert (taken, repr(taken)) == (checked, repr(checked))

@@ -1,0 +1,137 @@
+"""The plain evaluator's rules, compiled, as every run of a study is re-checked.
+
+It reads the instance and the reported plan alone, and shares no code with the searches' kernels.
+"""
+
+from functools import lru_cache
+from math import inf
+from operator import add, attrgetter, itemgetter
+from struct import Struct
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from pydantic_core import to_json
+
+from problems.compiled import Array, direct, inner_kernel, kernel
+from problems.interface import Evaluation
+from problems.paint_shop.instance import Instance, Precision
+from problems.published.products import MAX_PRODUCTS
+
+_NUMBERS = "processing_time", "setup_time", "due_date", "demand", "min_batch", "max_batch"
+_TERMS = np.dtype([*((n, "f8") for n in _NUMBERS), ("defects_start", "i8"), ("defects_end", "i8")])
+_STOCK = np.dtype([("new", "i8"), ("oldest", "i8"), ("newest", "i8")])
+_ITEM = np.dtype([("dry", "f8"), ("following", "i8")])
+_packed, _product, _letters = Struct("=6d2q").pack, itemgetter("product"), itemgetter("operations")
+_read = attrgetter("name", "defects", "defects_after", "defects_first", "max_batch", *_NUMBERS[:-1])
+_WORK, _REWORK, _BLANK = b"WR "
+_NONE = -1
+
+
+@lru_cache(maxsize=MAX_PRODUCTS)
+def _head(name: str) -> str:
+    return f'{{"product":{to_json(name).decode()},"operations":"'
+
+
+class Audit(NamedTuple):
+    places: dict[str, int]
+    heads: list[str]
+    terms: Array
+    defects: Array
+    line: tuple[float, int, bool, float]
+
+    @classmethod
+    def of(cls, instance: Instance, clock: Precision) -> Self | None:
+        """None where defects depend on the product before, which is for the plain evaluator."""
+        places: dict[str, int] = {}
+        terms, defects = bytearray(), list[int]()
+        for name, own, after, first, most, *numbers in map(_read, instance.products):
+            if after or first is not None:
+                return None
+            places[name], start = len(places), len(defects)
+            defects += sorted(own)
+            terms += _packed(*numbers, most or inf, start, len(defects))
+        line = float(instance.drying_time), instance.buffer_capacity, instance.idle == "at-end"
+        arrays = np.frombuffer(terms, _TERMS), np.array(defects, np.int64)
+        return cls(places, list(map(_head, places)), *arrays, (*line, 1 + clock.share))
+
+    def evaluate(self, batches: list[dict[str, Any]]) -> Evaluation | None:
+        """None if the plan breaks a rule, which the plain evaluator can name."""
+        places = self.places
+        order = np.fromiter(map(places.__getitem__, map(_product, batches)), np.int64, len(batches))
+        letters = " ".join(map(_letters, batches)).encode()
+        if not (found := _follow(self.terms, self.defects, self.line, order, letters).tolist()):
+            return None
+        setups, work, rework, waits, makespan, *lateness = found
+        parts = {"setup": setups, "work": work, "rework": rework, "wait": waits}
+        details = {"makespan": makespan, "lateness": dict(zip(places, lateness, strict=True))}
+        return Evaluation(max(lateness), None, parts, details)
+
+    def stored(self, order: Array, letters: bytes) -> tuple[str, Evaluation] | None:
+        """The JSON and the bare objective of batches, as their products and their letters."""
+        if not (found := _follow(self.terms, self.defects, self.line, order, letters).tolist()):
+            return None
+        heads = map(self.heads.__getitem__, order.tolist())
+        batches = '"},'.join(map(add, heads, letters.decode().split(" ")))
+        return f'{{"batches":[{batches}"}}]}}', Evaluation(max(found[5:]))
+
+
+@inner_kernel
+def _enter(stock: Any, items: Array, item: int, dry: float) -> int:
+    """Put an item last in its product's list, and give the next free one."""
+    items[item].dry, items[item].following = dry, _NONE
+    if stock.oldest == _NONE:
+        stock.oldest = item
+    else:
+        items[stock.newest].following = item
+    stock.newest = item
+    return item + 1
+
+
+@direct
+@kernel
+def _follow(
+    terms: Array, defects: Array, line: tuple[float, int, bool, float], order: Array, letters: bytes
+) -> Array:
+    """The time by use, the makespan and each product's lateness; or nothing."""
+    drying, capacity, at_end, dry_factor = line
+    found, stocks = np.empty(5 + len(terms)), np.empty(len(terms), _STOCK)
+    items, held = np.empty(len(letters), _ITEM), _NONE
+    new = buffered = at = item = 0
+    for product in range(len(terms)):
+        stocks[product].new, stocks[product].oldest = terms[product].demand, _NONE
+        new += stocks[product].new
+    time = setups = work = rework = waits = 0.0
+    for product in order:
+        own, stock = terms[product], stocks[product]
+        position, defect = 0, own.defects_start
+        time, setups = time + own.setup_time, setups + own.setup_time
+        while at < len(letters) and letters[at] != _BLANK:
+            if letters[at] == _WORK and held == _NONE and stock.new > 0:
+                stock.new, new, work = stock.new - 1, new - 1, work + own.processing_time
+            elif letters[at] == _REWORK and stock.oldest != _NONE:
+                dry, stock.oldest = items[stock.oldest].dry, items[stock.oldest].following
+                if dry > time * dry_factor:
+                    if at_end and new > 0:
+                        return found[:0]
+                    time, waits = time + (dry - time), waits + (dry - time)
+                if held == _NONE:
+                    buffered -= 1
+                else:
+                    item, held = _enter(stocks[held], items, item, time + drying), _NONE
+                rework += own.processing_time
+            else:
+                return found[:0]
+            time, position, at = time + own.processing_time, position + 1, at + 1
+            while defect < own.defects_end and defects[defect] < position:
+                defect += 1
+            if defect == own.defects_end or defects[defect] > position:
+                found[5 + product] = time - own.due_date
+            elif buffered < capacity:
+                item, buffered = _enter(stock, items, item, time + drying), buffered + 1
+            else:
+                held = product
+        if not own.min_batch <= position <= own.max_batch:
+            return found[:0]
+        at += 1
+    found[0], found[1], found[2], found[3], found[4] = setups, work, rework, waits, time
+    return found[:0] if new or buffered or at != len(letters) + 1 else found
