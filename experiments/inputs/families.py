@@ -49,15 +49,16 @@ class PublishedFamily:
         return {k: v for k, v in levels if k in factors or WHERE_STATED not in fields[k].metadata}
 
     def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
+        return self.model.generate(self._checked(factors, source), rng)
+
+    def drawn(self, factors: Mapping[str, Any], seed: int, source: str) -> Problem[Any] | None:
+        return self.model._drawn(self._checked(factors, source), seed)
+
+    def _checked(self, factors: Mapping[str, Any], source: str) -> Record:
         """Replicates follow each other, and their levels are checked once."""
         if (latest := self._latest) is None or latest[0] != factors:
             latest = self._latest = dict(factors), validate(self.factor_schema, factors, source)
-        return self.model.generate(latest[1], rng)
-
-    def adopt(self, drawn: Mapping[str, Any], source: str) -> Problem[Any]:
-        """As `build`, for what `generate` gave."""
-        instance = self.model.as_instance(drawn)
-        return self.build(drawn, source) if instance is None else self.model(instance)
+        return latest[1]
 
     def draws(self, factors: Collection[str]) -> bool:
         return True

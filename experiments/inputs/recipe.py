@@ -13,7 +13,6 @@ from experiments.inputs import benchmarks, generators
 from experiments.inputs.code.blame import explain, users_line
 from experiments.inputs.code.definitions import Built
 from experiments.inputs.data_files import DataFiles, located
-from experiments.inputs.families import PublishedFamily
 from experiments.inputs.plugins import Reference, family, reader
 from problems.interface import InputError, Problem
 from problems.registry import MODELS
@@ -31,8 +30,6 @@ class Recipe(NamedTuple):
     files: DataFiles = {}  # noqa: RUF012 (never changed)
     origin: benchmarks.Entry | Built | None = None
     """What the instance comes from, if not from fields."""
-    drawn: bool = False
-    """The fields are as the problem's generator gave them."""
 
     @property
     def digest(self) -> str:
@@ -46,8 +43,8 @@ class Recipe(NamedTuple):
         fields = {name: value for name, value in self.fields.items() if name != "problem"}
         try:
             kind = family(self.problem, source)
-            if isinstance(kind, PublishedFamily):
-                return (kind.adopt if self.drawn else kind.build)(fields, source)
+            if self.problem.name in MODELS:
+                return kind.build(fields, source)
             with generators.seeded(int(digest(fields), 16)):
                 problem = kind.build(located(fields, self.files), source)
         except Exception as error:

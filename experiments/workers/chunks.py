@@ -49,7 +49,7 @@ class _Solvers:
 def prepare(instance: Instance) -> None:
     """Load and compile what runs on `instance` need. A fault is left for them to record."""
     with suppress(BaseException):
-        instance.recipe.build(instance.name).warm_up()
+        (instance.by_short_cut() or instance.recipe.build(instance.name)).warm_up()
     gc.freeze()  # Or each collection would go through all that the libraries hold.
 
 
@@ -104,10 +104,7 @@ class _Stage:
     """An instance's problem, which each run finds as the constructor and `warm_up` left it."""
 
     def __init__(self, instance: Instance) -> None:
-        recipe = instance.recipe
-        if instance.problem.name not in MODELS:  # Its constructor may keep or change the fields.
-            recipe = recipe._replace(fields=pickle.loads(pickle.dumps(recipe.fields)))
-        self.problem = recipe.build(instance.name)
+        self.problem = instance.by_short_cut() or _built(instance)
         self.facts = _facts(instance, self.problem)
         self._mementos: dict[int, Memento] = {}
 
@@ -127,6 +124,13 @@ class _Stage:
         for memento in reversed(self._mementos.values()):
             memento.restore()
         return not self._mementos or self._mementos[id(self.problem)].complete
+
+
+def _built(instance: Instance) -> Problem[Any]:
+    recipe = instance.recipe
+    if instance.problem.name not in MODELS:  # Its constructor may keep or change the fields.
+        recipe = recipe._replace(fields=pickle.loads(pickle.dumps(recipe.fields)))
+    return recipe.build(instance.name)
 
 
 def _facts(instance: Instance, problem: Problem[Any]) -> dict[str, Any]:

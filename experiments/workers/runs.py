@@ -24,6 +24,8 @@ class Instance(Protocol):
     @property
     def file(self) -> DataFile | None: ...
     def _replace(self, *, name: str) -> "Instance": ...
+    def by_short_cut(self) -> Problem[Any] | None:
+        """The problem, if it can be had sooner than by its recipe."""
 
 
 class Entrant(NamedTuple):

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from typing import Annotated, Any, TypeVar
+from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -20,28 +20,6 @@ class Record(BaseModel):
         coerce_numbers_to_str=True,
         use_attribute_docstrings=True,
     )
-
-
-R = TypeVar("R", bound=Record)
-_set_values, _set_given, _set_extra, _set_private = (
-    vars(BaseModel)[slot].__set__
-    for slot in ("__dict__", *(f"__pydantic_{n}__" for n in ("fields_set", "extra", "private")))
-)
-
-
-def defaults_in(schema: type[Record]) -> dict[str, Any]:
-    """Every field, in order, with its default if it has one."""
-    return {k: f.get_default(call_default_factory=True) for k, f in schema.model_fields.items()}
-
-
-def unchecked(schema: type[R], values: dict[str, Any], given: Iterable[str]) -> R:
-    """A record of all its sound `values`. Pydantic's `model_construct` is slower than a check."""
-    record = schema.__new__(schema)
-    _set_values(record, values)
-    _set_given(record, set(given))
-    _set_extra(record, None)
-    _set_private(record, None)
-    return record
 
 
 def _not_a_truth_value(value: object) -> object:

@@ -1,11 +1,11 @@
 """The plain evaluator's rules, compiled, as every run of a study is re-checked.
 
-It reads the instance and the reported plan alone, and shares no code with the searches' kernels.
+It shares no code with the searches' kernels, only the layout of a product's numbers.
 """
 
 from functools import lru_cache
-from math import inf
-from operator import add, attrgetter, itemgetter
+from itertools import accumulate
+from operator import attrgetter, itemgetter
 from struct import Struct
 from typing import Any, NamedTuple, Self
 
@@ -15,48 +15,45 @@ from pydantic_core import to_json
 from problems.compiled import Array, direct, inner_kernel, kernel
 from problems.interface import Evaluation
 from problems.paint_shop.instance import Instance, Precision
-from problems.published.products import MAX_PRODUCTS
+from problems.paint_shop.shop import PRODUCT
 
-_NUMBERS = "processing_time", "setup_time", "due_date", "demand", "min_batch", "max_batch"
-_TERMS = np.dtype([*((n, "f8") for n in _NUMBERS), ("defects_start", "i8"), ("defects_end", "i8")])
+Line = tuple[float, int, bool, float]
+"""The drying time, the buffer's capacity, whether waits are at the end, and `Shop.dry_factor`."""
+
 _STOCK = np.dtype([("new", "i8"), ("oldest", "i8"), ("newest", "i8")])
 _ITEM = np.dtype([("dry", "f8"), ("following", "i8")])
-_packed, _product, _letters = Struct("=6d2q").pack, itemgetter("product"), itemgetter("operations")
-_read = attrgetter("name", "defects", "defects_after", "defects_first", "max_batch", *_NUMBERS[:-1])
+_packed, _product, _letters = Struct("=3d8q").pack, itemgetter("product"), itemgetter("operations")
+_NUMBERS = "processing_time", "setup_time", "due_date", "demand", "min_batch"
+_read = attrgetter("name", "defects", "defects_after", "defects_first", "max_batch", *_NUMBERS)
 _WORK, _REWORK, _BLANK = b"WR "
-_NONE = -1
-
-
-@lru_cache(maxsize=MAX_PRODUCTS)
-def _head(name: str) -> str:
-    return f'{{"product":{to_json(name).decode()},"operations":"'
+_NONE, _ANY_SIZE = -1, 2**62
 
 
 class Audit(NamedTuple):
-    places: dict[str, int]
-    heads: list[str]
+    names: tuple[str, ...]
     terms: Array
     defects: Array
-    line: tuple[float, int, bool, float]
+    line: Line
 
     @classmethod
     def of(cls, instance: Instance, clock: Precision) -> Self | None:
         """None where defects depend on the product before, which is for the plain evaluator."""
-        places: dict[str, int] = {}
-        terms, defects = bytearray(), list[int]()
+        names, terms, defects = [], bytearray(), list[int]()
         for name, own, after, first, most, *numbers in map(_read, instance.products):
             if after or first is not None:
                 return None
-            places[name], start = len(places), len(defects)
+            terms += _packed(
+                *numbers, most or _ANY_SIZE, 0, len(defects), len(defects) + len(own), 0, 0
+            )
             defects += sorted(own)
-            terms += _packed(*numbers, most or inf, start, len(defects))
+            names.append(name)
         line = float(instance.drying_time), instance.buffer_capacity, instance.idle == "at-end"
-        arrays = np.frombuffer(terms, _TERMS), np.array(defects, np.int64)
-        return cls(places, list(map(_head, places)), *arrays, (*line, 1 + clock.share))
+        arrays = np.frombuffer(terms, PRODUCT), np.array(defects, np.int64)
+        return cls(tuple(names), *arrays, (*line, 1 + clock.share))
 
     def evaluate(self, batches: list[dict[str, Any]]) -> Evaluation | None:
         """None if the plan breaks a rule, which the plain evaluator can name."""
-        places = self.places
+        places = _places(self.names)
         order = np.fromiter(map(places.__getitem__, map(_product, batches)), np.int64, len(batches))
         letters = " ".join(map(_letters, batches)).encode()
         if not (found := _follow(self.terms, self.defects, self.line, order, letters).tolist()):
@@ -70,9 +67,36 @@ class Audit(NamedTuple):
         """The JSON and the bare objective of batches, as their products and their letters."""
         if not (found := _follow(self.terms, self.defects, self.line, order, letters).tolist()):
             return None
-        heads = map(self.heads.__getitem__, order.tolist())
-        batches = '"},'.join(map(add, heads, letters.decode().split(" ")))
-        return f'{{"batches":[{batches}"}}]}}', Evaluation(max(found[5:]))
+        batches = _interleave(*_heads(self.names), order, letters).tobytes().decode()
+        return f'{{"batches":[{batches[3:]}"}}]}}', Evaluation(max(found[5:]))
+
+
+@lru_cache(maxsize=16)
+def _places(names: tuple[str, ...]) -> dict[str, int]:
+    return {name: place for place, name in enumerate(names)}
+
+
+@lru_cache(maxsize=16)
+def _heads(names: tuple[str, ...]) -> tuple[bytes, Array]:
+    """The JSON between two batches' letters, for each product in a row, and where each begins."""
+    heads = [b'"},{"product":%b,"operations":"' % to_json(name) for name in names]
+    return b"".join(heads), np.array([0, *accumulate(map(len, heads))], np.int64)
+
+
+@direct
+@kernel
+def _interleave(heads: bytes, starts: Array, order: Array, letters: bytes) -> Array:
+    size, at = len(letters), 0
+    for product in order:
+        size += starts[product + 1] - starts[product]
+    text, size = np.empty(size, np.uint8), 0
+    for product in order:
+        for place in range(starts[product], starts[product + 1]):
+            text[size], size = heads[place], size + 1
+        while at < len(letters) and letters[at] != _BLANK:
+            text[size], size, at = letters[at], size + 1, at + 1
+        at += 1
+    return text[:size]
 
 
 @inner_kernel
@@ -89,9 +113,7 @@ def _enter(stock: Any, items: Array, item: int, dry: float) -> int:
 
 @direct
 @kernel
-def _follow(
-    terms: Array, defects: Array, line: tuple[float, int, bool, float], order: Array, letters: bytes
-) -> Array:
+def _follow(terms: Array, defects: Array, line: Line, order: Array, letters: bytes) -> Array:
     """The time by use, the makespan and each product's lateness; or nothing."""
     drying, capacity, at_end, dry_factor = line
     found, stocks = np.empty(5 + len(terms)), np.empty(len(terms), _STOCK)
@@ -103,7 +125,7 @@ def _follow(
     time = setups = work = rework = waits = 0.0
     for product in order:
         own, stock = terms[product], stocks[product]
-        position, defect = 0, own.defects_start
+        position, defect = 0, own.patterns_start
         time, setups = time + own.setup_time, setups + own.setup_time
         while at < len(letters) and letters[at] != _BLANK:
             if letters[at] == _WORK and held == _NONE and stock.new > 0:
@@ -122,9 +144,9 @@ def _follow(
             else:
                 return found[:0]
             time, position, at = time + own.processing_time, position + 1, at + 1
-            while defect < own.defects_end and defects[defect] < position:
+            while defect < own.patterns_end and defects[defect] < position:
                 defect += 1
-            if defect == own.defects_end or defects[defect] > position:
+            if defect == own.patterns_end or defects[defect] > position:
                 found[5 + product] = time - own.due_date
             elif buffered < capacity:
                 item, buffered = _enter(stock, items, item, time + drying), buffered + 1

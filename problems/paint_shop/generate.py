@@ -1,14 +1,14 @@
 """The test set of the paper's section 5.1, and days of a plant."""
 
-from collections.abc import Mapping
+from functools import cache
 from math import ceil, floor, inf
 from random import Random
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from problems.interface.fields import Count, NonNegative, Record, defaults_in, unchecked
-from problems.paint_shop.instance import MAX_POSITION, Instance, Product
+from problems.interface.fields import Count, NonNegative, Record
+from problems.paint_shop.instance import MAX_POSITION
 from problems.published.model import WHERE_STATED
 from problems.published.products import MAX_PRODUCTS
 
@@ -16,7 +16,6 @@ UNBOUNDED_PATTERN = 100
 """Positions over which the defects of an unbounded batch are drawn."""
 LASTING_DEFECTS = 0.08
 """In a plant, the chance of a defect that does not come of the change of colour."""
-_PRODUCT, _INSTANCE = defaults_in(Product), defaults_in(Instance)
 
 
 def _whole_or_unbounded(size: float) -> float:
@@ -53,26 +52,19 @@ class Factors(Record):
 
 
 def generate(factors: Factors, rng: Random) -> dict[str, Any]:
-    products = (_colours if factors.recipe == "plant" else _products)(factors, rng)
+    if factors.recipe == "plant":
+        products = _colours(factors, rng)
+    else:
+        products = [_product(name, factors, rng) for name in numbered(factors.products)]
     line = {"drying_time": factors.drying_time, "buffer_capacity": factors.buffer_capacity}
     return (
         line | ({} if factors.idle == "at-end" else {"idle": factors.idle}) | {"products": products}
     )
 
 
-def as_instance(drawn: Mapping[str, Any]) -> Instance | None:
-    """Of the paper's test set, which the factors' limits keep sound."""
-    if "defects_after" in drawn["products"][0]:
-        return None
-    products = []
-    for fields in drawn["products"]:
-        typed = {**_PRODUCT, **fields}
-        typed["processing_time"] = float(fields["processing_time"])
-        typed["setup_time"] = float(fields["setup_time"])
-        typed["defects"] = tuple(fields["defects"])
-        products.append(unchecked(Product, typed, fields))
-    typed = {**_INSTANCE, **drawn, "products": tuple(products)}
-    return unchecked(Instance, typed | {"drying_time": float(drawn["drying_time"])}, drawn)
+@cache
+def numbered(products: int) -> tuple[str, ...]:
+    return tuple(map(str, range(1, products + 1)))
 
 
 def _colours(factors: Factors, rng: Random) -> list[dict[str, Any]]:
@@ -113,41 +105,32 @@ def _colours(factors: Factors, rng: Random) -> list[dict[str, Any]]:
     return colours
 
 
-def _products(factors: Factors, rng: Random) -> list[dict[str, Any]]:
-    bounded, spread, printed = (
-        factors.max_batch != inf,
-        factors.processing_spread,
-        factors.recipe == "printed",
-    )
+def _product(name: str, factors: Factors, rng: Random) -> dict[str, Any]:
+    bounded, spread = factors.max_batch != inf, factors.processing_spread
     length = int(factors.max_batch) if bounded else UNBOUNDED_PATTERN
-    most, least_setup, pattern, bits = (
-        factors.max_demand,
-        factors.mean_setup - 1,
-        factors.pattern,
-        rng.getrandbits,
-    )
+    if factors.recipe == "printed":
+        demand = 1 + _below(factors.max_demand, rng)
+        defects = _below(length, rng)
+    else:
+        demand = _below(factors.max_demand, rng) or 1
+        defects = _below(min(length, demand + 1), rng)
+    product = {
+        "name": name,
+        "demand": demand,
+        "processing_time": 3 - spread + _below(2 * spread + 1, rng),
+        "setup_time": factors.mean_setup - 1 + _below(3, rng),
+        "defects": _positions(factors.pattern, defects, length, rng) if defects else [],
+    }
+    if bounded:
+        product["max_batch"] = length
+    return product
 
-    def below(count: int) -> int:
-        """What `rng.randrange(count)` draws, in a third of its time."""
-        while (number := bits(count.bit_length())) >= count:
-            pass
-        return number
 
-    products = []
-    for number in range(1, factors.products + 1):
-        demand = 1 + below(most) if printed else below(most) or 1
-        defects = below(length if printed or length <= demand else demand + 1)
-        product = {
-            "name": str(number),
-            "demand": demand,
-            "processing_time": 3 - spread + below(2 * spread + 1),
-            "setup_time": least_setup + below(3),
-            "defects": _positions(pattern, defects, length, rng) if defects else [],
-        }
-        if bounded:
-            product["max_batch"] = length
-        products.append(product)
-    return products
+def _below(count: int, rng: Random) -> int:
+    """What `rng.randrange(count)` draws, in a third of its time."""
+    while (number := rng.getrandbits(count.bit_length())) >= count:
+        pass
+    return number
 
 
 def _positions(pattern: str, defects: int, length: int, rng: Random) -> list[int]:

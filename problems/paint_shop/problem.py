@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from math import inf, isfinite
 from random import Random
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from problems.interface.rounding import EPSILON
 from problems.paint_shop import bounds, exact, listed, moves, paper_moves, schedule
 from problems.paint_shop.audit import Audit
 from problems.paint_shop.counting import load_solver
+from problems.paint_shop.drawing import draw_shop
 from problems.paint_shop.explorer import Explorable
-from problems.paint_shop.generate import Factors, as_instance, generate
+from problems.paint_shop.generate import Factors, generate, numbered
 from problems.paint_shop.group_technology import (
     CAUTIOUS,
     NEW_ITEMS_FIRST,
@@ -26,7 +27,7 @@ from problems.paint_shop.group_technology import (
     construct,
 )
 from problems.paint_shop.guided import GuidedParams, GuidedWalk, guided
-from problems.paint_shop.instance import Batch, Instance, Plan, precision
+from problems.paint_shop.instance import Batch, Instance, Plan, Precision, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.paper_rule import paper_batches
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
@@ -38,6 +39,7 @@ PAPER_SETTINGS: dict[str, dict[str, Any]] = {
     "tabu": {"neighbourhood": "listed", "tenure": 5, "patience": 10, "restarts": 0},
 }
 FEW_ITEMS = 20
+EXACT = Precision(0.0, inf)
 LNS_SETTINGS = {"patience": 50}
 
 _construct_by, _simulate = direct(construct), direct(simulate)
@@ -104,21 +106,42 @@ class PaintShop(Explorable):
         "exact": Method(exact.exact, exact.ExactParams),
         "guided": Method(guided, GuidedParams),
     }
-    generate, as_instance = staticmethod(generate), staticmethod(as_instance)
+    generate = staticmethod(generate)
     loops = Loops(_cost, _neighbour)
+    _origin: tuple[Factors, int]
 
     def __init__(self, instance: Instance) -> None:
-        self._clock = precision(instance)
-        self.shop = pack(instance, self._clock)
-        self.state = new_state(self.shop)
-        self.limits = self.shop.products["max_batch"].copy()
-        self._demand = sum(product.demand for product in instance.products)
-        self.roomy = instance.buffer_capacity >= self._demand
-        self._audit = Audit.of(instance, self._clock)
+        self.instance, clock = instance, precision(instance)
+        names = tuple(product.name for product in instance.products)
+        self._set_up(pack(instance, clock), clock, names, Audit.of(instance, clock))
+
+    @classmethod
+    def _drawn(cls, factors: Factors, seed: int) -> Self | None:
+        if (shop := draw_shop(factors, seed)) is None:
+            return None
+        problem, names = cls.__new__(cls), numbered(factors.products)
+        line = shop.drying_time, shop.capacity, shop.at_end, 1.0
+        problem._set_up(shop, EXACT, names, Audit(names, shop.products, shop.defects, line))
+        problem._origin = factors, seed
+        return problem
+
+    @cached_property
+    def instance(self) -> Instance:  # type: ignore[override]
+        """Of a drawn problem, whose runs seldom ask for it."""
+        factors, seed = self._origin
+        return Instance.model_validate(generate(factors, Random(seed)))
+
+    def _set_up(
+        self, shop: Shop, clock: Precision, names: tuple[str, ...], audit: Audit | None
+    ) -> None:
+        self.shop, self._clock, self._names, self._audit = shop, clock, names, audit
+        self.state = new_state(shop)
+        self.limits = shop.products["max_batch"].copy()
+        self._demand = len(self.state.dry_times) - len(names)
+        self.roomy = shop.capacity >= self._demand
         self._latest: tuple[bytes, tuple[str, Evaluation] | None] = b"", None
-        self._names = [product.name for product in instance.products]
         self._constructions: dict[int, Scored[Array]] = {}
-        super().__init__(instance, (self.shop, self.state), BATCH, 16 + 4 * self._demand)
+        self._hand_over((shop, self.state), BATCH, 16 + 4 * self._demand)
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         batches = ((batch.product, batch.operations) for batch in plan.batches)
@@ -282,12 +305,12 @@ class PaintShop(Explorable):
         if self._paper_bound < inf:
             return None
         times = _paper_times(self.shop)[self.shop.products["offset"] + 1, 0]
-        name = self.instance.products[int(times.argmax())].name
+        name = self._names[int(times.argmax())]
         return f"every position of a batch of {name!r} up to its max_batch is defective"
 
     def features(self) -> dict[str, float]:
         return {
-            "products": len(self.instance.products),
+            "products": len(self._names),
             "total_demand": self._demand,
             "paper_bound": self._paper_bound,
         }

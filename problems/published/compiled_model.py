@@ -66,6 +66,9 @@ class CompiledModel(Compiled, Model[I, Array]):
     def __init__(self, instance: I, data: Any, dtype: Any, longest: int) -> None:
         """The kernels get `data`. A search makes no solution of more than `longest` elements."""
         super().__init__(instance)
+        self._hand_over(data, dtype, longest)
+
+    def _hand_over(self, data: Any, dtype: Any, longest: int) -> None:
         self.data, self._dtype, self._longest = data, dtype, longest
 
     @classmethod

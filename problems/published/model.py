@@ -1,12 +1,11 @@
 """What the published models have in common."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
 from math import isfinite
 from random import Random
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from pydantic_core import to_json
 
@@ -39,9 +38,9 @@ class Model(Problem[S], Generic[I, S]):
     def generate(factors: Any, rng: Random) -> dict[str, Any]:
         """Draw an instance as a file would hold it, less the `problem` key."""
 
-    @staticmethod
-    def as_instance(drawn: Mapping[str, Any]) -> Any:
-        """The instance that `generate` drew, if that needs no check."""
+    @classmethod
+    def _drawn(cls, factors: Any, seed: int) -> Self | None:
+        """The problem that `generate` gives for `Random(seed)`, if there is a short cut to it."""
         return None
 
     @abstractmethod

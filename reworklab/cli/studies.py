@@ -34,7 +34,7 @@ def generate(study: StudyName, out: Out) -> None:
         file = Path(os.path.relpath(code.path, out.resolve()))
         problem = f"{file.as_posix()}:{design.problem.attribute}"
     for instance in design:
-        _, fields, files, *_ = instance.recipe
+        _, fields, files, _ = instance.recipe
         moved = {name: os.path.relpath(file.path, out.resolve()) for name, file in files.items()}
         fields = {k: moved.get(v, v) if isinstance(v, str) else v for k, v in fields.items()}
         text = to_json(fields | {"problem": problem})

@@ -46,17 +46,17 @@ def shops(draw, max_products=3, max_demand=3, varied=None):
     )
 
 
-def the_papers_factors():
+def the_papers_factors(max_demand=12, batches=(1, 3, 7, inf)):
     return st.builds(
         Factors,
         recipe=st.sampled_from(["printed", "calibrated"]),
         products=st.integers(1, 8),
         drying_time=st.integers(0, 20),
         buffer_capacity=st.sampled_from([2, 100]),
-        max_demand=st.integers(1, 12),
+        max_demand=st.integers(1, max_demand),
         processing_spread=st.integers(0, 3),
         mean_setup=st.integers(1, 5),
-        max_batch=st.sampled_from([1, 3, 7, inf]),
+        max_batch=st.sampled_from(batches),
         pattern=st.sampled_from(["concave", "random", "convex"]),
         idle=st.sampled_from(["at-end", "anytime"]),
     )

@@ -2,14 +2,14 @@ import json
 from math import inf
 from random import Random
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import reworklab
 from experiments.studies.config import CONFIGS
-from problems.paint_shop.generate import Factors, as_instance, generate
-from problems.paint_shop.instance import Instance
+from problems.paint_shop.generate import Factors, generate
 from problems.paint_shop.problem import PaintShop
 from tests.problems.paint_shop.oracle import optimum, shops, the_papers_factors
 from tests.solved import CASES, cases
@@ -111,8 +111,11 @@ def test_a_walk_at_once_is_the_walk_step_by_step(problem, method, limit, restart
         assert course(at_once) == course(reworklab.solve(problem, method, **options))
 
 
-@given(the_papers_factors(), st.integers(0, 1_000))
-def test_an_instance_that_is_taken_as_drawn_is_the_one_that_is_checked(factors, seed):
-    drawn = generate(factors, Random(seed))
-    taken, checked = as_instance(drawn), Instance.model_validate(drawn)
-    assert (taken, repr(taken)) == (checked, repr(checked))
+@given(the_papers_factors(200, [1, 3, 18, 22, 40, 90, 300, inf]), st.integers(0, 1_000))
+def test_the_short_cut_draws_the_generators_instance(factors, seed):
+    drawn = PaintShop._drawn(factors, seed)
+    plain = reworklab.load(generated(seed, **dict(factors)))
+    assert drawn.instance == plain.instance
+    assert drawn.features() == plain.features()
+    for own, packed in zip(drawn.shop, plain.shop, strict=True):
+        assert np.array_equal(own, packed)
