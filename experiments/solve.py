@@ -169,7 +169,8 @@ def _solve(
     data: Any,
     stored: bool,
 ) -> Result:
-    maximise, problem = maximises(problem), minimised(problem)
+    model = problem if isinstance(problem, Model) else None
+    maximise, problem = (False, model) if model else (maximises(problem), minimised(problem))
     start = None if data is None else read_start(problem, data)
     target = negated(limits.target) if maximise else limits.target
     budget = Budget(
@@ -244,8 +245,10 @@ def _why_stopped(budget: Budget[Any], limits: Limits) -> str | None:
 
 
 def _joined(*remarks: str | None) -> str | None:
-    given = list(filter(None, remarks))
-    return "; ".join(map(str, given)) if len(given) > 1 else next(iter(given), None)
+    if not any(remarks):
+        return None
+    first, *rest = filter(None, remarks)
+    return "; ".join(map(str, (first, *rest))) if rest else first
 
 
 def _conclude(
@@ -284,6 +287,8 @@ def _confirmed(checked: Evaluation, cost: float, budget: Budget[Any], maximise: 
     """The objective, if it bears out the method's `cost` and the bound."""
     if (objective := checked.objective) is None:
         raise RunError(f"the method's solution is infeasible: {checked.reason}")
+    if budget.bound <= objective == cost:
+        return objective
 
     def confirms(claim: float) -> bool:
         """A cost that a method keeps up to date carries the rounding of its first one."""

@@ -19,6 +19,7 @@ from experiments.report.stored_paper import read_paper
 from experiments.store.folder import give_back, load_results, stored_columns
 from experiments.store.manifest import STUDY, TUNING, read_manifest
 from problems.interface import InputError
+from problems.interface.forking import aside
 
 FILES = (
     *(
@@ -69,10 +70,16 @@ def study_report(folder: Path) -> Report:
     runs = load_results(folder, columns, packed=True)
     scores, outcomes = analysis.score(runs), _outcomes(runs, manifest["config"])
     if len(scores.gap):
-        summary, pairs = analysis.summary(scores), analysis.pairwise(scores)
-        repeats = analysis.pairwise_repeats(scores) if _rests_on_repeats(scores) else None
-        finding = list(words.verdict(scores, summary, pairs, repeats))
-        sections = list(_results(scores, summary, pairs, repeats))
+        curves = figures.convergence, figures.ecdf, figures.profiles
+        give_back()
+        with aside(lambda: [draw(scores) for draw in curves]) as drawn:
+            summary, pairs = analysis.summary(scores), analysis.pairwise(scores)
+            repeats = analysis.pairwise_repeats(scores) if _rests_on_repeats(scores) else None
+            finding = list(words.verdict(scores, summary, pairs, repeats))
+            tests = list(_comparisons(scores, summary, pairs, repeats))
+            factors = [_factors(scores)] if len(scores.factors.columns) else []
+            give_back()
+            sections = [*tests, Section("Quality against effort", pictures=drawn()), *factors]
     else:
         finding, sections = ["There is no instance on which to compare the methods."], []
     sentences, section = deviation.deviation_section(runs)
@@ -94,10 +101,9 @@ def _rests_on_repeats(scores: Scores) -> bool:
     return bool(scores.runs.groupby(["instance", "method"]).size().max() >= FEWEST_REPEATS)
 
 
-def _results(
+def _comparisons(
     scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame, repeats: pd.DataFrame | None
 ) -> Iterator[Section]:
-    give_back()
     yield Section("Methods", tables=[tables.methods(summary)])
     if min(scores.gap.shape) > 1:
         ranking = analysis.ranking(scores)
@@ -106,11 +112,6 @@ def _results(
         yield Section("Significance", [verdict], [tables.pairs(pairs)], [diagram])
     if repeats is not None:
         yield Section("Tests over the repeats", [words.REPEATS_SHOW], [tables.repeats(repeats)])
-    curves = figures.convergence, figures.ecdf, figures.profiles
-    give_back()
-    yield Section("Quality against effort", pictures=[draw(scores) for draw in curves])
-    if len(scores.factors.columns):
-        yield _factors(scores)
 
 
 def _factors(scores: Scores) -> Section:

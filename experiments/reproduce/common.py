@@ -4,20 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from experiments.inputs.documents import read_document
 from experiments.outputs.plans.judged import judge
 from experiments.outputs.table import Table
-from experiments.report.page import Chart
+from experiments.report.page import Chart, Report
 from experiments.report.paper import PAGE, RECORD, Paper
 from experiments.store.provenance import provenance
 from experiments.store.writing import to_json, write_atomically
 from experiments.studies.config import CONFIGS, Study
 from problems.interface import InputError, Problem, RunError, unknown
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 DESIGNS = ("calibrated", "printed")
 
@@ -46,17 +43,15 @@ class Reproduction:
     notes: list[str]
     tables: list[Table]
     folder: Path
-    is_study: bool = False
-    """The folder holds the runs behind the tables."""
+    study: Report | None = None
+    """The report of the runs behind the tables, if the folder holds them."""
     charts: Sequence[Chart] = ()
 
     def save(self) -> None:
         """Write the report with its tables, and the paper's tables as one Markdown page."""
         paper = Paper(self.title, self.notes, self.tables, self.charts)
-        if self.is_study:
-            from experiments.report.study import study_report
-
-            paper.before(study_report(self.folder)).save(self.folder)
+        if self.study:
+            paper.before(self.study).save(self.folder)
         else:
             paper.alone(record := provenance()).save(self.folder)
             write_atomically(self.folder / RECORD, f"{to_json(record)}\n".encode())
@@ -69,17 +64,13 @@ def plan_chart(name: str, caption: str, problem: Problem[Any], solution: Any) ->
     return Chart(name, caption, draw(judge(problem, solution), "png"))
 
 
-def finished_runs(
-    study: Study, folder: Path, jobs: int | None, columns: list[str]
-) -> "pd.DataFrame":
-    from experiments.store.folder import load_results
+def finish(study: Study, folder: Path, jobs: int | None) -> None:
     from experiments.studies.runner import run_study
     from experiments.workers.pool import Machines
 
     summary = run_study(study, folder, Machines(jobs))
     if summary.failed:
         raise RunError(f"{summary.failed:,} runs failed; the first: {summary.first_failure}")
-    return load_results(folder, columns)
 
 
 def published(model: str) -> dict[str, Any]:

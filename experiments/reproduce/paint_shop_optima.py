@@ -5,7 +5,8 @@ from typing import Any
 
 from experiments.inputs.documents import read_document
 from experiments.outputs.table import Cell, Table
-from experiments.reproduce.common import Options, finished_runs
+from experiments.reproduce.common import Options, finish
+from experiments.store.folder import load_results
 from experiments.studies.config import CONFIGS, load_study
 
 PRODUCTS = 5
@@ -24,7 +25,8 @@ def five_product_study(options: Options) -> dict[str, Any]:
 
 def compare(config: dict[str, Any], folder: Path, jobs: int | None, paper: dict[str, Any]) -> Table:
     columns = ["instance", "method", "status", "objective", "paper_bound"]
-    runs = finished_runs(load_study(config), folder, jobs, columns)
+    finish(load_study(config), folder, jobs)
+    runs = load_results(folder, columns)
     exact = runs[runs["method"] == "branch-and-bound"]
     solved = exact[exact["status"] == "optimal"]
     totals = runs[runs["instance"].isin(solved["instance"])].groupby("method")["objective"].sum()

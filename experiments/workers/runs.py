@@ -72,3 +72,11 @@ class Outcome(NamedTuple):
     rows: list[Row]
     """Of the chunk's first runs, in order: as a rule all."""
     seconds: float
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Plain tuples travel several times as fast as named ones."""
+        return _outcome, (list(map(tuple, self.rows)), self.seconds)
+
+
+def _outcome(rows: list[tuple[Any, ...]], seconds: float) -> Outcome:
+    return Outcome(list(map(Row._make, rows)), seconds)

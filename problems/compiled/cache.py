@@ -2,11 +2,8 @@
 
 import hashlib
 import os
-import signal
 import sys
 import tempfile
-import threading
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
@@ -18,6 +15,8 @@ import llvmlite.binding as llvm
 import numba
 from numba.core.codegen import get_host_cpu_features
 
+from problems.interface.forking import aside, can_fork
+
 _SHARED = "interface", "compiled", "published", "spaces"
 """The folders of `problems` from which any kernel may take code or constants."""
 _SETTINGS = "BOUNDSCHECK", "OPT", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DEBUGINFO_DEFAULT"
@@ -27,41 +26,24 @@ def warm_up(
     label: str,
     exercise: Callable[[], object],
     source: Callable[..., Any],
-    aside: Callable[[], object] | None = None,
+    second: Callable[[], object] | None = None,
 ) -> None:
-    """Compile what `exercise` and `aside` call, from the folder of the kernel `source`.
+    """Compile what `exercise` calls, from the folder of the kernel `source`.
 
+    If a second core is free, that compiles what `second` calls.
     Kernels that are on disk already are left for a run to load, which stops its clock for that.
     """
     folder = cache_folder(folder_of(cast(Any, source).py_func))
 
     def both() -> None:
-        with _in_parallel(aside if folder else None):
+        if not (second and folder and can_fork()):
             exercise()
+            return
+        with aside(second) as finished:
+            exercise()
+            finished()
 
     first_time(label, folder, both)
-
-
-@contextmanager
-def _in_parallel(work: Callable[[], object] | None) -> Iterator[None]:
-    """A copy of this process fills the cache on another core, where forking is safe."""
-    alone = sys.platform == "linux" and threading.active_count() == 1
-    child = 0
-    if work and alone and len(os.sched_getaffinity(0)) > 1:
-        with suppress(OSError), warnings.catch_warnings(action="ignore"):
-            if not (child := os.fork()):
-                try:
-                    work()
-                finally:
-                    os._exit(0)
-    try:
-        yield
-    finally:
-        if child:
-            with suppress(ChildProcessError):
-                if sys.exception():
-                    os.kill(child, signal.SIGKILL)
-                os.waitpid(child, 0)
 
 
 def first_time(label: str, folder: Path | None, compile_kernels: Callable[[], object]) -> bool:

@@ -132,8 +132,8 @@ class Budget(Generic[S]):
 
     def _within(self, seconds: float, grace: bool) -> bool:
         evaluations, time_limit = self._given
-        extra = grace_of(time_limit) if grace else 0.0
-        return self.evaluations <= evaluations and seconds <= time_limit + extra
+        in_time = seconds <= time_limit or (grace and seconds <= time_limit + grace_of(time_limit))
+        return in_time and self.evaluations <= evaluations
 
     def default_to(self, *, evaluations: float = inf, seconds: float = inf) -> None:
         """Set limits where the user set none, for a method that would not stop by itself."""

@@ -109,5 +109,5 @@ class _Walk(CompiledWalk):
 
 @cache
 def _compile(model: type[CompiledModel[Any]]) -> None:
-    own, aside = lambda: model.sample().exercise(Random(0)), lambda: model.sample().lower_bound()
-    warm_up(model.name, own, model.loops.cost, aside)
+    own, second = lambda: model.sample().exercise(Random(0)), lambda: model.sample().lower_bound()
+    warm_up(model.name, own, model.loops.cost, second)

@@ -5,6 +5,7 @@ import pytest
 import reworklab
 from experiments.outputs.table import Table
 from experiments.report.page import Chart
+from experiments.report.study import study_report
 from experiments.reproduce import Reproduction
 
 ROWS = [["a | b_c \\", 1234.56789, "yes"], ["", None, "no"]]
@@ -16,7 +17,8 @@ TABLES = [
 
 def saved(folder, is_study=False):
     charts = [Chart("plan", "A plan.", b"picture")]
-    Reproduction("A paper", ["One.", "Two."], TABLES, folder, is_study, charts).save()
+    study = study_report(folder) if is_study else None
+    Reproduction("A paper", ["One.", "Two."], TABLES, folder, study, charts).save()
     return contents(folder)
 
 

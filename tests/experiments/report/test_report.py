@@ -15,7 +15,7 @@ from experiments import analysis
 from experiments.outputs.table import Table
 from experiments.report import deviation, words
 from experiments.report.figures import cliques
-from experiments.report.study import FILES
+from experiments.report.study import FILES, study_report
 from experiments.reproduce import Options, Reproduction, reproduce
 from reworklab.cli.studies import report
 
@@ -123,7 +123,7 @@ def test_the_command_reports_on_a_single_run(tmp_path, capsys):
 def test_infeasible_instances_are_stated_beside_a_papers_tables(tmp_path):
     rewrite(tmp_path, run(tmp_path, "ab").assign(status="infeasible", objective=nan))
     table = Table("table-2", "Totals", ["Paper"], [[1]])
-    Reproduction("A paper", [], [table], tmp_path, is_study=True).save()
+    Reproduction("A paper", [], [table], tmp_path, study=study_report(tmp_path)).save()
     assert "2 runs proved an instance infeasible" in finding(tmp_path / "report.html")
     assert "<h3>Totals</h3>" in (tmp_path / "report.html").read_text()
 

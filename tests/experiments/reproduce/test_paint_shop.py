@@ -4,9 +4,10 @@ import pytest
 
 import reworklab
 from experiments.inputs.documents import read_document
-from experiments.reproduce import Options, paint_shop, paint_shop_examples, paint_shop_optima
-from experiments.reproduce.common import published
+from experiments.reproduce import Options, paint_shop_examples, paint_shop_optima
+from experiments.reproduce.common import finish, published
 from experiments.reproduce.paint_shop_feasibility import feasibility
+from experiments.reproduce.paint_shop_tables import by_instance, tabulate
 from experiments.studies.config import CONFIGS, load_study
 
 
@@ -26,8 +27,9 @@ def test_the_tables_total_the_stored_runs(tmp_path):
     config = read_document(CONFIGS / "paint-shop" / "calibrated.toml")
     config["design"] |= {"replicates": 1, "products": [3, 5], "pattern": "random"}
     config["design"] |= {"max_demand": [4, 8], "processing_spread": [0, 1], "mean_setup": [2, 3]}
-    instances = paint_shop.run(load_study(config), tmp_path, jobs=1)
-    overall, _, by_drying, by_batch, _ = paint_shop.tabulate(instances, published("paint-shop"))
+    finish(study := load_study(config), tmp_path, jobs=1)
+    instances = by_instance(study, tmp_path)
+    overall, _, by_drying, by_batch, _ = tabulate(instances, published("paint-shop"))
     total = reworklab.load_results(tmp_path).query("method == 'tabu'")["objective"].sum()
     assert overall.rows[3][:3] == ["TS", 8_222_843, total]
     assert instances.loc[instances["drying_time"] == 0, "feasible"].all()
