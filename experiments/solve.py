@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from math import inf, isfinite
 from random import Random
 from typing import Any, Literal, NamedTuple
@@ -117,7 +118,14 @@ def configure(
     method = find_method(problem, name, code)
     built_in = name in SEARCHES or name in problem.methods
     chosen = {**defaults_of(problem, name, params), **params}
+    if built_in and not params and isinstance(problem, Model):
+        return _by_default(method, name, *chosen.items())
     return Solver(method, validate(method.params, chosen, f"parameters of {name}"), built_in)
+
+
+@lru_cache(maxsize=64)
+def _by_default(method: Method, name: str, *defaults: tuple[str, Any]) -> Solver:
+    return Solver(method, validate(method.params, dict(defaults), f"parameters of {name}"), True)
 
 
 def defaults_of(problem: Problem[Any], name: str, params: Mapping[str, Any]) -> dict[str, Any]:
@@ -125,8 +133,8 @@ def defaults_of(problem: Problem[Any], name: str, params: Mapping[str, Any]) -> 
 
 
 def find_method(problem: Problem[Any], name: str, code: UsersCode | None) -> Method:
-    methods = {**SEARCHES, **problem.methods}
-    return methods.get(name) or users_method(Reference(name, code), methods)
+    known = problem.methods.get(name) or SEARCHES.get(name)
+    return known or users_method(Reference(name, code), {**SEARCHES, **problem.methods})
 
 
 def solve(

@@ -1,7 +1,6 @@
 """The functions of the public API. Each imports its heavy dependencies when it is called."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
 DEFAULT_METHOD = "auto"
 AnyMethod = str | Method | Callable[..., None]
 _NOT_GIVEN: Any = object()
+_HERE = Path()
 
 
 class _Settings(Limits):
@@ -69,13 +69,13 @@ def solve_with(
     given = {"seed": seed, "time_limit": time_limit, "max_evaluations": max_evaluations}
     settings = validate(_Settings, given | {"target": target, "stall": stall}, "solve")
     if isinstance(method, str):
-        solver = configure(problem, method, params, Reference.of(method, Path(), "method").code)
+        solver = configure(problem, method, params, Reference.of(method, _HERE, "method").code)
     else:
         own = method if isinstance(method, Method) else as_method(method, "method")
         solver = Solver(own, validate(own.params, dict(params), "parameters"))
     result = run_once(problem, solver, settings.seed, settings, start=start)
     if checklist := view_of(problem).checklist():
-        return replace(result, details=result.details | {"conditions": checklist})
+        result.details["conditions"] = checklist
     return result
 
 
@@ -152,7 +152,7 @@ def tune(
 
 def _takes(problem: Problem[Any], method: AnyMethod, parameter: str) -> bool:
     if isinstance(method, str):
-        method = find_method(problem, method, Reference.of(method, Path(), "method").code)
+        method = find_method(problem, method, Reference.of(method, _HERE, "method").code)
     schema = (method if isinstance(method, Method) else as_method(method, "method")).params
     names = {*schema.model_fields, *(field.alias for field in schema.model_fields.values())}
     return parameter in names or schema.model_config.get("extra") == "allow"

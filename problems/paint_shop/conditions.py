@@ -5,8 +5,9 @@ batch that begins with a defect or has at most one; docs/paint-shop.md has a cou
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from math import inf, isclose
+from operator import attrgetter
 from typing import NamedTuple
 
 from problems.paint_shop.instance import Instance, Product, precision
@@ -36,9 +37,10 @@ class _Batch:
         self.defects: list[int] = []
         """The defective positions among them, from a to c."""
         for position in sorted(set(product.defects_following(previous))):
-            if position <= self.size:
-                self.size += 1
-                self.defects.append(position)
+            if position > self.size:
+                break
+            self.size += 1
+            self.defects.append(position)
 
     def patterns(self) -> dict[str | None, list[int]]:
         """The defective positions up to U, after each product that makes a difference."""
@@ -56,34 +58,37 @@ class _Batch:
 
 def conditions(instance: Instance) -> list[Condition]:
     """Products with one due date keep the order of the file, as they do in `gt-edd`."""
-    order = sorted(instance.products, key=lambda product: product.due_date)
-    names = [None, *(product.name for product in order)]
+    order = sorted(instance.products, key=attrgetter("due_date"))
     made: dict[int, _Batch] = {}
 
     def batch(place: int) -> _Batch:
-        return made.get(place) or made.setdefault(
-            place, _Batch(instance, order[place], names[place])
-        )
+        if place not in made:
+            made[place] = _Batch(instance, order[place], order[place - 1].name if place else None)
+        return made[place]
 
-    suspects: dict[object, list[int]] = {
-        _better_predecessor: [n for n, product in enumerate(order) if _varies(product)],
-        _full_buffer: [
-            n
-            for n, p in enumerate(order)
-            if _varies(p) or len(p.defects) > instance.buffer_capacity
-        ],
-    }
-    found = []
-    for number, (statement, fault) in _CONDITIONS.items():
+    found, suspects = [], _suspects(instance, order)
+    for (number, (statement, fault)), places in zip(_CONDITIONS.items(), suspects, strict=True):
         product = cause = doubt = None
-        for place in suspects.get(fault, range(len(order))):
+        for place in places:
             if cause := fault(batch(place)):
                 product = order[place].name
                 break
         if fault is _avoidable_defect and not product:
-            doubt = _splittable(map(batch, range(len(order))))
+            doubt = _splittable(map(batch, places))
         found.append(Condition(number, statement, product, cause, doubt))
     return found
+
+
+def _suspects(instance: Instance, order: Sequence[Product]) -> list[Sequence[int]]:
+    """For each condition, the places of the products that may fail it."""
+    every = range(len(order))
+    if any(map(_varies, order)):
+        return [every] * len(_CONDITIONS)
+    counts = [len(product.defects) for product in order]
+    flawed = list(compress(every, counts))
+    several = [place for place in flawed if counts[place] > 1]
+    crowding = flawed if max(counts) > instance.buffer_capacity else []
+    return [[], several, crowding, flawed if instance.drying_time else [], flawed, every]
 
 
 def _varies(product: Product) -> bool:
@@ -117,8 +122,7 @@ def _better_predecessor(batch: _Batch) -> str | None:
 
 def _denser_defects(batch: _Batch) -> str | None:
     for previous, positions in batch.patterns().items():
-        stairs = pairwise([1, *positions])
-        for (start, middle), (_, end) in pairwise(stairs):
+        for start, middle, end in zip([1, *positions], positions, positions[1:], strict=False):
             if end - middle < middle - start:
                 return f"{_place(previous)}, defects come closer together at {middle} and {end}"
     return None
