@@ -5,7 +5,6 @@ batch that begins with a defect or has at most one; docs/paint-shop.md has a cou
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import compress, pairwise
 from math import inf, isclose
 from operator import attrgetter
 from typing import NamedTuple
@@ -81,14 +80,19 @@ def conditions(instance: Instance) -> list[Condition]:
 
 def _suspects(instance: Instance, order: Sequence[Product]) -> list[Sequence[int]]:
     """For each condition, the places of the products that may fail it."""
-    every = range(len(order))
-    if any(map(_varies, order)):
-        return [every] * len(_CONDITIONS)
-    counts = [len(product.defects) for product in order]
-    flawed = list(compress(every, counts))
-    several = [place for place in flawed if counts[place] > 1]
-    crowding = flawed if max(counts) > instance.buffer_capacity else []
-    return [[], several, crowding, flawed if instance.drying_time else [], flawed, every]
+    every, several, flawed, crowding, unfit = range(len(order)), [], [], [], []
+    for place, product in enumerate(order):
+        if product.defects_after or product.defects_first is not None:
+            return [every] * len(_CONDITIONS)
+        if count := len(product.defects):
+            flawed.append(place)
+            if count > 1:
+                several.append(place)
+            if count > instance.buffer_capacity:
+                crowding.append(place)
+        if not product.min_batch <= product.demand <= (product.max_batch or inf) - count:
+            unfit.append(place)
+    return [[], several, crowding, flawed if instance.drying_time else [], flawed, unfit]
 
 
 def _varies(product: Product) -> bool:
