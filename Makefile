@@ -29,6 +29,7 @@ INSTALL := --quiet --requirement requirements.lock --editable .
 $(READY): pyproject.toml requirements.lock | $(BIN)/uv
 	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(INSTALL) \
 		|| $(BIN)/python -m pip install $(INSTALL)
+	$(BIN)/python -m compileall -q reworklab experiments heuristics problems
 	@touch $@
 
 $(BIN)/uv:

@@ -8,6 +8,7 @@ searches run on every STEP-th instance (default: all), and their times are scale
 
 import sys
 import tempfile
+from compileall import compile_dir
 from itertools import islice
 from pathlib import Path
 from random import Random
@@ -20,6 +21,11 @@ import reworklab
 from experiments.studies.config import CONFIGS, load_study
 
 SOLVE = "solve", "examples/paint-shop.toml"
+WARM_UP = """problem = "paint-shop"
+bound = "paper"
+design = { products = 20, max_demand = 12, max_batch = 3, replicates = 200 }
+methods = [{ name = "feas" }, { name = "gt-edd" }, { name = "hill-climbing" }, { name = "tabu" }]
+"""
 
 
 def searches(step: int) -> float:
@@ -27,7 +33,7 @@ def searches(step: int) -> float:
     instances = load_study("paint-shop/calibrated").instances
     rivals = {"plain": plain_tabu, "tabu": lambda each: reworklab.solve(each, "tabu").objective}
     seconds, totals = dict.fromkeys(rivals, 0.0), dict.fromkeys(rivals, 0.0)
-    for instance in instances.sample(20, Random(0)):  # Enough to compile all that they need.
+    for instance in instances.sample(500, Random(0)):  # Enough to compile all that they need.
         for search in rivals.values():
             search(reworklab.load(instance.recipe.fields))
     for instance in islice(instances, 0, None, step):
@@ -48,7 +54,8 @@ def run(checkout: Path, folder: Path, *words):
 
 def study(checkout: Path, folder: Path) -> tuple[dict[str, float], list]:
     """The figures of one release, and its runs' results."""
-    run(checkout, folder, *SOLVE, "--method", "tabu")
+    (folder / "warm-up.toml").write_text(WARM_UP)
+    run(checkout, folder, "run", folder / "warm-up.toml", "--out", folder / "warm-up")
     whole = run(checkout, folder, "reproduce", "paint-shop", "--out", folder / "study", "--jobs", 2)
     runs = reworklab.load_results(folder / "study", ["method", "seconds", "objective"])
     figures = {"reproduce, s": whole.seconds, "largest process, MB": whole.largest_megabytes}
@@ -60,6 +67,9 @@ if __name__ == "__main__":
     plain = searches(int(sys.argv[2]) if sys.argv[2:] else 1)
     with tempfile.TemporaryDirectory() as name:
         sides = (Path(sys.argv[1]).resolve(), Path(name, "a")), (CONFIGS.parent, Path(name, "b"))
+        for checkout, _ in sides:  # As any installer does.
+            for package in "reworklab", "experiments", "heuristics", "problems":
+                compile_dir(checkout / package, quiet=1)
         first, *later = ([run(*side, *SOLVE).seconds for side in sides] for _ in range(10))
         (before, earlier), (now, results) = (study(*side) for side in sides)
     for side, figures in enumerate([before, now]):

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numpy.typing import NDArray
 
-from problems.compiled.cache import cache_folder, caching_in, folder_of
+from problems.compiled.cache import cache_folder, folder_of
 from problems.compiled.linking import ForLinking, share_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -50,8 +50,8 @@ def direct(compiled: F) -> F:
 def jit(function: F, folder: Path | None, **options: Any) -> F:
     """Its machine code is kept in `folder`, if there is one."""
     options = {"error_model": "numpy", "no_cfunc_wrapper": True} | options
-    with caching_in(folder), _despite_disabled_jit():
-        compiled = numba.njit(cache=folder is not None, **options)(function)
+    with _despite_disabled_jit():
+        compiled = numba.njit(**options)(function)
     if folder:
         share_cache(compiled, folder)
     if numba.config.DISABLE_JIT:

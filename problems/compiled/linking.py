@@ -1,5 +1,7 @@
 """Where numba's compiling and loading are cut short."""
 
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
-from problems.compiled.cache import turn
+from problems.compiled.cache import caching_in, turn
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
@@ -40,16 +42,24 @@ def share_cache(compiled: Any, folder: Path) -> None:
 
     They do so without the compiler's own tables, which take half a second to import.
     """
-    cache, compile_ = compiled._cache, compiled.compile
-    marker = folder / f"{compiled.py_func.__module__}.{compiled.__name__}"
+    compile_ = compiled.compile
 
     def load(signature: Any, context: Any) -> Any:
         rtsys.initialize(context)
-        with cache._guard_against_spurious_io_errors():
-            return cache._load_overload(signature, context)
+        with compiled._cache._guard_against_spurious_io_errors():
+            return compiled._cache._load_overload(signature, context)
+
+    @cache
+    def open_cache() -> None:
+        """Most kernels are never asked for. One whose source has gone is not kept."""
+        with caching_in(folder), suppress(RuntimeError, OSError):
+            compiled.enable_caching()
+            compiled._cache.load_overload = load
 
     def compile_in_turn(signature: Any) -> Any:
+        marker = folder / f"{compiled.py_func.__module__}.{compiled.__name__}"
         with global_compiler_lock, turn(marker):
+            open_cache()
             return compile_(signature)
 
-    cache.load_overload, compiled.compile = load, compile_in_turn
+    compiled.compile = compile_in_turn

@@ -1,5 +1,7 @@
 """Random moves on the batches. A move may miss the demand; `repair` then restores it."""
 
+from typing import Any
+
 import numpy as np
 
 from problems.compiled import Array, below, inner_kernel, kernel, uniform
@@ -10,7 +12,8 @@ NEARBY = 4
 
 
 @kernel
-def neighbour(shop: Shop, parent: Array, draws: Array) -> Array:
+def neighbour(data: tuple[Shop, Any], parent: Array, draws: Array) -> Array:
+    shop = data[0]
     batches = np.empty(len(parent) + 1, BATCH)
     for index in range(len(parent)):
         batches[index] = parent[index]

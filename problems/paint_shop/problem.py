@@ -89,11 +89,6 @@ def _cost(data: tuple[Shop, State], batches: Array) -> float:
     return simulate(data[0], data[1], batches)
 
 
-@kernel
-def _neighbour(data: tuple[Shop, State], batches: Array, draws: Array) -> Array:
-    return moves.neighbour(data[0], batches, draws)
-
-
 class PaintShop(Explorable):
     """Batches with buffered rework and drying; minimise the maximum lateness."""
 
@@ -107,7 +102,7 @@ class PaintShop(Explorable):
         "guided": Method(guided, GuidedParams),
     }
     generate = staticmethod(generate)
-    loops = Loops(_cost, _neighbour)
+    loops = Loops(_cost, moves.neighbour)
     _origin: tuple[Factors, int]
 
     def __init__(self, instance: Instance) -> None:
@@ -329,6 +324,10 @@ class PaintShop(Explorable):
 
     def _rebuilder(self, budget: Budget[Array]) -> GuidedWalk:
         return GuidedWalk(self, budget)
+
+    def exercise_aside(self) -> None:
+        super().exercise_aside()
+        moves.repair(self.shop, np.empty(0, BATCH))
 
     def warm_up(self) -> None:
         super().warm_up()

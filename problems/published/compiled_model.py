@@ -82,6 +82,10 @@ class CompiledModel(Compiled, Model[I, Array]):
         """Call the kernels that every run needs. The others are compiled when a run calls them."""
         self.to_data(self.start(rng))
 
+    def exercise_aside(self) -> None:
+        """Call the kernels that a second core compiles meanwhile."""
+        self.lower_bound()
+
     def warm_up(self) -> None:
         _compile(type(self))
 
@@ -109,5 +113,7 @@ class _Walk(CompiledWalk):
 
 @cache
 def _compile(model: type[CompiledModel[Any]]) -> None:
-    own, second = lambda: model.sample().exercise(Random(0)), lambda: model.sample().lower_bound()
-    warm_up(model.name, own, model.loops.cost, second)
+    def exercise() -> None:
+        model.sample().exercise(Random(0))
+
+    warm_up(model.name, exercise, model.loops.cost, lambda: model.sample().exercise_aside())
