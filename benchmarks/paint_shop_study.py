@@ -28,23 +28,25 @@ methods = [{ name = "feas" }, { name = "gt-edd" }, { name = "hill-climbing" }, {
 """
 
 
-def searches(step: int) -> float:
-    """Gives the plain search's CPU time."""
+def searches(step: int, turn: int) -> float:
+    """Each solves `turn` instances, and then the other. Gives the plain search's CPU time."""
     instances = load_study("paint-shop/calibrated").instances
     rivals = {"plain": plain_tabu, "tabu": lambda each: reworklab.solve(each, "tabu").objective}
     seconds, totals = dict.fromkeys(rivals, 0.0), dict.fromkeys(rivals, 0.0)
     for instance in instances.sample(500, Random(0)):  # Enough to compile all that they need.
         for search in rivals.values():
             search(reworklab.load(instance.recipe.fields))
-    for instance in islice(instances, 0, None, step):
+    chosen = islice(instances, 0, None, step)
+    while block := list(islice(chosen, turn)):
         for name, search in rivals.items():
-            problem = reworklab.load(instance.recipe.fields)
-            time, makespan = cpu_seconds(lambda: search(problem))  # noqa: B023
-            seconds[name] += step * time
-            totals[name] += step * makespan
+            for instance in block:
+                problem = reworklab.load(instance.recipe.fields)
+                time, makespan = cpu_seconds(lambda: search(problem))  # noqa: B023
+                seconds[name] += step * time
+                totals[name] += step * makespan
     for name in seconds:
         print(f"{name}: {seconds[name]:.1f} CPU s, total makespan {totals[name]:,.0f}")
-    print(f"tabu is {seconds['plain'] / seconds['tabu']:.1f} times as fast")
+    print(f"in turns of {turn}, tabu is {seconds['plain'] / seconds['tabu']:.1f} times as fast")
     return seconds["plain"]
 
 
@@ -64,7 +66,8 @@ def study(checkout: Path, folder: Path) -> tuple[dict[str, float], list]:
 
 
 if __name__ == "__main__":
-    plain = searches(int(sys.argv[2]) if sys.argv[2:] else 1)
+    step = int(sys.argv[2]) if sys.argv[2:] else 1
+    plain = min(searches(step, turn) for turn in (1, 100))
     with tempfile.TemporaryDirectory() as name:
         sides = (Path(sys.argv[1]).resolve(), Path(name, "a")), (CONFIGS.parent, Path(name, "b"))
         for checkout, _ in sides:  # As any installer does.

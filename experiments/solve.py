@@ -57,6 +57,18 @@ class Json(NamedTuple):
     text: str
 
 
+class _Unseeded(Random):
+    """Turns into `Random(seed)` at its first use. Seeding takes as long as many a construction."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+
+    def __getattribute__(self, name: str) -> Any:
+        object.__setattr__(self, "__class__", Random)
+        self.seed(vars(self).pop("_seed"))
+        return getattr(self, name)
+
+
 class Solver(NamedTuple):
     """A method with its checked parameters."""
 
@@ -203,7 +215,8 @@ def _solve(
         )
     budget.answer_bound = budget.bound  # The problem's own, which no method has paid for.
     if not (reason or (start and budget.exhausted)):
-        _run(problem, solver, budget, rng := Random(seed))
+        rng = _Unseeded(seed) if model and solver.built_in else Random(seed)
+        _run(problem, solver, budget, rng)
         if limits.stall and not (limits.max_evaluations or limits.time_limit):
             _run_to_stall(problem, solver, budget, rng)
     budget.message = _joined(_why_stopped(budget, limits), start and start.remark, budget.message)

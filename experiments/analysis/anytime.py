@@ -59,7 +59,7 @@ def time_profile(runs: Runs) -> pd.DataFrame:
     near = steps.gap <= NEAR_BEST * (1 + DRIFT)
     reached = np.full(len(scores.runs), np.inf)
     np.minimum.at(reached, steps.run[near], steps.effort[near])
-    rows, columns = _cells(scores)
+    rows, columns = scores.cells
     times = np.zeros(scores.gap.shape)
     np.add.at(times, (rows, columns), reached / _repeats(scores, rows, columns))
     table = pd.DataFrame(times, columns=scores.gap.columns)
@@ -74,7 +74,7 @@ def _progress(scores: Scores, clock: Clock, worth: Callable[[Floats], Floats]) -
         return pd.DataFrame(columns=scores.gap.columns, index=pd.Index([], name=clock), dtype=float)
     values = worth(steps.gap)
     gains = np.where(np.diff(steps.run, prepend=-1), values, np.diff(values, prepend=0))
-    rows, columns = _cells(scores)
+    rows, columns = scores.cells
     weights = 1 / (_repeats(scores, rows, columns) * len(scores.gap))
     grid = np.geomspace(steps.effort.min(), 2 * steps.effort.max(), POINTS)
     curves = np.zeros((POINTS, len(scores.methods)))
@@ -90,7 +90,7 @@ def _steps(scores: Scores, clock: Clock) -> _Steps:
     require_columns(scores.runs, names)
     (lengths, effort), (_, objective) = (joined(scores.runs[name]) for name in names)
     run = np.repeat(np.arange(len(lengths)), lengths)
-    rows, _ = _cells(scores)
+    rows, _ = scores.cells
     signs, (best, worst) = scores.signs.to_numpy(), scores.costs[["best", "worst"]].to_numpy().T
     last = np.diff(run, append=-1) != 0
     for start in range(0, len(run), SLICE):  # In place, and with little more memory.
@@ -100,12 +100,6 @@ def _steps(scores: Scores, clock: Clock) -> _Steps:
         cost = np.where(last[part], final, np.maximum(signs[own] * objective[part], final))
         objective[part] = gap_to_best(cost, best[own], worst[own])
     return _Steps(run, np.maximum(effort, _FIRST_TICK[clock], out=effort), objective)
-
-
-def _cells(scores: Scores) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Each run's row and column in the scores."""
-    instances, methods = pd.Index(scores.runs["instance"]), pd.Index(scores.runs["method"])
-    return scores.gap.index.get_indexer(instances), scores.gap.columns.get_indexer(methods)
 
 
 def _repeats(scores: Scores, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> NDArray[np.intp]:

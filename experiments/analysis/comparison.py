@@ -41,7 +41,7 @@ def outcomes(runs: Runs) -> pd.DataFrame:
 def summary(runs: Runs) -> pd.DataFrame:
     """By method, best first: means over the instances. `low` and `high` enclose the `gap`."""
     scores = score(runs)
-    intervals = map(statistics.percentile_interval, statistics.resampled_means(scores.gap).T)
+    intervals = map(statistics.percentile_interval, scores.resampled_gaps.T)
     ends = pd.DataFrame(intervals, scores.gap.columns, ["low", "high"])
     wins = scores.wins
     return pd.DataFrame(
@@ -75,7 +75,7 @@ def pairwise(runs: Runs) -> pd.DataFrame:
     """Wilcoxon's test of each pair. A positive `difference` or `effect` favours the `first`."""
     scores = score(runs)
     gap, ranks = scores.gap.to_numpy(), scores.ranks.to_numpy()
-    means = statistics.resampled_means(gap)
+    means = scores.resampled_gaps
     rows = []
     for (one, first), (other, second) in combinations(enumerate(scores.methods), 2):
         lead, sign = gap[:, other] - gap[:, one], np.sign(ranks[:, other] - ranks[:, one])

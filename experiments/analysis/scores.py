@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from experiments.analysis.levels import varying_factors
 from experiments.analysis.sense import cost_bounds, signs
+from experiments.analysis.statistics import resampled_means
 from experiments.analysis.ties import CLOCK_ERROR, Floats, error_of, merged, tied, without_noise
 from problems.interface import InputError
 from problems.interface.rounding import SUM_ERROR
@@ -45,6 +47,16 @@ class Scores:
     """Those of `runs`, made equal where they tie, and negated where they are maximised."""
     signs: "pd.Series[float]"
     """Of each instance: -1 if it is maximised, or else 1."""
+
+    @cached_property
+    def cells(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Each run's row and column."""
+        instances, methods = pd.Index(self.runs["instance"]), pd.Index(self.runs["method"])
+        return self.gap.index.get_indexer(instances), self.gap.columns.get_indexer(methods)
+
+    @cached_property
+    def resampled_gaps(self) -> Floats:
+        return resampled_means(self.gap)
 
     @property
     def references(self) -> pd.DataFrame:

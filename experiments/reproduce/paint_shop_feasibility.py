@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 
 from experiments.store import parts
 from experiments.studies.design import Design
-from problems.paint_shop.generate import Factors, generate
+from problems.paint_shop.generate import Factors, draw_product
 
 
 def unbounded_solutions(folder: Path) -> dict[str, str]:
@@ -35,21 +35,20 @@ def feasibility(design: Design, solutions: Mapping[str, str]) -> Iterator[tuple[
     """By the instance's name. `solutions` are those of `unbounded_solutions`."""
     instances = iter(design)
     while cell := list(islice(instances, design.replicates)):
-        levels = cell[0].factors
-        single, products = Factors.model_validate(levels | {"products": 1}), levels["products"]
+        factors = Factors.model_validate(cell[0].factors)
         for each in cell:
-            if not single.drying_time:
+            if not factors.drying_time:
                 yield each.name, True
-            elif single.max_batch == inf:
-                yield each.name, solutions[each.name].count('"operations"') == products
+            elif factors.max_batch == inf:
+                yield each.name, solutions[each.name].count('"operations"') == factors.products
             else:
-                yield each.name, not _any_waits(single, products - 1, Random(each.seed))
+                yield each.name, not _any_waits(factors, Random(each.seed))
 
 
-def _any_waits(single: Factors, products: int, rng: Random) -> bool:
+def _any_waits(factors: Factors, rng: Random) -> bool:
     """Draws the instance's products one by one, up to the first that waits."""
-    drawn = (generate(single, rng)["products"][0] for _ in range(products))
-    return any(_waits(product, single.drying_time) for product in drawn if product["defects"])
+    drawn = (draw_product("", factors, rng) for _ in range(factors.products - 1))
+    return any(_waits(product, factors.drying_time) for product in drawn if product["defects"])
 
 
 def _waits(product: Mapping[str, Any], drying_time: float) -> bool:

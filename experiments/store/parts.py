@@ -92,7 +92,7 @@ def read(part: Path, columns: Sequence[str] | None = None) -> pa.Table:
 
 def write(part: Path, table: pa.Table) -> None:
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    pq.write_table(table, sink, compression="zstd", use_dictionary=False, write_page_checksum=True)
     write_atomically(part, sink.getvalue().to_pybytes())
 
 

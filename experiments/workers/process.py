@@ -56,7 +56,7 @@ class Worker:
         if len(chunk) == 1:
             return self._alone(chunk[0])
         try:
-            return self._call(run_chunk, chunk)
+            return self._call(_run_plain, list(map(tuple, chunk)))
         except _DiedError:
             return self._one_by_one(chunk)
 
@@ -121,6 +121,11 @@ class Worker:
         if self._executor is not None:
             self._executor.shutdown(kill_workers=True)
             self._executor = None
+
+
+def _run_plain(chunk: Sequence[tuple[Any, ...]]) -> Outcome:
+    """Plain tuples travel several times as fast as named ones."""
+    return run_chunk(list(map(Run._make, chunk)))
 
 
 def _settle(parent: int) -> None:

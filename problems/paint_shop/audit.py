@@ -4,13 +4,11 @@ It shares no code with the searches' kernels, only the layout of a product's num
 """
 
 from functools import lru_cache
-from itertools import accumulate
 from operator import attrgetter, itemgetter
 from struct import Struct
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from pydantic_core import to_json
 
 from problems.compiled import Array, direct, inner_kernel, kernel
 from problems.interface import Evaluation
@@ -27,6 +25,8 @@ _NUMBERS = "processing_time", "setup_time", "due_date", "demand", "min_batch"
 _read = attrgetter("name", "defects", "defects_after", "defects_first", "max_batch", *_NUMBERS)
 _WORK, _REWORK, _BLANK = b"WR "
 _NONE, _ANY_SIZE = -1, 2**62
+TOTALS = 5
+"""What `follow` gives before the products' lateness."""
 
 
 class Audit(NamedTuple):
@@ -63,40 +63,10 @@ class Audit(NamedTuple):
         details = {"makespan": makespan, "lateness": dict(zip(places, lateness, strict=True))}
         return Evaluation(max(lateness), None, parts, details)
 
-    def stored(self, order: Array, letters: bytes) -> tuple[str, Evaluation] | None:
-        """The JSON and the bare objective of batches, as their products and their letters."""
-        if not (found := _follow(self.terms, self.defects, self.line, order, letters).tolist()):
-            return None
-        batches = _interleave(*_heads(self.names), order, letters).tobytes().decode()
-        return f'{{"batches":[{batches[3:]}"}}]}}', Evaluation(max(found[5:]))
-
 
 @lru_cache(maxsize=16)
 def _places(names: tuple[str, ...]) -> dict[str, int]:
     return {name: place for place, name in enumerate(names)}
-
-
-@lru_cache(maxsize=16)
-def _heads(names: tuple[str, ...]) -> tuple[bytes, Array]:
-    """The JSON between two batches' letters, for each product in a row, and where each begins."""
-    heads = [b'"},{"product":%b,"operations":"' % to_json(name) for name in names]
-    return b"".join(heads), np.array([0, *accumulate(map(len, heads))], np.int64)
-
-
-@direct
-@kernel
-def _interleave(heads: bytes, starts: Array, order: Array, letters: bytes) -> Array:
-    size, at = len(letters), 0
-    for product in order:
-        size += starts[product + 1] - starts[product]
-    text, size = np.empty(size, np.uint8), 0
-    for product in order:
-        for place in range(starts[product], starts[product + 1]):
-            text[size], size = heads[place], size + 1
-        while at < len(letters) and letters[at] != _BLANK:
-            text[size], size, at = letters[at], size + 1, at + 1
-        at += 1
-    return text[:size]
 
 
 @inner_kernel
@@ -111,12 +81,11 @@ def _enter(stock: Any, items: Array, item: int, dry: float) -> int:
     return item + 1
 
 
-@direct
 @kernel
-def _follow(terms: Array, defects: Array, line: Line, order: Array, letters: bytes) -> Array:
+def follow(terms: Array, defects: Array, line: Line, order: Array, letters: Any) -> Array:
     """The time by use, the makespan and each product's lateness; or nothing."""
     drying, capacity, at_end, dry_factor = line
-    found, stocks = np.empty(5 + len(terms)), np.empty(len(terms), _STOCK)
+    found, stocks = np.empty(TOTALS + len(terms)), np.empty(len(terms), _STOCK)
     items, held = np.empty(len(letters), _ITEM), _NONE
     new = buffered = at = item = 0
     for product in range(len(terms)):
@@ -147,7 +116,7 @@ def _follow(terms: Array, defects: Array, line: Line, order: Array, letters: byt
             while defect < own.patterns_end and defects[defect] < position:
                 defect += 1
             if defect == own.patterns_end or defects[defect] > position:
-                found[5 + product] = time - own.due_date
+                found[TOTALS + product] = time - own.due_date
             elif buffered < capacity:
                 item, buffered = _enter(stock, items, item, time + drying), buffered + 1
             else:
@@ -157,3 +126,6 @@ def _follow(terms: Array, defects: Array, line: Line, order: Array, letters: byt
         at += 1
     found[0], found[1], found[2], found[3], found[4] = setups, work, rework, waits, time
     return found[:0] if new or buffered or at != len(letters) + 1 else found
+
+
+_follow = direct(follow)

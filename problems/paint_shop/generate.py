@@ -55,7 +55,7 @@ def generate(factors: Factors, rng: Random) -> dict[str, Any]:
     if factors.recipe == "plant":
         products = _colours(factors, rng)
     else:
-        products = [_product(name, factors, rng) for name in numbered(factors.products)]
+        products = [draw_product(name, factors, rng) for name in numbered(factors.products)]
     line = {"drying_time": factors.drying_time, "buffer_capacity": factors.buffer_capacity}
     return (
         line | ({} if factors.idle == "at-end" else {"idle": factors.idle}) | {"products": products}
@@ -105,7 +105,7 @@ def _colours(factors: Factors, rng: Random) -> list[dict[str, Any]]:
     return colours
 
 
-def _product(name: str, factors: Factors, rng: Random) -> dict[str, Any]:
+def draw_product(name: str, factors: Factors, rng: Random) -> dict[str, Any]:
     bounded, spread = factors.max_batch != inf, factors.processing_spread
     length = int(factors.max_batch) if bounded else UNBOUNDED_PATTERN
     if factors.recipe == "printed":

@@ -32,6 +32,7 @@ from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.paper_rule import paper_batches
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
 from problems.paint_shop.start import find_any
+from problems.paint_shop.stored import stored
 from problems.published.compiled_model import Loops
 
 PAPER_SETTINGS: dict[str, dict[str, Any]] = {
@@ -153,8 +154,7 @@ class PaintShop(Explorable):
             return super()._stored(solution)
         solution = np.ascontiguousarray(solution, BATCH)
         if (plan := solution.tobytes()) != self._latest[0]:
-            letters = _spell(self.shop, self.state, solution).tobytes()[:-1]
-            self._latest = plan, self._audit.stored(solution["product"].astype(np.int64), letters)
+            self._latest = plan, stored(self.data, self._audit, solution)
         return self._latest[1] or super()._stored(solution)
 
     def cost(self, solution: Array) -> float:

@@ -7,8 +7,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import reworklab
+from experiments.solve import Limits, configure, solve
 from problems.paint_shop import problem as model
 from problems.paint_shop.audit import Audit
+from problems.paint_shop.generate import Factors
 from problems.paint_shop.instance import precision
 from tests.problems.paint_shop.oracle import shops
 from tests.problems.paint_shop.test_kernels import seeds, wander
@@ -52,3 +54,11 @@ def test_a_stored_solution_keeps_any_name(name):
     problem = reworklab.load(shop)
     text, _ = problem._stored(problem.construction(model.REWORK_FIRST).solution)
     assert json.loads(text) == {"batches": [{"product": name, "operations": "W"}] * 2}
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_wrong_cost_of_the_kernels_is_caught(monkeypatch, stored):
+    problem, true_cost = model.PaintShop._drawn(Factors(), 0), model._simulate
+    monkeypatch.setattr(model, "_simulate", lambda *arguments: true_cost(*arguments) + 1)
+    with pytest.raises(reworklab.RunError, match="re-checks as"):
+        solve(problem, configure(problem, "feas", {}), 0, Limits(), stored=stored)
