@@ -12,7 +12,7 @@ from compileall import compile_dir
 from itertools import islice
 from pathlib import Path
 from random import Random
-from statistics import median
+from statistics import mean, median
 
 from measure import command, cpu_seconds
 from plain_tabu import plain_tabu
@@ -54,20 +54,26 @@ def run(checkout: Path, folder: Path, *words):
     return command(*words, cwd=checkout, PYTHONPATH=checkout, NUMBA_CACHE_DIR=folder / "cache")
 
 
-def study(checkout: Path, folder: Path) -> tuple[dict[str, float], list]:
+def study(checkout: Path, folder: Path, repeats: int = 3) -> tuple[dict[str, float], list]:
     """The figures of one release, and its runs' results."""
     (folder / "warm-up.toml").write_text(WARM_UP)
     run(checkout, folder, "run", folder / "warm-up.toml", "--out", folder / "warm-up")
-    whole = run(checkout, folder, "reproduce", "paint-shop", "--out", folder / "study", "--jobs", 2)
-    runs = reworklab.load_results(folder / "study", ["method", "seconds", "objective"])
-    figures = {"reproduce, s": whole.seconds, "largest process, MB": whole.largest_megabytes}
+    outs = [folder / f"study-{number}" for number in range(repeats)]
+    whole = [
+        run(checkout, folder, "reproduce", "paint-shop", "--out", o, "--jobs", 2) for o in outs
+    ]
+    runs = reworklab.load_results(outs[0], ["method", "seconds", "objective"])
+    figures = {
+        "reproduce, s": median(each.seconds for each in whole),
+        "largest process, MB": max(each.largest_megabytes for each in whole),
+    }
     figures |= {f"{k}, s": v for k, v in runs.groupby("method")["seconds"].sum().items()}
     return figures, list(runs["objective"])
 
 
 if __name__ == "__main__":
     step = int(sys.argv[2]) if sys.argv[2:] else 1
-    plain = min(searches(step, turn) for turn in (1, 100))
+    plain = mean(searches(step, turn) for turn in (1, 100))
     with tempfile.TemporaryDirectory() as name:
         sides = (Path(sys.argv[1]).resolve(), Path(name, "a")), (CONFIGS.parent, Path(name, "b"))
         for checkout, _ in sides:  # As any installer does.

@@ -70,16 +70,12 @@ def study_report(folder: Path) -> Report:
     runs = load_results(folder, columns, packed=True)
     scores, outcomes = analysis.score(runs), _outcomes(runs, manifest["config"])
     if len(scores.gap):
-        curves = figures.convergence, figures.ecdf, figures.profiles
         give_back()
-        with aside(lambda: [draw(scores) for draw in curves]) as drawn:
+        with aside(lambda: _factors(scores)) as factors, aside(lambda: _curves(scores)) as curves:
             summary, pairs = analysis.summary(scores), analysis.pairwise(scores)
             repeats = analysis.pairwise_repeats(scores) if _rests_on_repeats(scores) else None
             finding = list(words.verdict(scores, summary, pairs, repeats))
-            tests = list(_comparisons(scores, summary, pairs, repeats))
-            factors = [_factors(scores)] if len(scores.factors.columns) else []
-            give_back()
-            sections = [*tests, Section("Quality against effort", pictures=drawn()), *factors]
+            sections = [*_comparisons(scores, summary, pairs, repeats), curves(), *factors()]
     else:
         finding, sections = ["There is no instance on which to compare the methods."], []
     sentences, section = deviation.deviation_section(runs)
@@ -114,7 +110,15 @@ def _comparisons(
         yield Section("Tests over the repeats", [words.REPEATS_SHOW], [tables.repeats(repeats)])
 
 
-def _factors(scores: Scores) -> Section:
+def _curves(scores: Scores) -> Section:
+    give_back()
+    drawings = figures.convergence, figures.ecdf, figures.profiles
+    return Section("Quality against effort", pictures=[draw(scores) for draw in drawings])
+
+
+def _factors(scores: Scores) -> list[Section]:
+    if not len(scores.factors.columns):
+        return []
     response = "gap to the bound" if scores.bounded else "gap to the best found"
     levels, shares = analysis.by_factor(scores), analysis.interactions(scores)
     listed = [
@@ -126,7 +130,7 @@ def _factors(scores: Scores) -> Section:
         first, second, method, _ = shares.iloc[0]
         listed.append(tables.interactions(shares, response))
         drawn.append(figures.interaction(scores, first, second, method, response))
-    return Section("Factors", tables=listed, pictures=drawn)
+    return [Section("Factors", tables=listed, pictures=drawn)]
 
 
 def _runs(runs: pd.DataFrame, outcomes: pd.DataFrame) -> Section:

@@ -121,9 +121,11 @@ class _Stage:
 
     def tidy(self) -> bool:
         """Undo the last run. False if the problem must be built again for that."""
+        if not self._mementos:
+            return True
         for memento in reversed(self._mementos.values()):
             memento.restore()
-        return not self._mementos or self._mementos[id(self.problem)].complete
+        return self._mementos[id(self.problem)].complete
 
 
 def _built(instance: Instance) -> Problem[Any]:
@@ -182,8 +184,8 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
         evaluations,
         seconds,
         objectives,
-        maximise=result.maximise,
-        upper_bound=result.upper_bound,
+        result.maximise,
+        result.upper_bound,
     )
 
 

@@ -1,5 +1,6 @@
 """The command `reproduce`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +25,7 @@ def reproduce(
     ] = None,
 ) -> None:
     """Rerun a paper's experiments, and compare with its figures."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would take a core.
     from experiments import reproduce as papers
 
     screen = console()
