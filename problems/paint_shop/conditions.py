@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 from problems.paint_shop.instance import Instance, Product, precision
 
+_terms = attrgetter("defects", "defects_after", "defects_first", "min_batch", "demand", "max_batch")
+
 
 class Condition(NamedTuple):
     number: str
@@ -81,16 +83,17 @@ def conditions(instance: Instance) -> list[Condition]:
 def _suspects(instance: Instance, order: Sequence[Product]) -> list[Sequence[int]]:
     """For each condition, the places of the products that may fail it."""
     every, several, flawed, crowding, unfit = range(len(order)), [], [], [], []
-    for place, product in enumerate(order):
-        if product.defects_after or product.defects_first is not None:
+    capacity = instance.buffer_capacity
+    for place, (defects, after, first, least, demand, most) in enumerate(map(_terms, order)):
+        if after or first is not None:
             return [every] * len(_CONDITIONS)
-        if count := len(product.defects):
+        if count := len(defects):
             flawed.append(place)
             if count > 1:
                 several.append(place)
-            if count > instance.buffer_capacity:
+            if count > capacity:
                 crowding.append(place)
-        if not product.min_batch <= product.demand <= (product.max_batch or inf) - count:
+        if not least <= demand <= (most or inf) - count:
             unfit.append(place)
     return [[], several, crowding, flawed if instance.drying_time else [], flawed, unfit]
 

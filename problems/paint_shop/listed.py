@@ -87,15 +87,21 @@ def _walk(
     visited, gains = np.empty(tenure, np.int64), np.empty((MOST_GAINS, 2))
     count, length, step, stale, seen, gained = len(start), 0, 0, 0, 0, 0
     _copy(current, start, count)
+    reached = cost
     while count and stale < patience and seen < allowed and cost > target:
         if count * count > most_pairs or gained == MOST_GAINS:
             return TOO_SMALL, 0, gains
         if tenure:
             visited[step % tenure] = fingerprint(current[:count])
         step += 1
-        below, taboo = inf if tenure else cost, visited[: min(step, tenure)]
-        request = Request(0, count, 0, allowed - seen, below, target, taboo)
-        count, reached, looked = scan(shop, state, desk, current[:count], request)
+        solution, taboo, looked = current[:count], visited[: min(step, tenure)], 0
+        # Most tabu steps lead no higher, and a scan that asks for that dismisses more.
+        here, margin = reached, shop.rounding + 1e-9 * (abs(reached) + abs(shop.latest_due_date))
+        for below in here + margin if tenure else cost, inf:
+            request = Request(0, len(solution), 0, allowed - seen, below, target, taboo)
+            count, reached, looked = scan(shop, state, desk, solution, request)
+            if (count and reached <= here) or not tenure:
+                break
         if count == TOO_SMALL:
             return TOO_SMALL, 0, gains
         _copy(current, desk.best, count)
