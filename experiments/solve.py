@@ -1,6 +1,7 @@
 """One run of one method on one problem: the single path behind the API, commands and studies."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from math import inf, isfinite
@@ -160,12 +161,14 @@ def solve(
 ) -> Result:
     """`start` is a solution as data, to begin from.
 
-    A result that is only to be `stored` may have its solution as `Json`, and no details.
+    A result that is only to be `stored` may have its solution as `Json`, and no details. It is
+    then for the caller, which makes many runs, to put the global generators back.
     """
     if not is_users(problem, solver):
         problem.warm_up()
         return _solve(problem, solver, seed, limits, watch, start, stored)
-    with generators.seeded(seed):
+    with nullcontext() if stored else generators.kept():
+        generators.reseed(seed)
         problem.warm_up()
         generators.reseed(seed)  # Only the first `warm_up` may have drawn.
         return _solve(problem, solver, seed, limits, watch, start, stored)

@@ -19,9 +19,15 @@ _own: dict[str, list[tuple[int, Any]]] = {}
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
+    with kept():
+        reseed(seed)
+        yield
+
+
+@contextmanager
+def kept() -> Iterator[None]:
     _saved.append(_states())
     try:
-        reseed(seed)
         yield
     finally:
         for restore in _saved.pop():

@@ -55,7 +55,7 @@ def prepare(instance: Instance) -> None:
 
 def run_chunk(runs: Sequence[Run]) -> Outcome:
     started, rows = perf_counter(), []
-    with WATCHDOG:
+    with WATCHDOG, generators.kept():
         for row in _rows(runs):
             rows.append(row)
             if perf_counter() - started > MAX_CHUNK_SECONDS:
