@@ -1,12 +1,13 @@
 """The study of Jaehn et al. (2014), with its tables and worked examples."""
 
 from pathlib import Path
+from typing import Any
 
 from experiments.outputs.table import Table
 from experiments.report.page import Chart
 from experiments.reproduce.common import Options, Reproduction, finish, published
 from experiments.reproduce.paint_shop_optima import compare, five_product_study
-from experiments.studies.config import load_study
+from experiments.studies.config import Study, load_study
 from problems.interface.forking import aside
 from problems.paint_shop.generate import UNBOUNDED_PATTERN
 
@@ -32,18 +33,21 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
     if seconds := options.branch_and_bound:
         config, place = five_product_study(options), folder / f"branch-and-bound-{seconds:g}s"
         optima.append(compare(config, place, options.jobs, paper["branch_and_bound"]))
-    # These take a second to import, for which the workers should not wait.
+    # What takes long to import comes late, so that neither the workers nor the other core wait.
+    with aside(lambda: _beside_the_paper(study, folder, paper)) as result:
+        from experiments.report.study import study_report
+
+        report, (totals, examples, chart) = study_report(folder), result()
+    tables = [*totals, *optima, *examples]
+    return Reproduction(TITLE, NOTES[options.design], tables, folder, report, [chart])
+
+
+def _beside_the_paper(
+    study: Study, folder: Path, paper: dict[str, Any]
+) -> tuple[list[Table], list[Table], Chart]:
     from experiments.reproduce import paint_shop_examples as worked
     from experiments.reproduce.paint_shop_tables import by_instance, tabulate
 
-    def papers_own() -> tuple[list[Table], Chart]:
-        examples = list(map(worked.work_out, paper["examples"]))
-        tables = [*tabulate(by_instance(study, folder), paper), *optima]
-        tables += [worked.conditions_table(examples), worked.reduction_table(paper["figure_2"])]
-        return tables, worked.chart(examples)
-
-    with aside(papers_own) as result:
-        from experiments.report.study import study_report
-
-        report, (tables, chart) = study_report(folder), result()
-    return Reproduction(TITLE, NOTES[options.design], tables, folder, report, [chart])
+    examples = list(map(worked.work_out, paper["examples"]))
+    figures = [worked.conditions_table(examples), worked.reduction_table(paper["figure_2"])]
+    return tabulate(by_instance(study, folder), paper), figures, worked.chart(examples)

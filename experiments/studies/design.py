@@ -39,8 +39,8 @@ class GeneratedInstance(NamedTuple):
 
     @property
     def columns(self) -> dict[str, Any]:
-        levels = {column_of(name): level for name, level in self.factors.items()}
-        return levels | {"replicate": self.replicate}
+        levels = zip(_columns_of(*self.factors), self.factors.values(), strict=True)
+        return dict(levels, replicate=self.replicate)
 
     @property
     def recipe(self) -> Recipe:
@@ -131,6 +131,11 @@ class Design:
             yield GeneratedInstance(
                 name, self.problem, factors, replicate, derive_seed(self.seed, name), files
             )
+
+
+@lru_cache(maxsize=64)
+def _columns_of(*factors: str) -> tuple[str, ...]:
+    return tuple(map(column_of, factors))
 
 
 def _combinations(levels: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
