@@ -9,7 +9,7 @@ study: $(READY)
 	$(BIN)/reworklab reproduce paint-shop --out out/paint-shop
 
 test: $(READY)
-	$(BIN)/pytest -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check
