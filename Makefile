@@ -9,7 +9,7 @@ study: $(READY)
 	$(BIN)/reworklab reproduce paint-shop --out out/paint-shop
 
 test: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
 
 lint: $(READY)
 	$(BIN)/ruff check

@@ -140,6 +140,7 @@ def compiled(functions: Mapping[str, Any], tag: str, checked: bool) -> dict[str,
             function.__code__, dict(function.__globals__), None, function.__defaults__, tuple(cells)
         )
         copy.__qualname__ = f"{function.__name__}_{len(made)}_{tag}"
+        copy.__module__ = __name__  # Numba imports this to load the code, in any process.
         options = {name: theirs[name] for name in _KEPT_OPTIONS if name in theirs}
         options = {"error_model": "python", "_nrt": True, "forceinline": True} | options
         made[function] = jit(copy, None, **options | ({"boundscheck": True} if checked else {}))

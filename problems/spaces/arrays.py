@@ -83,7 +83,7 @@ def _overwrite_tuple(into: Any, source: Any) -> None:
 def _by_type(into: Any, source: Any) -> Any:
     if not isinstance(into, types.BaseTuple):
         return _overwrite_array
-    return _overwrite_tuple if len(into) else FunctionType(overwrite.__code__, {})
+    return _overwrite_tuple if len(into) else FunctionType(overwrite.__code__, globals())
 
 
 overload(overwrite, strict=False)(_by_type)

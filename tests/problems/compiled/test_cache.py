@@ -44,3 +44,27 @@ def test_compiling_goes_on_where_there_are_no_locks(number, tmp_path, monkeypatc
     cache.warm_up("test", lambda: calls.append(1), refuse)
     assert calls == [1]
     assert (tmp_path / "test.ready").exists()
+
+
+NAMELESS = """
+import numpy as np, reworklab
+
+def objective(data, bits):
+    return float(bits.sum())
+
+def state(data, bits):
+    return np.full(1, bits.sum()), bits.copy()
+
+def delta(data, state, bits, move, most):
+    return 1.0 - 2 * state[1][move.i]
+
+kernels = {each.__name__: staticmethod(each) for each in (objective, state, delta)}
+few = type("Few", (reworklab.Bits,), kernels | {"moves": (reworklab.moves.FLIP,)})
+__name__ = "nowhere"
+print(reworklab.solve(few(5, ()), "annealing", max_evaluations=300).objective)
+"""
+
+
+def test_kept_kernels_with_a_tuple_state_and_no_module_load_in_another_process(tmp_path):
+    first, second = (python("-c", NAMELESS, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    assert (first.stdout, second.stdout, second.stderr) == ("0.0\n", "0.0\n", "")
