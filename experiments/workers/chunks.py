@@ -49,7 +49,7 @@ class _Solvers:
 def prepare(instance: Instance) -> None:
     """Load and compile what runs on `instance` need. A fault is left for them to record."""
     with suppress(BaseException):
-        (instance.by_short_cut() or instance.recipe.build(instance.name)).warm_up()
+        _built(instance).warm_up()
     gc.freeze()  # Or each collection would go through all that the libraries hold.
 
 
@@ -104,7 +104,7 @@ class _Stage:
     """An instance's problem, which each run finds as the constructor and `warm_up` left it."""
 
     def __init__(self, instance: Instance) -> None:
-        self.problem = instance.by_short_cut() or _built(instance)
+        self.problem = _built(instance)
         self.facts = _facts(instance, self.problem)
         self._mementos: dict[int, Memento] = {}
 
@@ -129,6 +129,8 @@ class _Stage:
 
 
 def _built(instance: Instance) -> Problem[Any]:
+    if problem := instance.by_short_cut():
+        return problem
     recipe = instance.recipe
     if instance.problem.name not in MODELS:  # Its constructor may keep or change the fields.
         recipe = recipe._replace(fields=pickle.loads(pickle.dumps(recipe.fields)))

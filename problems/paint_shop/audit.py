@@ -5,7 +5,6 @@ It shares no code with the searches' kernels, only the layout of a product's num
 
 from functools import lru_cache
 from operator import attrgetter, itemgetter
-from struct import Struct
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -13,14 +12,14 @@ import numpy as np
 from problems.compiled import Array, direct, inner_kernel, kernel
 from problems.interface import Evaluation
 from problems.paint_shop.instance import Instance, Precision
-from problems.paint_shop.shop import PRODUCT
+from problems.paint_shop.shop import PRODUCT, packed_product
 
 Line = tuple[float, int, bool, float]
 """The drying time, the buffer's capacity, whether waits are at the end, and `Shop.dry_factor`."""
 
 _STOCK = np.dtype([("new", "i8"), ("oldest", "i8"), ("newest", "i8")])
 _ITEM = np.dtype([("dry", "f8"), ("following", "i8")])
-_packed, _product, _letters = Struct("=3d8q").pack, itemgetter("product"), itemgetter("operations")
+_product, _letters = itemgetter("product"), itemgetter("operations")
 _NUMBERS = "processing_time", "setup_time", "due_date", "demand", "min_batch"
 _read = attrgetter("name", "defects", "defects_after", "defects_first", "max_batch", *_NUMBERS)
 _WORK, _REWORK, _BLANK = b"WR "
@@ -42,7 +41,7 @@ class Audit(NamedTuple):
         for name, own, after, first, most, *numbers in map(_read, instance.products):
             if after or first is not None:
                 return None
-            terms += _packed(
+            terms += packed_product(
                 *numbers, most or _ANY_SIZE, 0, len(defects), len(defects) + len(own), 0, 0
             )
             defects += sorted(own)

@@ -39,7 +39,7 @@ PRODUCT = np.dtype(
         ("planned", "i8"),  # The good items that a solution makes: the demand, less the past's.
     ]
 )
-_PACKED = Struct("=3d8q").pack
+packed_product = Struct("=3d8q").pack
 """A PRODUCT record. Numpy takes ten times as long to make one of a tuple."""
 DEED = np.dtype([("product", "i4"), ("begins", "?"), ("rework", "?"), ("defective", "i2")])
 
@@ -90,7 +90,7 @@ def pack(instance: Instance, clock: Precision) -> Shop:
         times = product.processing_time, product.setup_time, product.due_date
         sizes = min(product.min_batch, UNBOUNDED), min(product.max_batch or UNBOUNDED, UNBOUNDED)
         rows.append(
-            _PACKED(
+            packed_product(
                 *times, product.demand, *sizes, offset, starts[-1], end, mildest, product.demand
             )
         )
