@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 import reworklab
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.outputs.table import Table
 from experiments.studies.config import CONFIGS
 

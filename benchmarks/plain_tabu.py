@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 from numba import njit
 
-from problems.paint_shop.group_technology import REWORK_FIRST
+from problems.paint_shop.paper.constructions import REWORK_FIRST
 from problems.paint_shop.problem import PaintShop
 
 TENURE, PATIENCE = 5, 10

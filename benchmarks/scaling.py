@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 from measure import Usage, command
 
 import reworklab
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.studies.config import CONFIGS
 
 EXAMPLES = CONFIGS.parent / "examples"

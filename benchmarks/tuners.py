@@ -19,12 +19,12 @@ import optuna
 import pandas as pd
 from joblib import Parallel, delayed
 
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.outputs.table import Table
 from experiments.solve import solve
 from experiments.studies.config import CONFIGS
-from experiments.tuning.arena import Arena
 from experiments.tuning.config import Case, load_tuning
+from experiments.tuning.run_cache import RunCache
 from experiments.tuning.search import Search
 
 ROOT = CONFIGS.parent
@@ -68,7 +68,7 @@ SCENARIOS = {
 }
 
 
-class Here(Arena):
+class Here(RunCache):
     """Its runs are made in this process, on problems that are built once."""
 
     def __init__(self, tuning, problems):
@@ -85,22 +85,22 @@ class Here(Arena):
                 self._objectives[key] = result.objective
 
 
-def ours(tuning, arena, trials):
+def ours(tuning, cache, trials):
     tuning = replace(tuning, config=tuning.config.model_copy(update={"trials": trials}))
-    search = Search(tuning, arena, [])
+    search = Search(tuning, cache, [])
     list(search.batches())
-    return search.finish().winner, arena.runs
+    return search.finish().winner, cache.runs
 
 
-def plain_optuna(tuning, arena, runs):
+def plain_optuna(tuning, cache, runs):
     space, cases = tuning.space, Random(tuning.config.seed).sample(tuning.training, OPTUNA_CASES)
 
     def objective(trial):
         point = {}
         for each in space.active(point):
             point[each.name] = trial._suggest(each.name, each.distribution)
-        arena.compare([entrant := tuning.entrant(point)], cases)
-        return fmean(arena.score(entrant, case) for case in cases)
+        cache.compare([entrant := tuning.entrant(point)], cases)
+        return fmean(cache.score(entrant, case) for case in cases)
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=tuning.config.seed))
@@ -109,7 +109,7 @@ def plain_optuna(tuning, arena, runs):
     return tuning.entrant(study.best_params)
 
 
-def irace(tuning, arena, runs, folder):
+def irace(tuning, cache, runs, folder):
     space, dimensions = tuning.space, tuning.space.dimensions
     (folder / "parameters.txt").write_text("".join(map(declaration, dimensions)))
     own = space.point_at(space.places_of({})) | space.default_point()
@@ -128,8 +128,8 @@ def irace(tuning, arena, runs, folder):
             if kind == "best":
                 return entrant
             case = Case(tuning.training[int(number) - 1].instance, int(seed), int(seed))
-            arena.run([(entrant, case)])
-            cost = arena.objective(entrant, case)
+            cache.run([(entrant, case)])
+            cost = cache.objective(entrant, case)
             print(NO_PLAN if cost is None else cost, file=process.stdin, flush=True)
     raise RuntimeError("irace failed")
 
@@ -163,8 +163,8 @@ def measure(scenario, seed):
         (full, runs), (half, fewer) = (ours(tuning, new(), n) for n in (TRIALS, HALF_TRIALS))
         found = {"ours": full, "half": half, "optuna": plain_optuna(tuning, new(), runs)}
         found["irace"] = irace(tuning, new(), runs, folder)
-        (arena := new()).compare(list(found.values()), tuning.test)
-    gains = {k: -100 * fmean(arena.score(e, c) for c in tuning.test) for k, e in found.items()}
+        (cache := new()).compare(list(found.values()), tuning.test)
+    gains = {k: -100 * fmean(cache.score(e, c) for c in tuning.test) for k, e in found.items()}
     print(row := {"scenario": scenario, "runs": runs, "share": fewer / runs, **gains}, flush=True)
     return row
 

@@ -8,9 +8,9 @@ from math import inf, isfinite
 from random import Random
 from typing import Any, Literal, NamedTuple
 
-from experiments.inputs import generators
 from experiments.inputs.plugins import Reference, UsersCode, users_method
 from experiments.inputs.start import Start, read_start
+from experiments.user_code import generators
 from heuristics import SEARCHES
 from problems.interface import (
     Budget,

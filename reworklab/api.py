@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experiments.inputs.documents import Document, PathLike
+from experiments.files.documents import Document, PathLike
 from experiments.inputs.load import load
 from experiments.inputs.plugins import Reference, as_method
 from experiments.outputs.plans.judged import judge, view_of

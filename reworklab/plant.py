@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from experiments.inputs.documents import Document, PathLike, read_document
+from experiments.files.documents import Document, PathLike, read_document
 from experiments.inputs.load import load
 from experiments.studies.seeds import derive_seed
 from problems.interface import Count, Evaluation, InputError, Problem, Record, validate
 from problems.interface.evaluation import BrokenRuleError
-from problems.paint_shop import rates as stochastic
+from problems.paint_shop.chance import rates as stochastic
+from problems.paint_shop.chance.rates import ProductRates, Rates
+from problems.paint_shop.chance.replay import paint_shop_of, plan_for, replay
 from problems.paint_shop.instance import Instance
 from problems.paint_shop.past import Past
-from problems.paint_shop.rates import ProductRates, Rates
-from problems.paint_shop.replay import paint_shop_of, plan_for, replay
 
 if TYPE_CHECKING:
     from experiments.outputs.risk import Simulation
@@ -32,10 +32,10 @@ def estimate(
     log: PathLike, encoding: str | None = None, sheet: str | None = None
 ) -> dict[str, Any]:
     """Defect probabilities by previous product and position, from an inspection log."""
-    from experiments.inputs.tables.grid import Reading
-    from experiments.inputs.tables.survey import read_sheet
-    from problems.paint_shop.defect_log import COLUMNS, tally
-    from problems.paint_shop.smoothing import smooth
+    from experiments.sheets.grid import Reading
+    from experiments.sheets.survey import read_sheet
+    from problems.paint_shop.chance.defect_log import COLUMNS, tally
+    from problems.paint_shop.chance.smoothing import smooth
 
     reading = validate(Reading, {"encoding": encoding, "sheet": sheet}, str(log))
     return smooth(tally(read_sheet(log, COLUMNS, reading))).model_dump(

@@ -6,10 +6,10 @@ from typing import Any
 
 from experiments.check.inspection import Inspection
 from experiments.check.twins import differences
-from experiments.inputs import generators
-from experiments.inputs.documents import Document
+from experiments.files.documents import Document
 from experiments.inputs.load import load
 from experiments.solve import Limits
+from experiments.user_code import generators
 from problems.interface import InputError, Problem, RunError, validate
 
 

@@ -6,8 +6,8 @@ from random import Random
 from time import monotonic
 from typing import Any
 
-from experiments.inputs import generators
 from experiments.inputs.recipe import REPEATABLY, UNREPEATABLE, Recipe, recipe_of
+from experiments.user_code import generators
 from problems.interface import Problem
 from problems.published.model import Model
 

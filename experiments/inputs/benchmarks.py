@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from experiments.inputs import generators
-from experiments.inputs.code.blame import explain
 from experiments.inputs.data_files import DataFile
 from experiments.inputs.families import Reader
+from experiments.user_code import generators
+from experiments.user_code.blame import explain
 from problems.interface import InputError, Problem
 
 MAX_KEPT_BYTES = 500_000_000

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from experiments.files.documents import Document, read_document
 from experiments.inputs import benchmarks
-from experiments.inputs.code.definitions import Defined
 from experiments.inputs.data_files import DataFile, find, located
-from experiments.inputs.documents import Document, read_document
 from experiments.inputs.families import UsersFamily
 from experiments.inputs.plugins import Reference, family
 from experiments.inputs.recipe import Recipe
-from experiments.inputs.tables.signs import is_table, speaks_of_tables
+from experiments.sheets.signs import is_table, speaks_of_tables
+from experiments.user_code.definitions import Defined
 from problems.interface import InputError, Problem
 from problems.interface.errors import muted
 from problems.registry import MODELS, OUTLOOK
@@ -91,7 +91,7 @@ def read_instance(
         return Path() if field in overrides else base
 
     if table or speaks_of_tables(data):
-        from experiments.inputs.tables.instances import Tables
+        from experiments.sheets.instances import Tables
 
         tables = Tables(data, name, table, folder)
         if "problem" not in data and stated is None:

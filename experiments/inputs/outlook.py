@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments.inputs.documents import read_document
-from experiments.inputs.tables.signs import is_table
+from experiments.files.documents import read_document
+from experiments.sheets.signs import is_table
 from problems.interface import InputError, validate
 from problems.interface.errors import Places
+from problems.paint_shop.chance.rates import Rates
 from problems.paint_shop.instance import Instance
 from problems.paint_shop.past import Past
-from problems.paint_shop.rates import Rates
 from problems.published.tables import Column
 
 LOG_COLUMNS = (
@@ -42,8 +42,8 @@ def with_outlook(
 
 
 def _table(path: Path, instance: Instance) -> tuple[dict[str, Any], Places]:
-    from experiments.inputs.tables.columns import same_name
-    from experiments.inputs.tables.survey import read_sheet
+    from experiments.sheets.columns import same_name
+    from experiments.sheets.survey import read_sheet
 
     sheet, names = read_sheet(path, LOG_COLUMNS), [product.name for product in instance.products]
     if "defective" not in sheet.columns:

@@ -8,12 +8,12 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from experiments.inputs import generators
-from experiments.inputs.code.blame import explain
-from experiments.inputs.code.definitions import Defined, Definitions, name_of
-from experiments.inputs.code.modules import module_of
-from experiments.inputs.code.sources import Code
 from experiments.inputs.families import Family, PublishedFamily, Reader, UsersFamily
+from experiments.user_code import generators
+from experiments.user_code.blame import explain
+from experiments.user_code.definitions import Defined, Definitions, name_of
+from experiments.user_code.modules import module_of
+from experiments.user_code.sources import Code
 from problems import registry
 from problems.interface import InputError, Method, Params, Problem, unknown
 

@@ -9,11 +9,12 @@ from hashlib import sha256
 from random import Random
 from typing import Any, NamedTuple
 
-from experiments.inputs import benchmarks, generators
-from experiments.inputs.code.blame import explain, users_line
-from experiments.inputs.code.definitions import Built
+from experiments.inputs import benchmarks
 from experiments.inputs.data_files import DataFiles, located
 from experiments.inputs.plugins import Reference, family, reader
+from experiments.user_code import generators
+from experiments.user_code.blame import explain, users_line
+from experiments.user_code.definitions import Built
 from problems.interface import InputError, Problem
 from problems.registry import MODELS
 

@@ -11,8 +11,8 @@ from random import Random
 from reprlib import repr as brief
 from typing import Any, NamedTuple
 
-from experiments.inputs.code.blame import explain
-from experiments.inputs.documents import read_data
+from experiments.files.documents import read_data
+from experiments.user_code.blame import explain
 from problems.interface import Budget, Evaluation, InputError, Problem, Scored
 from problems.interface.evaluation import plain
 from problems.interface.problem import overrides

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.inputs.documents import PathLike
+from experiments.files.documents import PathLike
 from experiments.outputs import iohprofiler
 from experiments.outputs.spreadsheets import to_csv, to_xlsx
 from experiments.store.folder import load_results, stored_columns

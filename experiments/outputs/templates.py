@@ -8,10 +8,10 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from experiments.inputs.documents import read_document
-from experiments.inputs.tables.grid import letters
-from experiments.inputs.tables.schema import Schema
+from experiments.files.documents import read_document
 from experiments.outputs.spreadsheets import to_csv
+from experiments.sheets.grid import letters
+from experiments.sheets.schema import Schema
 from problems.interface import InputError, unknown
 from problems.registry import MODELS
 

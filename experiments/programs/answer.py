@@ -5,9 +5,9 @@ from decimal import Decimal, InvalidOperation
 from math import inf, isfinite
 from typing import Any, NamedTuple, Self
 
-from experiments.inputs import generators
 from experiments.inputs.start import objective_of
 from experiments.solve import Limits, Result, Status, slack_of
+from experiments.user_code import generators
 from problems.interface import InputError, Problem, RunError, rounding
 from problems.interface.budget import Improvement
 from problems.interface.sense import maximises, minimised

@@ -10,16 +10,16 @@ import pandas as pd
 from experiments import analysis
 from experiments.analysis import Scores
 from experiments.analysis.statistics import FEWEST_REPEATS
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.report import deviation, figures, tables, words
 from experiments.report.page import Report, Section
 from experiments.report.paper import RECORD
 from experiments.report.provenance import provenance_section
 from experiments.report.stored_paper import read_paper
-from experiments.store.folder import give_back, load_results, stored_columns
+from experiments.store.folder import load_results, release_arrow_memory, stored_columns
 from experiments.store.manifest import STUDY, TUNING, read_manifest
 from problems.interface import InputError
-from problems.interface.forking import aside
+from problems.interface.forking import run_in_fork
 
 FILES = (
     *(
@@ -70,8 +70,11 @@ def study_report(folder: Path) -> Report:
     runs = load_results(folder, columns, packed=True)
     scores, outcomes = analysis.score(runs), _outcomes(runs, manifest["config"])
     if len(scores.gap):
-        give_back()
-        with aside(lambda: _factors(scores)) as factors, aside(lambda: _curves(scores)) as curves:
+        release_arrow_memory()
+        with (
+            run_in_fork(lambda: _factors(scores)) as factors,
+            run_in_fork(lambda: _curves(scores)) as curves,
+        ):
             summary, pairs = analysis.summary(scores), analysis.pairwise(scores)
             repeats = analysis.pairwise_repeats(scores) if _rests_on_repeats(scores) else None
             finding = list(words.verdict(scores, summary, pairs, repeats))
@@ -111,7 +114,7 @@ def _comparisons(
 
 
 def _curves(scores: Scores) -> Section:
-    give_back()
+    release_arrow_memory()
     drawings = figures.convergence, figures.ecdf, figures.profiles
     return Section("Quality against effort", pictures=[draw(scores) for draw in drawings])
 

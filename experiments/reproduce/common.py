@@ -6,7 +6,7 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.outputs.plans.judged import judge
 from experiments.outputs.table import Table
 from experiments.report.page import Chart, Report

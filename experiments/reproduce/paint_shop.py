@@ -8,7 +8,7 @@ from experiments.report.page import Chart
 from experiments.reproduce.common import Options, Reproduction, finish, published
 from experiments.reproduce.paint_shop_optima import compare, five_product_study
 from experiments.studies.config import Study, load_study
-from problems.interface.forking import aside
+from problems.interface.forking import run_in_fork
 from problems.paint_shop.generate import UNBOUNDED_PATTERN
 
 TITLE = "Paint shop: Jaehn, Kovalev, Kovalyov and Pesch (2014)"
@@ -34,7 +34,7 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
         config, place = five_product_study(options), folder / f"branch-and-bound-{seconds:g}s"
         optima.append(compare(config, place, options.jobs, paper["branch_and_bound"]))
     # What takes long to import comes late, so that neither the workers nor the other core wait.
-    with aside(lambda: _beside_the_paper(study, folder, paper)) as result:
+    with run_in_fork(lambda: _beside_the_paper(study, folder, paper)) as result:
         from experiments.report.study import study_report
 
         report, (totals, examples, chart) = study_report(folder), result()

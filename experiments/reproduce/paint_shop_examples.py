@@ -10,9 +10,9 @@ from experiments.reproduce.paint_shop_enumeration import Batches, best_plan
 from problems.interface import Evaluation, Span
 from problems.interface.evaluation import BrokenRuleError
 from problems.paint_shop import schedule
-from problems.paint_shop.conditions import conditions
 from problems.paint_shop.instance import Instance, precision
-from problems.paint_shop.paper_rule import paper_batches
+from problems.paint_shop.paper.conditions import conditions
+from problems.paint_shop.paper.rule import paper_batches
 
 CAPTION = "Figures 4 to 8: GT-EDD and an optimal plan. Each operation shows its product."
 

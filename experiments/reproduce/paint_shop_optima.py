@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.outputs.table import Cell, Table
 from experiments.reproduce.common import Options, finish
 from experiments.store.folder import load_results

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from experiments.inputs.documents import PathLike
+from experiments.files.documents import PathLike
 from experiments.store import parts
 from experiments.store.known import known_attrs
 from experiments.store.lock import claim
@@ -156,12 +156,12 @@ def load_results(
             raise InputError(f"{out}: {unknown('column', name, stored)}")
     wanted = [stored[name] for name in names]
     needed = pa.schema(schema.field(name) for name in dict.fromkeys(_ORDER + wanted))
-    give_back()
+    release_arrow_memory()
     tables = [parts.conform(parts.read(part, needed.names), needed) for part in files]
     table = pa.concat_tables(tables or [needed.empty_table()])
     del tables  # Sorting copies the data, and the unsorted copy should not linger.
     table = table.sort_by([(name, "ascending") for name in _ORDER])
-    give_back()
+    release_arrow_memory()
     frame: pd.DataFrame = (
         table.select(wanted)
         .rename_columns(names)
@@ -176,11 +176,11 @@ def load_results(
             maximised = table.filter(table[SENSE["maximise"]])["instance"].unique().to_pylist()
             frame["maximise"] = table["instance"].to_pandas().isin(maximised)
     del table
-    give_back()
+    release_arrow_memory()
     return frame
 
 
-def give_back() -> None:
+def release_arrow_memory() -> None:
     """Return freed memory to the system, which the allocator would keep."""
     pa.default_memory_pool().release_unused()
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.inputs.known.values import Known
 from experiments.store.writing import write_atomically
 from problems.interface import validate

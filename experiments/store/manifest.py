@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.store.provenance import provenance
 from experiments.store.writing import to_json, write_atomically
 from problems.interface.errors import MAX_FAULTS_SHOWN, InputError

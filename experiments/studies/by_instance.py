@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from experiments.inputs import generators
-from experiments.inputs.documents import read_data
+from experiments.files.documents import read_data
 from experiments.inputs.recipe import digest
 from experiments.inputs.start import StartError, read_solution, read_start
 from experiments.solve import Limits
-from experiments.workers.runs import Entrant, Instance
+from experiments.user_code import generators
+from experiments.workers.runs import Instance, MethodConfig
 from problems.interface.errors import InputError, muted, unknown, validate
 from problems.interface.evaluation import plain
 from problems.interface.sense import minimised
@@ -22,8 +22,8 @@ MOST_TRIED = 200
 
 
 def with_start(
-    entrant: Entrant, given: Any, instances: Iterable[Instance], base: Path, source: str
-) -> Entrant:
+    configured: MethodConfig, given: Any, instances: Iterable[Instance], base: Path, source: str
+) -> MethodConfig:
     """A table in which no key names an instance is itself a solution."""
 
     def read(value: Any) -> Any:
@@ -32,21 +32,23 @@ def with_start(
     is_solution = isinstance(given, Mapping) and not any(each.name in given for each in instances)
     table = None if is_solution else _table(given, instances, source)
     if table is None:
-        entrant = entrant._replace(start=read(given))
+        configured = configured._replace(start=read(given))
     else:
-        entrant = entrant._replace(starts={name: read(value) for name, value in table.items()})
+        configured = configured._replace(
+            starts={name: read(value) for name, value in table.items()}
+        )
     for instance in islice(instances, MOST_TRIED):
         value = given if table is None else table[instance.name]
         file = f" ({base / value})" if isinstance(value, str | PathLike) else ""
         hint = " (as no key names an instance, the table is read as a solution)" * is_solution
-        if (start := entrant.on(instance.name).start) is not None:
+        if (start := configured.on(instance.name).start) is not None:
             _try(start, instance, f"{source} of {instance.name}{file}{hint}")
-    return entrant
+    return configured
 
 
 def with_target(
-    entrant: Entrant, given: Any, instances: Iterable[Instance], base: Path, source: str
-) -> Entrant:
+    configured: MethodConfig, given: Any, instances: Iterable[Instance], base: Path, source: str
+) -> MethodConfig:
     """A file holds a number, or a result whose objective is the target."""
 
     def read(value: Any, place: object) -> float | None:
@@ -59,19 +61,19 @@ def with_target(
             raise InputError(f"{place}: should be a finite number, not {value!r:.40}") from None
 
     if (table := _table(given, instances, source)) is None:
-        limits = entrant.limits.model_copy(update={"target": read(given, source)})
-        return entrant._replace(limits=limits)
-    return entrant._replace(targets={k: read(v, f"{source} of {k}") for k, v in table.items()})
+        limits = configured.limits.model_copy(update={"target": read(given, source)})
+        return configured._replace(limits=limits)
+    return configured._replace(targets={k: read(v, f"{source} of {k}") for k, v in table.items()})
 
 
-def describe(entrant: Entrant) -> dict[str, Any]:
+def describe(configured: MethodConfig) -> dict[str, Any]:
     """For the manifest: only what is given, and a start as its digest."""
 
     def short(start: Any) -> str | None:
         return None if start is None else digest({"start": start})
 
-    starts = {name: short(start) for name, start in entrant.starts.items()}
-    settings = {"start": starts or short(entrant.start), "target": dict(entrant.targets)}
+    starts = {name: short(start) for name, start in configured.starts.items()}
+    settings = {"start": starts or short(configured.start), "target": dict(configured.targets)}
     return {name: setting for name, setting in settings.items() if setting}
 
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from experiments.files.documents import Document, read_document
 from experiments.inputs.data_files import DataFiles, digests, find
-from experiments.inputs.documents import Document, read_document
 from experiments.inputs.known.values import Known, read_known
 from experiments.inputs.plugins import METHODS, OPAQUE, PROBLEMS, Reference, installed, users_method
 from experiments.programs.command import Program, ProgramFields
@@ -19,7 +19,7 @@ from experiments.studies import by_instance
 from experiments.studies.design import Design
 from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
-from experiments.workers.runs import Entrant, Instance
+from experiments.workers.runs import Instance, MethodConfig
 from problems import registry
 from problems.interface import Problem
 from problems.interface.errors import InputError, require_within, unknown, validate
@@ -30,7 +30,7 @@ MAX_RUNS = 100_000_000
 MAX_REPEATS = 100_000
 
 
-class MethodConfig(ProgramFields, Limits):
+class MethodFields(ProgramFields, Limits):
     name: Name | None = None
     """The method, as `reworklab list` names it."""
     label: Name | None = None
@@ -73,7 +73,7 @@ class Setting(Limits):
 class StudyConfig(Setting):
     repeats: Annotated[Count, Field(le=MAX_REPEATS)] = 1
     """Runs of each method on each instance."""
-    methods: tuple[MethodConfig, ...] = ()
+    methods: tuple[MethodFields, ...] = ()
     start: Any = None
     """A solution or its file, a path with `{instance}` in it, or a table by instance."""
     target: Any = None
@@ -92,7 +92,7 @@ class Study:
     seed: int
     repeats: int
     instances: Design | InstanceFiles
-    methods: tuple[Entrant, ...]
+    methods: tuple[MethodConfig, ...]
     known: Known = field(default_factory=Known)
 
     @property
@@ -122,7 +122,7 @@ class Study:
 
 
 def source_digests(
-    sets: Sequence[Design | InstanceFiles], methods: Iterable[Entrant]
+    sets: Sequence[Design | InstanceFiles], methods: Iterable[MethodConfig]
 ) -> dict[str, dict[str, str]]:
     """Of the users' code, and of any data files."""
     code: dict[str, str] = {}
@@ -150,7 +150,7 @@ def load_study(study: Document) -> Study:
         outside = [method.command is not None for method in config.methods]
         instances = find_instances(config, outside, base, source, given)
         methods = tuple(
-            _entrant(method, config, instances, base, source, given) for method in config.methods
+            _configured(method, config, instances, base, source, given) for method in config.methods
         )
         try:
             require_distinct("label", (method.label for method in methods))
@@ -205,14 +205,14 @@ def find_instances(
     return Design.from_table(problem, config.design or {}, config.seed, base, source)
 
 
-def _entrant(
-    method: MethodConfig,
+def _configured(
+    method: MethodFields,
     config: StudyConfig,
     instances: Design | InstanceFiles,
     base: Path,
     source: str,
     given: Given,
-) -> Entrant:
+) -> MethodConfig:
     limits = Limits(
         max_evaluations=method.max_evaluations or config.max_evaluations,
         time_limit=method.time_limit or config.time_limit,
@@ -222,21 +222,23 @@ def _entrant(
     label = method.label or method.name
     if method.command:
         own = f"{source}: methods[{label or method.command[0]!r}]"
-        entrant = enter_program(label, method, method.params, config, limits, instances, base, own)
+        configured = enter_program(
+            label, method, method.params, config, limits, instances, base, own
+        )
         if (method.start, config.start) != (None, None):
             raise InputError(f"{own}: start: a program takes none; give it to the other methods")
     else:
         reference = given.reference(str(method.name), base, source)
-        entrant = enter(str(label), reference, method.params, limits, base)
+        configured = enter(str(label), reference, method.params, limits, base)
         own = f"{source}: methods[{label!r}]"
     for name, add in ("start", by_instance.with_start), ("target", by_instance.with_target):
         holder, place = (config, source) if getattr(method, name) is None else (method, own)
         if (stated := getattr(holder, name)) is not None:
-            entrant = add(entrant, stated, instances, base, f"{place}: {name}")
-    if entrant.program:
-        aimed = entrant.limits.model_copy(update={"target": 0} if entrant.targets else {})
-        entrant.program.check(method.params, aimed, own)
-    return entrant
+            configured = add(configured, stated, instances, base, f"{place}: {name}")
+    if configured.program:
+        aimed = configured.limits.model_copy(update={"target": 0} if configured.targets else {})
+        configured.program.check(method.params, aimed, own)
+    return configured
 
 
 def enter_program(
@@ -248,24 +250,24 @@ def enter_program(
     instances: Design | InstanceFiles,
     base: Path,
     place: str,
-) -> Entrant:
+) -> MethodConfig:
     program = Program.of(stated, params, base, place)._replace(maximise=config.maximise)
     shared = isinstance(instances, InstanceFiles) and instances.share_files
     if shared and "entry" not in program.placeholders:
         cause = "a file holds several instances, so it needs {entry} to say which"
         raise InputError(f"{place}: command: {cause}")
-    return Entrant(label or program.name, program.name, params, limits, program=program)
+    return MethodConfig(label or program.name, program.name, params, limits, program=program)
 
 
 def enter(
     label: str, method: Reference, params: dict[str, Any], limits: Limits, base: Path
-) -> Entrant:
+) -> MethodConfig:
     """With the user's code and data files, which are relative to `base`."""
     files: DataFiles = {}
     if method.code or method.name in installed(METHODS):
         with suppress(InputError):  # It is reported when the method is tried on an instance.
             files = find(params, base, users_method(method, ()).params)
-    return Entrant(label, method.name, params, limits, method.code, files)
+    return MethodConfig(label, method.name, params, limits, method.code, files)
 
 
 def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]:
@@ -281,7 +283,7 @@ def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]
             recipe.require_repeatable(problem, source)
 
 
-def _check_methods(methods: Iterable[Entrant], problem: Problem[Any], source: str) -> None:
+def _check_methods(methods: Iterable[MethodConfig], problem: Problem[Any], source: str) -> None:
     for method in (each for each in methods if not each.program):
         try:
             method.solver(problem)

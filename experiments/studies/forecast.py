@@ -15,7 +15,7 @@ from experiments.studies.config import Study
 from experiments.studies.runner import Ledger, manifest_of
 from experiments.workers.dispatch import dispatch
 from experiments.workers.pool import Machines, Pool, open_pool
-from experiments.workers.runs import Entrant, Run
+from experiments.workers.runs import MethodConfig, Run
 
 SAMPLE_INSTANCES = 300
 SAMPLE_SECONDS = 6.0
@@ -52,7 +52,7 @@ def forecast(study: Study, out: Path | None, machines: Machines, retry_failed: b
     return Table("forecast", title, columns, rows, note, digits=4)
 
 
-def _sample(study: Study, methods: list[Entrant], pool: Pool) -> tuple[list[Row], float]:
+def _sample(study: Study, methods: list[MethodConfig], pool: Pool) -> tuple[list[Row], float]:
     """Rows of each method, and the seconds that a run costs besides its own."""
     rows: list[Row] = []
     overheads: list[float] = []
@@ -68,14 +68,14 @@ def _sample(study: Study, methods: list[Entrant], pool: Pool) -> tuple[list[Row]
     return rows, median(overheads or [0.0])
 
 
-def _runs(study: Study, methods: list[Entrant]) -> Iterator[Run]:
+def _runs(study: Study, methods: list[MethodConfig]) -> Iterator[Run]:
     rng, methods = Random(study.seed), [_cut(method) for method in methods]
     for instance in study.instances.sample(SAMPLE_INSTANCES, rng):
         for method in methods:
             yield Run(instance, method.on(instance.name), 1, rng.getrandbits(32))
 
 
-def _cut(method: Entrant) -> Entrant:
+def _cut(method: MethodConfig) -> MethodConfig:
     """A method without limits sets its own, which a time limit would replace."""
     limits = method.limits
     deaf = method.program and "time_limit" not in method.program.placeholders
@@ -85,7 +85,7 @@ def _cut(method: Entrant) -> Entrant:
     return method._replace(limits=limits.model_copy(update={"time_limit": cut}))
 
 
-def _projected(row: Row, method: Entrant) -> float:
+def _projected(row: Row, method: MethodConfig) -> float:
     seconds, limits = row.seconds or 0.0, method.limits
     if seconds < CUT_SECONDS or _cut(method) == method:
         return seconds

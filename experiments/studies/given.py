@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from experiments.inputs.code.definitions import Built, Defined, Definitions, name_of
 from experiments.inputs.plugins import Reference
 from experiments.inputs.recipe import Recipe
+from experiments.user_code.definitions import Built, Defined, Definitions, name_of
 from problems import registry
 from problems.interface import InputError, Method, Problem
 from problems.published.model import Model
@@ -50,7 +50,7 @@ class Given:
             _ = definitions.digests, definitions.parcel
         except InputError as error:
             raise InputError(f"{self._source}: {error}") from None
-        from experiments.workers.memento import Memento
+        from experiments.user_code.memento import Memento
 
         survey = definitions.survey
         memento = Memento([*survey.defined, *survey.used.values()])

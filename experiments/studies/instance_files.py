@@ -14,7 +14,7 @@ from experiments.inputs.data_files import DataFile, DataFiles, digests
 from experiments.inputs.load import read_benchmark, read_instance, require_no_pick
 from experiments.inputs.plugins import OPAQUE, Reference
 from experiments.inputs.recipe import Recipe, digest
-from experiments.inputs.tables.files import LOCK_FILES
+from experiments.sheets.formats import LOCK_FILES
 from experiments.studies.given import Given
 from problems.interface.errors import InputError, muted
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from experiments.inputs.documents import PathLike
+from experiments.files.documents import PathLike
 from experiments.store import parts
 from experiments.store.folder import open_store
 from experiments.store.known import save_known

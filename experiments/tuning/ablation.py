@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from experiments.tuning.arena import Arena
 from experiments.tuning.config import Case, Tuning
 from experiments.tuning.dimensions import same
 from experiments.tuning.model import Model
 from experiments.tuning.race import Estimate
+from experiments.tuning.run_cache import RunCache
 from experiments.tuning.space import Space, Values
 
 
@@ -24,19 +24,19 @@ class Step(NamedTuple):
 
 
 def ablate(
-    tuning: Tuning, arena: Arena, model: Model, tuned: Values, cases: list[Case]
+    tuning: Tuning, cache: RunCache, model: Model, tuned: Values, cases: list[Case]
 ) -> list[Step]:
     path = list(_path(tuning.space, model, tuned))
     entrants = [tuning.entrant(point) for _, point in path]
-    arena.compare(entrants, cases)
+    cache.compare(entrants, cases)
     return [
         Step(
             changes,
-            Estimate.of([arena.lag(entrant, before, case) for case in cases]),
-            Estimate.of([arena.score(entrant, case) for case in cases]),
+            Estimate.of([cache.lag(entrant, before, case) for case in cases]),
+            Estimate.of([cache.score(entrant, case) for case in cases]),
         )
         for (changes, _), entrant, before in zip(
-            path, entrants, [arena.defaults, *entrants], strict=False
+            path, entrants, [cache.defaults, *entrants], strict=False
         )
     ]
 

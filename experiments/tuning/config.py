@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from experiments.inputs.documents import Document
+from experiments.files.documents import Document
 from experiments.inputs.plugins import family
 from experiments.programs.command import ProgramFields
 from experiments.solve import Limits
@@ -29,7 +29,7 @@ from experiments.studies.instance_files import InstanceFiles
 from experiments.studies.seeds import derive_seed
 from experiments.tuning.parameters import Parameters
 from experiments.tuning.space import Space, Values
-from experiments.workers.runs import Entrant, Instance
+from experiments.workers.runs import Instance, MethodConfig
 from problems.interface import DEFAULT_EVALUATIONS
 from problems.interface.errors import InputError, require_within, validate
 from problems.interface.fields import Count, Name, Record
@@ -91,7 +91,7 @@ class Case(NamedTuple):
 @dataclass(frozen=True)
 class Tuning:
     config: TuningConfig
-    defaults: Entrant
+    defaults: MethodConfig
     space: Space
     training: list[Case]
     test: list[Case]
@@ -100,7 +100,7 @@ class Tuning:
     manifest: Manifest
     initial: list[Values]
 
-    def entrant(self, point: Values) -> Entrant:
+    def entrant(self, point: Values) -> MethodConfig:
         """Labelled by its values, so that a setting that comes again needs no new runs."""
         digest = blake2b(json.dumps(point, sort_keys=True).encode(), digest_size=6).hexdigest()
         return self.defaults._replace(label=f"trial-{digest}", params=self.defaults.params | point)
@@ -170,7 +170,7 @@ def load_tuning(tuning: Document) -> Tuning:
 
 def _method(
     config: TuningConfig, sets: list[Design | InstanceFiles], base: Path, source: str, given: Given
-) -> tuple[Entrant, Space]:
+) -> tuple[MethodConfig, Space]:
     """The space is that on the last instance, once the method is known to suit them all."""
     method, own = given.reference(str(config.method), base, source), config.defaults | config.params
     defaults = enter("default", method, _all_values(config), _limits(config, True), base)
@@ -186,7 +186,7 @@ def _method(
 
 def _program(
     config: TuningConfig, sets: list[Design | InstanceFiles], base: Path, source: str
-) -> tuple[Entrant, Space]:
+) -> tuple[MethodConfig, Space]:
     parameters = Parameters.of_program(config.space, config.defaults | config.params, source)
     space = Space.of(parameters, config.params, config.space, None, source, config.forbidden)
     limits = _limits(config, any("{max_evaluations}" in each for each in config.command or ()))

@@ -13,7 +13,7 @@ from optuna.storages.journal import JournalFileBackend
 from optuna.trial import FrozenTrial
 
 from experiments.tuning.config import Tuning
-from experiments.tuning.search import Course, Entry, Trial
+from experiments.tuning.search import Course, Entry, TuningTrial
 from problems.interface import InputError
 
 JOURNAL = "optuna.log"
@@ -46,7 +46,7 @@ class Journal:
             advice = "delete it, and the same command rebuilds it from the stored runs"
             raise InputError(f"{path}: is damaged; {advice}") from None
 
-    def add(self, trial: Trial, course: Course) -> None:
+    def add(self, trial: TuningTrial, course: Course) -> None:
         own = {name: self._dimensions[name] for name in trial.point}
         frozen = optuna.create_trial(
             params={name: each.token(trial.point[name]) for name, each in own.items()},
@@ -67,7 +67,7 @@ class Journal:
         point = {k: self._dimensions[k].from_token(v) for k, v in frozen.params.items()}
         entrant = self._tuning.entrant(point) if frozen.number else self._tuning.defaults
         notes = frozen.user_attrs
-        trial = Trial(frozen.number, entrant, point, frozen.value or 0.0, notes["runs"])
+        trial = TuningTrial(frozen.number, entrant, point, frozen.value or 0.0, notes["runs"])
         return trial, Course(notes.get("origin"))
 
 

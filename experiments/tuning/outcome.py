@@ -9,15 +9,15 @@ from typing import Any
 
 import tomli_w
 
-from experiments.inputs.code.definitions import Defined
 from experiments.outputs.table import Cell, Table
 from experiments.store.writing import write_atomically
 from experiments.tuning.ablation import Step
 from experiments.tuning.config import Tuning
 from experiments.tuning.dimensions import as_data
 from experiments.tuning.race import Estimate, Finish
-from experiments.tuning.search import Course, Trial
+from experiments.tuning.search import Course, TuningTrial
 from experiments.tuning.verdict import Verdict
+from experiments.user_code.definitions import Defined
 from problems.interface.method import meaning
 
 
@@ -27,8 +27,8 @@ class Tuned:
 
     folder: Path
     tuning: Tuning
-    trials: list[Trial]
-    best: Trial
+    trials: list[TuningTrial]
+    best: TuningTrial
     verdict: Verdict
     importances: dict[str, float]
     """By PED-ANOVA; they sum to 1, and are missing where the trials cannot tell."""

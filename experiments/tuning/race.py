@@ -7,9 +7,9 @@ from statistics import stdev
 from typing import NamedTuple, Self
 
 from experiments.analysis.ties import net_mean
-from experiments.tuning.arena import Arena
 from experiments.tuning.config import Case
-from experiments.workers.runs import Entrant
+from experiments.tuning.run_cache import RunCache
+from experiments.workers.runs import MethodConfig
 
 FIRST_STAGE, FIRST_LAST_STAGE = 3, 8
 STAGE_GROWTH = 1.5
@@ -21,7 +21,7 @@ LEAVE_AT, SHOWN_AT, SURE_AT = 1.0, 1.5, 4.0
 
 @dataclass
 class Racer:
-    entrant: Entrant
+    entrant: MethodConfig
     lags: list[float] = field(default_factory=list)
     """Its score less its rival's, on each case so far."""
 
@@ -29,7 +29,7 @@ class Racer:
 class Finish(NamedTuple):
     racers: list[Racer]
     """With their lags behind the defaults; the leader is the first."""
-    winner: Entrant
+    winner: MethodConfig
     cases: list[Case]
 
 
@@ -50,21 +50,25 @@ def errors_behind(lags: Sequence[float]) -> float:
 
 
 def race(
-    arena: Arena, entrants: list[Entrant], champion: Entrant, cases: list[Case], dropping: bool
+    cache: RunCache,
+    entrants: list[MethodConfig],
+    champion: MethodConfig,
+    cases: list[Case],
+    dropping: bool,
 ) -> list[Racer]:
     """Each racer's fate depends on the champion alone, not on the others in the race."""
     racers = running = [Racer(entrant) for entrant in entrants]
     for stage in _stages(cases, FIRST_STAGE) if dropping else [cases]:
-        _run(arena, running, champion, stage)
+        _run(cache, running, champion, stage)
         running = [racer for racer in running if errors_behind(racer.lags) <= DROP_AT]
     return racers
 
 
-def last_race(arena: Arena, finalists: list[Entrant], cases: list[Case]) -> Finish:
+def last_race(cache: RunCache, finalists: list[MethodConfig], cases: list[Case]) -> Finish:
     """On cases that no trial has met. The defaults win unless the leader is clearly ahead."""
     racers = running = [Racer(entrant) for entrant in finalists]
     for stage in _stages(cases, FIRST_LAST_STAGE) if finalists else ():
-        _run(arena, running, arena.defaults, stage)
+        _run(cache, running, cache.defaults, stage)
         leader = min(running, key=lambda racer: net_mean(racer.lags))
         running = [racer for racer in running if _errors_between(racer, leader) < LEAVE_AT]
         lead = -errors_behind(leader.lags)
@@ -72,18 +76,18 @@ def last_race(arena: Arena, finalists: list[Entrant], cases: list[Case]) -> Fini
             break
     racers.sort(key=lambda racer: (-len(racer.lags), net_mean(racer.lags)))
     shown = racers and -errors_behind(racers[0].lags) > SHOWN_AT
-    return Finish(racers, racers[0].entrant if shown else arena.defaults, cases)
+    return Finish(racers, racers[0].entrant if shown else cache.defaults, cases)
 
 
 def _errors_between(racer: Racer, leader: Racer) -> float:
     return errors_behind([own - its for own, its in zip(racer.lags, leader.lags, strict=True)])
 
 
-def _run(arena: Arena, racers: list[Racer], rival: Entrant, cases: list[Case]) -> None:
+def _run(cache: RunCache, racers: list[Racer], rival: MethodConfig, cases: list[Case]) -> None:
     if racers:
-        arena.compare([rival, *(racer.entrant for racer in racers)], cases)
+        cache.compare([rival, *(racer.entrant for racer in racers)], cases)
     for racer in racers:
-        racer.lags += [arena.lag(racer.entrant, rival, case) for case in cases]
+        racer.lags += [cache.lag(racer.entrant, rival, case) for case in cases]
 
 
 def _stages(cases: list[Case], first: int) -> Iterator[list[Case]]:

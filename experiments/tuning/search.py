@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from experiments.analysis.ties import net_mean
 from experiments.studies.seeds import derive_seed
-from experiments.tuning.arena import Arena
 from experiments.tuning.config import Case, Tuning
 from experiments.tuning.model import Model
 from experiments.tuning.proposals import proposal
 from experiments.tuning.race import Finish, last_race, race
+from experiments.tuning.run_cache import RunCache
 from experiments.tuning.space import Values
-from experiments.workers.runs import Entrant
+from experiments.workers.runs import MethodConfig
 
 FIRST_CASES, TRIALS_A_CASE = 6, 4
 """The trials begin on a few cases, and take in another now and then."""
@@ -23,9 +23,9 @@ LAST_CASES, RUNS_A_LAST_CASE = 16, 15
 """The last race has at least so many cases, and else one for so many runs of the trials."""
 
 
-class Trial(NamedTuple):
+class TuningTrial(NamedTuple):
     number: int
-    entrant: Entrant
+    entrant: MethodConfig
     point: Values
     score: float
     """The champion's mean at the time, plus the trial's mean lag behind it."""
@@ -40,26 +40,26 @@ class Course(NamedTuple):
     dropped: bool = False
 
 
-Entry = tuple[Trial, Course]
+Entry = tuple[TuningTrial, Course]
 
 
 class Search:
-    def __init__(self, tuning: Tuning, arena: Arena, known: list[Entry]) -> None:
+    def __init__(self, tuning: Tuning, cache: RunCache, known: list[Entry]) -> None:
         """`known` are the trials that an earlier call finished."""
-        self._tuning, self._arena, self._known = tuning, arena, known
+        self._tuning, self._cache, self._known = tuning, cache, known
         self._config, self._space = tuning.config, tuning.space
         shuffled = self._rng("cases").sample(tuning.training, len(tuning.training))
         self._cases = sorted(shuffled, key=lambda case: case.repeat)
         self._scores: dict[str, dict[int, float]] = {}
         """By label and the case's seed: the runs up to this trial, whatever else is stored."""
-        self.trials: list[Trial] = []
+        self.trials: list[TuningTrial] = []
         self.courses: list[Course] = []
 
     def batches(self) -> Iterator[list[Entry]]:
         defaults, cases = self._tuning.defaults, self._cases_at(0)
-        self._arena.run_defaults(cases)
+        self._cache.run_defaults(cases)
         self._note(defaults, cases)
-        first = Trial(0, defaults, self._space.default_point(), 0.0, len(cases))
+        first = TuningTrial(0, defaults, self._space.default_point(), 0.0, len(cases))
         yield self._kept(self._known[:1] or [(first, Course("defaults"))])
         for start in range(1, self._config.trials, self._config.batch):
             numbers = range(start, min(start + self._config.batch, self._config.trials))
@@ -79,7 +79,7 @@ class Search:
         ]
         runs = sum(map(len, self._scores.values()))
         cases = _fresh(self._cases, max(LAST_CASES, runs // RUNS_A_LAST_CASE), self._config.seed)
-        return last_race(self._arena, ranked[:FINALISTS], cases)
+        return last_race(self._cache, ranked[:FINALISTS], cases)
 
     def model(self) -> Model:
         """Of the best trials and the latest."""
@@ -105,11 +105,11 @@ class Search:
         level = fmean(self._scores[champion.label][case.seed] for case in cases)
         order = self._rng("order", start).sample(cases, len(cases))
         entrants = [self._tuning.entrant(point) for point in points]
-        racers = race(self._arena, entrants, champion, order, self._config.racing)
+        racers = race(self._cache, entrants, champion, order, self._config.racing)
         trials = []
         for number, point, origin, racer in zip(numbers, points, origins, racers, strict=True):
             self._note(racer.entrant, order[: (runs := len(racer.lags))])
-            trial = Trial(number, racer.entrant, point, level + net_mean(racer.lags), runs)
+            trial = TuningTrial(number, racer.entrant, point, level + net_mean(racer.lags), runs)
             trials.append((trial, Course(origin, runs < len(cases))))
         return trials
 
@@ -129,7 +129,7 @@ class Search:
             model.assume(point)
         return point, origin
 
-    def _recalled(self, trial: Trial, start: int) -> Entry:
+    def _recalled(self, trial: TuningTrial, start: int) -> Entry:
         """An earlier release raced it, on all the training cases in this order."""
         training = self._tuning.training
         order = self._rng("order", start).sample(training, len(training))
@@ -141,16 +141,16 @@ class Search:
         self.courses += [course for _, course in batch]
         return batch
 
-    def _note(self, entrant: Entrant, cases: list[Case]) -> None:
-        self._arena.compare([entrant], cases)
-        scores = {case.seed: self._arena.score(entrant, case) for case in cases}
+    def _note(self, entrant: MethodConfig, cases: list[Case]) -> None:
+        self._cache.compare([entrant], cases)
+        scores = {case.seed: self._cache.score(entrant, case) for case in cases}
         self._scores.setdefault(entrant.label, {}).update(scores)
 
-    def _ranked(self, model: Model) -> list[Trial]:
+    def _ranked(self, model: Model) -> list[TuningTrial]:
         trials = self._distinct()
         return [trials[n] for n in model.expected([t.point for t in trials]).argsort(stable=True)]
 
-    def _distinct(self) -> list[Trial]:
+    def _distinct(self) -> list[TuningTrial]:
         return list({trial.entrant.label: trial for trial in self.trials}.values())
 
     def _cases_at(self, number: int) -> list[Case]:

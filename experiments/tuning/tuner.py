@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from experiments.inputs.documents import PathLike
+from experiments.files.documents import PathLike
 from experiments.store.folder import open_store
 from experiments.studies.progress import track
 from experiments.tuning.ablation import ablate
-from experiments.tuning.arena import Arena
 from experiments.tuning.config import Tuning
 from experiments.tuning.journal import Journal, quiet_optuna
 from experiments.tuning.outcome import Tuned
 from experiments.tuning.report import save_report
+from experiments.tuning.run_cache import RunCache
 from experiments.tuning.search import Search
 from experiments.tuning.verdict import Verdict
 from experiments.workers.pool import Machines, open_pool
@@ -21,12 +21,12 @@ def tune(tuning: Tuning, out: PathLike, machines: Machines, progress: bool) -> T
     """Run or resume `tuning` in the folder `out`."""
     tuning = tuning.as_stored(folder := Path(out))
     with quiet_optuna(), open_pool(machines) as pool, open_store(folder, tuning.manifest) as store:
-        journal, arena = Journal(folder, tuning), Arena(pool, store, tuning.defaults)
-        search, known = Search(tuning, arena, journal.known), len(journal.known)
+        journal, cache = Journal(folder, tuning), RunCache(pool, store, tuning.defaults)
+        search, known = Search(tuning, cache, journal.known), len(journal.known)
         with track(known, tuning.config.trials, progress, "trials") as advance:
             for batch in search.batches():
-                if arena.runs == len(arena.failures):
-                    first = arena.failures[0]
+                if cache.runs == len(cache.failures):
+                    first = cache.failures[0]
                     raise RunError(f"every run of the defaults failed; the first is {first}")
                 store.flush()
                 for trial, course in batch[max(0, known - batch[0][0].number) :]:
@@ -36,10 +36,10 @@ def tune(tuning: Tuning, out: PathLike, machines: Machines, progress: bool) -> T
         best = next(trial for trial in search.trials if trial.entrant == finish.winner)
         steps = []
         if tuning.config.ablation and best.number and finish.cases:
-            steps = ablate(tuning, arena, search.model(), best.point, finish.cases)
-        verdict = Verdict.of(tuning, arena, finish.winner)
-        found = search.trials, best, verdict, journal.importances(), arena.runs, arena.failures
-        tuned = Tuned(folder, tuning, *found, sorted(arena.overruns), search.courses, finish, steps)
+            steps = ablate(tuning, cache, search.model(), best.point, finish.cases)
+        verdict = Verdict.of(tuning, cache, finish.winner)
+        found = (search.trials, best, verdict, journal.importances(), cache.runs, cache.failures)
+        tuned = Tuned(folder, tuning, *found, sorted(cache.overruns), search.courses, finish, steps)
         tuned.save()
         save_report(tuned)
     return tuned

@@ -7,9 +7,9 @@ from typing import Self
 
 from experiments.analysis.statistics import ALPHA, FEWEST_TO_TEST, Paired, paired
 from experiments.analysis.ties import net_mean
-from experiments.tuning.arena import Arena
 from experiments.tuning.config import Tuning
-from experiments.workers.runs import Entrant
+from experiments.tuning.run_cache import RunCache
+from experiments.workers.runs import MethodConfig
 
 
 @dataclass(frozen=True)
@@ -25,24 +25,24 @@ class Verdict:
     """Every case is maximised, so that a gain is a rise."""
 
     @classmethod
-    def of(cls, tuning: Tuning, arena: Arena, tuned: Entrant) -> Self:
+    def of(cls, tuning: Tuning, cache: RunCache, tuned: MethodConfig) -> Self:
         cases = tuning.test
-        arena.run_defaults(cases)
-        arena.run((tuned, case) for case in cases)
+        cache.run_defaults(cases)
+        cache.run((tuned, case) for case in cases)
         single = len({case.instance.name for case in cases}) == 1
         scores = defaultdict(list)
         for case in cases:
-            scores[case.repeat if single else case.instance.name].append(arena.score(tuned, case))
+            scores[case.repeat if single else case.instance.name].append(cache.score(tuned, case))
         changes = list(map(net_mean, scores.values()))
-        pairs = ((arena.objective(arena.defaults, c), arena.objective(tuned, c)) for c in cases)
+        pairs = ((cache.objective(cache.defaults, c), cache.objective(tuned, c)) for c in cases)
         solved = [(old, new) for old, new in pairs if old is not None and new is not None]
         means = (
             (fmean(old for old, _ in solved), fmean(new for _, new in solved)) if solved else None
         )
         where = "one unseen instance" if tuning.unseen else "the training instance"
         blocks = f"new seeds on {where}" if single else "unseen instances"
-        maximise = all(arena.sign(case) < 0 for case in cases)
-        return cls(changes, blocks, paired(changes), means, tuned == arena.defaults, maximise)
+        maximise = all(cache.sign(case) < 0 for case in cases)
+        return cls(changes, blocks, paired(changes), means, tuned == cache.defaults, maximise)
 
     def percent(self, score: float) -> float:
         """A score, of which lower is better, as the change in the objective."""

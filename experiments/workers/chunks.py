@@ -11,16 +11,16 @@ from operator import attrgetter
 from time import perf_counter
 from typing import Any
 
-from experiments.inputs import generators
-from experiments.inputs.code.blame import explain
-from experiments.inputs.code.modules import LOADED
 from experiments.inputs.plugins import OPAQUE
 from experiments.programs.run import SEEDS, instance_values, run_program
 from experiments.solve import Json, Result, Solver, defaults_of, is_users, solve
 from experiments.store.rows import Row, column_of
 from experiments.store.writing import as_plain
-from experiments.workers.memento import Memento
-from experiments.workers.runs import Entrant, Instance, Outcome, Run
+from experiments.user_code import generators
+from experiments.user_code.blame import explain
+from experiments.user_code.memento import Memento
+from experiments.user_code.modules import LOADED
+from experiments.workers.runs import Instance, MethodConfig, Outcome, Run
 from experiments.workers.watchdog import WATCHDOG
 from problems.interface import Problem
 from problems.interface.sense import maximises
@@ -39,7 +39,7 @@ class _Solvers:
     def __init__(self) -> None:
         self._known: dict[tuple[type, str, str], Solver] = {}
 
-    def get(self, problem: Problem[Any], method: Entrant) -> Solver:
+    def get(self, problem: Problem[Any], method: MethodConfig) -> Solver:
         key = type(problem), method.label, repr(defaults_of(problem, method.name, method.params))
         if key not in self._known:
             self._known[key] = method.solver(problem)

@@ -18,8 +18,8 @@ from time import monotonic
 from typing import Any
 from uuid import uuid4
 
-from experiments.inputs.code.blame import explain
 from experiments.inputs.data_files import DataFile
+from experiments.user_code.blame import explain
 from experiments.workers.process import Worker
 from experiments.workers.runs import Outcome, Run
 from problems.interface import InputError, RunError

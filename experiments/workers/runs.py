@@ -28,7 +28,7 @@ class Instance(Protocol):
         """The problem, if it can be had sooner than by its recipe."""
 
 
-class Entrant(NamedTuple):
+class MethodConfig(NamedTuple):
     """A method as it takes part in a study."""
 
     label: str
@@ -45,10 +45,10 @@ class Entrant(NamedTuple):
     """By instance, where they differ."""
     program: Program | None = None
 
-    def as_stored(self, stored: Mapping[str, Any]) -> "Entrant":
+    def as_stored(self, stored: Mapping[str, Any]) -> "MethodConfig":
         return self._replace(program=self.program and self.program.as_stored(self.label, stored))
 
-    def on(self, instance: str) -> "Entrant":
+    def on(self, instance: str) -> "MethodConfig":
         """With the start and the target of one instance, which are all that its runs carry."""
         if not (self.starts or self.targets):
             return self
@@ -63,7 +63,7 @@ class Entrant(NamedTuple):
 
 class Run(NamedTuple):
     instance: Instance
-    method: Entrant
+    method: MethodConfig
     repeat: int
     seed: int
 

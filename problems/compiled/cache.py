@@ -15,7 +15,7 @@ import llvmlite.binding as llvm
 import numba
 from numba.core.codegen import get_host_cpu_features
 
-from problems.interface.forking import aside, can_fork
+from problems.interface.forking import can_fork, run_in_fork
 
 _SHARED = "interface", "compiled", "published", "spaces"
 """The folders of `problems` from which any kernel may take code or constants."""
@@ -39,7 +39,7 @@ def warm_up(
         if not (second and folder and can_fork()):
             exercise()
             return
-        with aside(second) as finished:
+        with run_in_fork(second) as finished:
             exercise()
             finished()
 

@@ -19,7 +19,7 @@ def can_fork() -> bool:
 
 
 @contextmanager
-def aside(work: Callable[[], T]) -> Iterator[Callable[[], T]]:
+def run_in_fork(work: Callable[[], T]) -> Iterator[Callable[[], T]]:
     """Begin `work`, and give a function that waits for its result.
 
     Where there is no copy, or it fails, that function does the work, and so raises its error.

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from problems.interface import Count, Problem, Record, validate
+from problems.paint_shop.chance.rates import Rates
 from problems.paint_shop.instance import Instance
 from problems.paint_shop.past import Past
-from problems.paint_shop.rates import Rates
 
 
 class Outlook(Record):
@@ -21,7 +21,7 @@ class Outlook(Record):
 
 
 def build(fields: Mapping[str, Any], source: str) -> Problem[Any]:
-    from problems.paint_shop.chance import UnderChance
+    from problems.paint_shop.chance.problem import UnderChance
     from problems.paint_shop.problem import PaintShop
     from problems.paint_shop.replanning import Replanning
 

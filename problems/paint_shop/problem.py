@@ -13,25 +13,29 @@ from problems.compiled.memory import fingerprint
 from problems.interface import Budget, Evaluation, Method, Params, Scored, Taboo
 from problems.interface.evaluation import BrokenRuleError
 from problems.interface.rounding import EPSILON
-from problems.paint_shop import bounds, exact, listed, moves, paper_moves, schedule
+from problems.paint_shop import moves, schedule
 from problems.paint_shop.audit import Audit
-from problems.paint_shop.counting import load_solver
 from problems.paint_shop.drawing import draw_shop
-from problems.paint_shop.explorer import Explorable
+from problems.paint_shop.exact import bounds
+from problems.paint_shop.exact import methods as exact
+from problems.paint_shop.exact.counting import load_solver
+from problems.paint_shop.exact.explorer import Explorable
+from problems.paint_shop.exact.start import find_any
 from problems.paint_shop.generate import Factors, generate, numbered
-from problems.paint_shop.group_technology import (
+from problems.paint_shop.guided.method import GuidedParams, GuidedWalk, guided
+from problems.paint_shop.instance import Batch, Instance, Plan, Precision, precision
+from problems.paint_shop.line import State, new_state, simulate, spell
+from problems.paint_shop.paper import listed
+from problems.paint_shop.paper import moves as paper_moves
+from problems.paint_shop.paper.constructions import (
     CAUTIOUS,
     NEW_ITEMS_FIRST,
     PATIENT,
     REWORK_FIRST,
     construct,
 )
-from problems.paint_shop.guided import GuidedParams, GuidedWalk, guided
-from problems.paint_shop.instance import Batch, Instance, Plan, Precision, precision
-from problems.paint_shop.line import State, new_state, simulate, spell
-from problems.paint_shop.paper_rule import paper_batches
+from problems.paint_shop.paper.rule import paper_batches
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
-from problems.paint_shop.start import find_any
 from problems.paint_shop.stored import stored
 from problems.published.compiled_model import Loops
 

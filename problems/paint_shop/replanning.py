@@ -12,11 +12,12 @@ from problems.compiled import Array
 from problems.interface import DEFAULT_EVALUATIONS, Budget, Evaluation, Method, Problem, Scored
 from problems.interface.stepwise import Stepwise
 from problems.interface.walk import Walk
-from problems.paint_shop import bounds, moves
-from problems.paint_shop.exact import anneal_best
-from problems.paint_shop.group_technology import construct
-from problems.paint_shop.guided import GuidedParams, guided, prepare
+from problems.paint_shop import moves
+from problems.paint_shop.exact import bounds
+from problems.paint_shop.exact.methods import anneal_best
+from problems.paint_shop.guided.method import GuidedParams, guided, prepare
 from problems.paint_shop.instance import Batch, Plan
+from problems.paint_shop.paper.constructions import construct
 from problems.paint_shop.past import Past
 from problems.paint_shop.problem import GtEddParams, PaintShop, gt_edd
 from problems.paint_shop.shop import BATCH, DEED, END, Shop

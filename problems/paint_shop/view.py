@@ -5,8 +5,8 @@ from itertools import groupby
 from typing import Any, ClassVar
 
 from problems.interface import Evaluation
-from problems.paint_shop.conditions import Condition, conditions, verdict
 from problems.paint_shop.instance import Instance, Plan
+from problems.paint_shop.paper.conditions import Condition, conditions, verdict
 from problems.paint_shop.past import Past
 from problems.published.view import Landmarks, Listing, View
 

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from experiments.inputs.code.blame import explain
+from experiments.user_code.blame import explain
 from problems.interface.errors import InputError, InputWarning, RunError
 
 FAILED = 1

@@ -11,8 +11,8 @@ from experiments.inputs.start import read_solution
 from experiments.outputs.table import Cell, Table
 from experiments.store.writing import to_json, write_atomically
 from problems.interface import InputError
-from problems.paint_shop.rates import rate_at
-from problems.paint_shop.replay import paint_shop_of, plan_for
+from problems.paint_shop.chance.rates import rate_at
+from problems.paint_shop.chance.replay import paint_shop_of, plan_for
 from reworklab import plant
 from reworklab.cli.options import (
     AsJson,

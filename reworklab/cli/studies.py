@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from experiments.inputs.code.sources import Code
 from experiments.store.writing import to_json
+from experiments.user_code.sources import Code
 from problems.interface import InputError, RunError
 from reworklab.cli.options import Jobs, Out, Scheduler
 from reworklab.cli.output import console

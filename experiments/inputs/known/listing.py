@@ -10,9 +10,9 @@ from math import isfinite
 from pathlib import Path
 
 from experiments.inputs.known.names import Names
-from experiments.inputs.tables.files import read_grids
-from experiments.inputs.tables.grid import Cell, Grid, Reading, Row, Unreadable, letters
-from experiments.inputs.tables.notation import SET_DECIMAL, Notation, readings
+from experiments.sheets.formats import read_grids
+from experiments.sheets.grid import Cell, Grid, Reading, Row, Unreadable, letters
+from experiments.sheets.notation import SET_DECIMAL, Notation, readings
 from problems.interface import InputError
 
 NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "nan", "none", "null"}

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from experiments.files.documents import Document, read_document
 from experiments.inputs.benchmarks import split_pick
-from experiments.inputs.documents import Document, read_document
 from experiments.outputs import spreadsheets
 from experiments.outputs.plans.judged import NO_TIMELINE, Judged, evaluates
 from experiments.store.writing import write_atomically

@@ -1,7 +1,7 @@
 import pytest
 
-from experiments.inputs.decoding import decode
-from experiments.inputs.documents import read_document
+from experiments.files.decoding import decode
+from experiments.files.documents import read_document
 from problems.interface.errors import InputError, InputWarning, muted
 
 pytestmark = pytest.mark.filterwarnings("error::reworklab.InputWarning")

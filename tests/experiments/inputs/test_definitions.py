@@ -4,8 +4,8 @@ import threading
 import pytest
 
 import reworklab
-from experiments.inputs.code.wrappers import reduce_wrapper
 from experiments.studies.config import load_study
+from experiments.user_code.wrappers import reduce_wrapper
 from tests.users import PROBLEM, python, write
 
 NOTEBOOK = """

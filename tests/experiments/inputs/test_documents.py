@@ -3,7 +3,7 @@ from math import inf
 
 import pytest
 
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.store.writing import to_json, write_atomically
 from problems.interface import InputError
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import reworklab
-from experiments.inputs.documents import read_document
+from experiments.files.documents import read_document
 from experiments.reproduce import Options, paint_shop_examples, paint_shop_optima
 from experiments.reproduce.common import finish, published
 from experiments.reproduce.paint_shop_feasibility import feasibility

@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from problems.interface import forking
-from problems.interface.forking import aside
+from problems.interface.forking import run_in_fork
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 
@@ -15,19 +15,19 @@ def forks(monkeypatch):
 
 
 def test_a_copy_does_the_work_however_large_its_result(forks):
-    with aside(lambda: (os.getpid(), bytes(1_000_000))) as result:
+    with run_in_fork(lambda: (os.getpid(), bytes(1_000_000))) as result:
         worker, content = result()
     assert (worker != os.getpid(), len(content)) == (True, 1_000_000)
 
 
 def test_the_works_error_is_raised_in_the_caller(forks):
-    with aside(lambda: 1 / 0) as result, pytest.raises(ZeroDivisionError):
+    with run_in_fork(lambda: 1 / 0) as result, pytest.raises(ZeroDivisionError):
         result()
 
 
 def test_the_caller_does_the_work_of_a_copy_that_died(forks):
     parent = os.getpid()
-    with aside(lambda: os.getpid() == parent or os._exit(1)) as result:
+    with run_in_fork(lambda: os.getpid() == parent or os._exit(1)) as result:
         assert result() is True
 
 
@@ -37,7 +37,7 @@ def test_a_copy_does_not_outlive_the_block(forks, tmp_path):
         (tmp_path / "draft").rename(tmp_path / "pid")
         threading.Event().wait()
 
-    with aside(hang):
+    with run_in_fork(hang):
         while not (tmp_path / "pid").exists():
             pass
     with pytest.raises(ProcessLookupError):
@@ -47,7 +47,7 @@ def test_a_copy_does_not_outlive_the_block(forks, tmp_path):
 def test_a_process_with_another_thread_is_not_copied():
     threading.Thread(target=(done := threading.Event()).wait).start()
     try:
-        with aside(os.getpid) as result:
+        with run_in_fork(os.getpid) as result:
             assert result() == os.getpid()
     finally:
         done.set()

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 import reworklab
-from problems.paint_shop.conditions import conditions, verdict
+from problems.paint_shop.paper.conditions import conditions, verdict
 from tests.solved import read_cases
 
 FIGURES = {case["name"]: case["instance"] for case in read_cases("paint-shop")}

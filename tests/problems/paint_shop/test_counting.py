@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reworklab
-from problems.paint_shop.counting import MANY_COLUMNS, count
+from problems.paint_shop.exact.counting import MANY_COLUMNS, count
 from tests.problems.paint_shop.oracle import optimum, shops
 from tests.problems.published.test_units import TIMES, changed, later
 from tests.solved import CASES

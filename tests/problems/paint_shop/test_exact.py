@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import reworklab
 from experiments.solve import Limits, configure, solve
 from problems.interface import Budget
-from problems.paint_shop.exact import branch_and_bound
+from problems.paint_shop.exact.methods import branch_and_bound
 from problems.paint_shop.generate import Factors, generate
 from tests.problems.paint_shop.oracle import optimum, shops
 from tests.solved import CASES, cases, read_cases

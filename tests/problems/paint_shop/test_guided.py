@@ -9,7 +9,7 @@ import reworklab
 from problems.interface import Budget
 from problems.interface.loops.annealing import cool
 from problems.paint_shop.generate import Factors, generate
-from problems.paint_shop.guided import GuidedWalk
+from problems.paint_shop.guided.method import GuidedWalk
 from problems.paint_shop.line import simulate
 from tests.problems.paint_shop.oracle import shops
 from tests.problems.paint_shop.test_counting import DAY
@@ -69,7 +69,7 @@ def test_a_product_that_cannot_end_without_a_wait_is_not_left_to_the_end_of_the_
 
 
 def test_a_shop_of_too_many_sizes_is_refused_and_left_to_annealing(monkeypatch):
-    monkeypatch.setattr("problems.paint_shop.spans.MOST_CELLS", 10)
+    monkeypatch.setattr("problems.paint_shop.exact.spans.MOST_CELLS", 10)
     with pytest.raises(reworklab.InputError, match="too many sizes of batch"):
         reworklab.solve(DAY, "guided")
     assert reworklab.solve(DAY, max_evaluations=100).status == "feasible"

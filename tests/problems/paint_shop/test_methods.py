@@ -86,7 +86,7 @@ def test_runs_of_good_operations_are_monotone_in_a_staircase(seed, pattern, dire
 def test_a_scan_in_many_short_calls_is_the_scan_in_one(monkeypatch):
     problem = reworklab.load(CONFIGS.parent / "examples" / "paint-shop.toml")
     whole = reworklab.solve(problem, "tabu")
-    monkeypatch.setattr("problems.paint_shop.listed.SCAN_EFFORT", 10)
+    monkeypatch.setattr("problems.paint_shop.paper.listed.SCAN_EFFORT", 10)
     split = reworklab.solve(problem, "tabu")
     assert (split.solution, split.evaluations) == (whole.solution, whole.evaluations)
     assert split.evaluations > 100

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 import reworklab
+from problems.paint_shop.chance.replay import replay
 from problems.paint_shop.instance import Plan
-from problems.paint_shop.replay import replay
 from problems.paint_shop.schedule import Line
 from reworklab.cli import app
 from tests.problems.paint_shop.oracle import optimum, shops

@@ -3,7 +3,7 @@ from hypothesis import given
 
 import reworklab
 from problems.interface.evaluation import BrokenRuleError
-from problems.paint_shop.paper_rule import paper_batches
+from problems.paint_shop.paper.rule import paper_batches
 from tests.problems.paint_shop.oracle import shops
 
 

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reworklab
+from problems.paint_shop.chance.rates import Rates
+from problems.paint_shop.chance.replay import replay
 from problems.paint_shop.instance import Plan
 from problems.paint_shop.past import Past
-from problems.paint_shop.rates import Rates
-from problems.paint_shop.replay import replay
 from tests.problems.paint_shop.oracle import shops
 from tests.solved import cases
 
@@ -158,7 +158,7 @@ def test_the_risk_of_deadlock_is_that_of_two_defects_before_the_last_item():
 
 
 def test_a_line_that_never_finishes_still_gives_an_answer(monkeypatch):
-    monkeypatch.setattr("problems.paint_shop.replay.MAX_TRIES", 1)
+    monkeypatch.setattr("problems.paint_shop.chance.replay.MAX_TRIES", 1)
     simulation = simulated(1, 1.0)
     assert json.loads(json.dumps(simulation.to_dict()))["deadlock"]["value"] == 1
 

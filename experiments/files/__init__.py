@@ -1,0 +1,1 @@
+"""Reading a file as text, and as TOML or JSON."""

@@ -1,0 +1,141 @@
+"""The cells of an xlsx workbook, transitional or strict.
+
+Calamine gives no formats, formulas or errors. Openpyxl opens no strict workbook, stumbles over
+styles that Excel accepts, and takes minutes over a sheet that is formatted to its last row.
+"""
+
+import io
+import posixpath
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from xml.etree.ElementTree import Element, fromstring, iterparse
+from zipfile import ZipFile
+
+from experiments.sheets.formats.cells import NO_RESULT, Page, Spans, as_shown, error
+from experiments.sheets.grid import Cell, Dated, Row
+
+CHUNK_BYTES = 8_000_000
+BUILT_IN_SHAPES = {
+    **dict.fromkeys([9, 10], "0%"),
+    **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], "y"),
+    **dict.fromkeys([*range(18, 22), *range(32, 36), *range(45, 48)], "h"),
+}
+"""Those that do more than round."""
+
+_EMPTY_CELL = rb"\s*+<(?:\w+:)?c [^>]*+(?:(?<=/)>|></(?:\w+:)?c>%s)"
+_EMPTY_RESULT = rb'|(?<="str")><f[^>]*+(?:(?<=/)>|>[^<]*+</f>)<v(?: ?/>|></v>)</c>'
+_EMPTY_ROWS = rb'(?:<(?:\w+:)?row r="[^>]*+(?:(?<=/)>|>(?:%s)*+\s*+</(?:\w+:)?row>))++'
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
+_ESCAPED = re.compile("_x(0[0-9A-Fa-f]{3})_")
+
+
+def pages(archive: ZipFile) -> list[Page]:
+    return _Workbook(archive).pages
+
+
+class _Workbook:
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        [main] = [path for kind, path in self._links("").values() if kind == "officeDocument"]
+        book, links = fromstring(archive.read(main)), self._links(main)
+        parts = {kind: path for kind, path in links.values() if path in archive.namelist()}
+        self._texts = list(map(_text, self._tree(parts.get("sharedStrings"))))
+        styles = self._tree(parts.get("styles"))
+        own = styles.iterfind("{*}numFmts/*")
+        codes = BUILT_IN_SHAPES | {int(e.get("numFmtId", 0)): e.get("formatCode", "") for e in own}
+        self._shapes = {
+            str(number): codes.get(int(style.get("numFmtId", 0)), "")
+            for number, style in enumerate(styles.iterfind("{*}cellXfs/*"))
+        }
+        self._from_1904 = _is_on(book.find("{*}workbookPr"), "date1904")
+        self._uncalculated = _is_on(book.find("{*}calcPr"), "fullCalcOnLoad")
+        self.pages = []
+        for sheet in book.iterfind("{*}sheets/*"):
+            kind, path = links[next(v for k, v in sheet.items() if k.endswith("}id"))]
+            if kind == "worksheet":
+                rows = partial(self._rows, cache(partial(self._without_empty_rows, path)))
+                visible = sheet.get("state", "visible") == "visible"
+                self.pages.append(Page(sheet.get("name", ""), visible, rows))
+
+    def _tree(self, path: str | None) -> Element:
+        return fromstring(self._archive.read(path)) if path else Element("")
+
+    def _links(self, part: str) -> dict[str, tuple[str, str]]:
+        """By their ids: the kind and the path of the parts that `part` refers to."""
+        folder, name = posixpath.split(part)
+        return {
+            link.get("Id", ""): (
+                posixpath.basename(link.get("Type", "")),
+                posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/"),
+            )
+            for link in self._tree(posixpath.join(folder, "_rels", f"{name}.rels"))
+        }
+
+    def _without_empty_rows(self, path: str) -> bytes:
+        empty = re.compile(_EMPTY_ROWS % (_EMPTY_CELL % (_EMPTY_RESULT * (not self._uncalculated))))
+        with self._archive.open(path) as sheet:
+            chunks = iter(partial(sheet.read, CHUNK_BYTES), b"")
+            return b"".join(empty.sub(b"", chunk) for chunk in chunks)
+
+    def _rows(self, content: Callable[[], bytes]) -> Iterator[tuple[Row, Spans]]:
+        xml, spans, number = content(), defaultdict(list), 0
+        for letters, first, last in _MERGED.findall(xml):
+            spans[int(first)].append((_position(letters.decode()), int(last)))
+        filtered = re.search(rb"<(\w+:)?(autoFilter|tablePart) |filterMode=\"(1|true)", xml)
+        for _, row in iterparse(io.BytesIO(xml)):
+            if row.tag.endswith("}row"):
+                number, cells = int(row.get("r", number + 1)), list[Cell]()
+                for cell in row.iterfind("{*}c"):
+                    cells += [""] * (_position(cell.get("r", "").rstrip("0123456789")) - len(cells))
+                    cells.append(self._value(cell))
+                hidden = _is_on(row, "hidden")
+                yield Row(number, cells, hidden, hidden and bool(filtered)), spans.get(number, ())
+                row.clear()
+
+    def _value(self, cell: Element) -> Cell:
+        parts = {part.tag.rpartition("}")[2]: part for part in cell}
+        kind, stored = cell.get("t", "n"), (parts["v"].text or "") if "v" in parts else ""
+        if "is" in parts:
+            return _text(parts["is"])
+        if "f" in parts:  # A program that cannot calculate stores nothing, or a zero.
+            lacking = stored in ("", "0") if self._uncalculated else not stored and kind != "str"
+            if lacking:
+                return NO_RESULT
+        if not stored or kind in ("str", "inlineStr"):
+            return _unescaped(stored)
+        if kind == "n":
+            return as_shown(
+                _number(stored), self._shapes.get(cell.get("s", "0"), ""), self._from_1904
+            )
+        if kind == "s":
+            return self._texts[int(stored)]
+        if kind == "d":
+            return Dated(stored.replace("T", " ").removesuffix("Z").removesuffix(" 00:00:00"))
+        return stored in ("1", "true") if kind == "b" else error(stored)
+
+
+def _number(text: str) -> float:
+    return int(text) if text.isdecimal() else float(text)
+
+
+def _is_on(element: Element | None, name: str) -> bool:
+    return element is not None and element.get(name) in ("1", "true")
+
+
+def _text(element: Element) -> str:
+    """Without the phonetic runs."""
+    pieces = [*element.iterfind("{*}t"), *element.iterfind("{*}r/{*}t")]
+    return _unescaped("".join(piece.text or "" for piece in pieces))
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), text).replace("\r\n", "\n").strip()
+
+
+@cache
+def _position(letters: str) -> int:
+    if len(letters) > 3:
+        raise ValueError(f"no sheet has a column {letters}")
+    return sum(26**n * (ord(letter) - 64) for n, letter in enumerate(reversed(letters))) - 1

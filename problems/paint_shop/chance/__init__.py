@@ -1,0 +1,1 @@
+"""Planning where defects are known only as probabilities."""

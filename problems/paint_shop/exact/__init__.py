@@ -1,0 +1,1 @@
+"""Lower bounds, and the tree searches that prove a plan optimal."""

@@ -1,0 +1,1 @@
+"""A search for large days, which the counting bound guides."""
