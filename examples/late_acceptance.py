@@ -1,5 +1,6 @@
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 import reworklab
@@ -8,20 +9,16 @@ import reworklab
 class Params(reworklab.Params):
     memory: Annotated[int, Field(ge=1), reworklab.Tune(1, 500, log=True)] = 50
     """Steps for which a cost is remembered."""
-    stride: Annotated[int, Field(ge=1), reworklab.Tune(1, 3)] = 1
-    """Random moves in a step."""
 
 
-def late_acceptance(problem, params: Params, budget, rng):
-    """Take a step that is no worse than now, or than `memory` steps ago."""
-    budget.default_to(evaluations=20_000)
-    current = budget.evaluate(problem.start(rng))
-    history = [current.cost] * params.memory
-    while not budget.exhausted:
-        solution = current.solution
-        for _ in range(params.stride):
-            solution = problem.random_neighbour(solution, rng)
-        candidate = budget.evaluate(solution)
-        if candidate.cost <= max(current.cost, history.pop(0)):
-            current = candidate
-        history.append(current.cost)
+@reworklab.search
+def late_acceptance(walk: reworklab.Walk, params: Params) -> None:
+    """Take a move that is no worse than now, or than `memory` steps ago."""
+    history, step = np.full(params.memory, walk.cost()), 0
+    while walk.has_budget():
+        most = max(walk.cost(), history[step % params.memory])
+        trial = walk.try_move(walk.random_move(), most)
+        if trial.cost <= most:
+            walk.accept(trial)
+        history[step % params.memory] = walk.cost()
+        step += 1

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from math import inf, isfinite
 from random import Random
 from typing import Any, Literal, NamedTuple
 
-from experiments.inputs.plugins import Reference, UsersCode, users_method
+from experiments.inputs.plugins import METHODS, Reference, UsersCode, installed, users_method
 from experiments.inputs.start import Start, read_start
 from experiments.user_code import generators
-from heuristics import SEARCHES
+from heuristics.engine.search import Search
+from heuristics.methods import SEARCHES, defaults_of, run_method
 from problems.interface import (
     Budget,
     Evaluation,
@@ -26,13 +26,14 @@ from problems.interface.budget import Improvement
 from problems.interface.evaluation import plain
 from problems.interface.fields import Count, Finite, Positive, Record
 from problems.interface.sense import maximises, minimised, negated
-from problems.interface.stepwise import Stepwise, suited
+from problems.interface.stepwise import Stepwise
 from problems.published.model import Model
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Watch = Callable[[Budget[Any]], None]
 
-WARM_START_SHARE = 0.25
+LATER_SEARCHES = "late-acceptance", "vns"
+"""An installed method may have had one of these names before we did, and keeps it."""
 
 
 class Limits(Record):
@@ -52,22 +53,6 @@ class Limits(Record):
         always = "max_evaluations", "time_limit", "bound"
         limits = {name: getattr(self, name) for name in Limits.model_fields}
         return {k: limit for k, limit in limits.items() if k in always or limit is not None}
-
-
-class Json(NamedTuple):
-    text: str
-
-
-class _Unseeded(Random):
-    """Turns into `Random(seed)` at its first use. Seeding takes as long as many a construction."""
-
-    def __init__(self, seed: int) -> None:
-        self._seed = seed
-
-    def __getattribute__(self, name: str) -> Any:
-        object.__setattr__(self, "__class__", Random)
-        self.seed(vars(self).pop("_seed"))
-        return getattr(self, name)
 
 
 class Solver(NamedTuple):
@@ -129,49 +114,40 @@ def configure(
 ) -> Solver:
     """Find the method, and lay the user's parameters over the problem's and the method's own."""
     method = find_method(problem, name, code)
-    built_in = name in SEARCHES or name in problem.methods
+    built_in = method is SEARCHES.get(name) or name in problem.methods
     chosen = {**defaults_of(problem, name, params), **params}
-    if built_in and not params and isinstance(problem, Model):
-        return _by_default(method, name, *chosen.items())
     return Solver(method, validate(method.params, chosen, f"parameters of {name}"), built_in)
 
 
-@lru_cache(maxsize=64)
-def _by_default(method: Method, name: str, *defaults: tuple[str, Any]) -> Solver:
-    return Solver(method, validate(method.params, dict(defaults), f"parameters of {name}"), True)
-
-
-def defaults_of(problem: Problem[Any], name: str, params: Mapping[str, Any]) -> dict[str, Any]:
-    return {**suited(problem, name), **problem.defaults(name, params)}
-
-
 def find_method(problem: Problem[Any], name: str, code: UsersCode | None) -> Method:
-    known = problem.methods.get(name) or SEARCHES.get(name)
+    taken = name in LATER_SEARCHES and name in installed(METHODS)
+    known = problem.methods.get(name) or (None if taken else SEARCHES.get(name))
     return known or users_method(Reference(name, code), {**SEARCHES, **problem.methods})
 
 
 def solve(
+    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, start: Any = None
+) -> Result:
+    """`start` is a solution as data, to begin from."""
+    with generators.kept() if is_users(problem, solver) else nullcontext():
+        return run_once(problem, solver, seed, limits, None, start)
+
+
+def run_once(
     problem: Problem[Any],
     solver: Solver,
     seed: int,
     limits: Limits,
-    watch: Watch | None = None,
-    start: Any = None,
-    stored: bool = False,
+    watch: Watch | None,
+    start: Any,
 ) -> Result:
-    """`start` is a solution as data, to begin from.
-
-    A result that is only to be `stored` may have its solution as `Json`, and no details. It is
-    then for the caller, which makes many runs, to put the global generators back.
-    """
-    if not is_users(problem, solver):
-        problem.warm_up()
-        return _solve(problem, solver, seed, limits, watch, start, stored)
-    with nullcontext() if stored else generators.kept():
+    """As `solve`, for a caller that makes many runs and then puts the global generators back."""
+    if users := is_users(problem, solver):
         generators.reseed(seed)
-        problem.warm_up()
+    problem.warm_up()
+    if users:
         generators.reseed(seed)  # Only the first `warm_up` may have drawn.
-        return _solve(problem, solver, seed, limits, watch, start, stored)
+    return _solve(problem, solver, seed, limits, watch, start)
 
 
 def is_users(problem: Problem[Any], solver: Solver | None) -> bool:
@@ -184,15 +160,9 @@ def slack_of(problem: Problem[Any]) -> Callable[[float], float]:
 
 
 def _solve(
-    problem: Problem[Any],
-    solver: Solver,
-    seed: int,
-    limits: Limits,
-    watch: Watch | None,
-    data: Any,
-    stored: bool,
+    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None, data: Any
 ) -> Result:
-    model = problem if isinstance(problem, Model) else None
+    model, supervised = problem if isinstance(problem, Model) else None, is_users(problem, solver)
     maximise, problem = (False, model) if model else (maximises(problem), minimised(problem))
     start = None if data is None else read_start(problem, data)
     target = negated(limits.target) if maximise else limits.target
@@ -204,6 +174,7 @@ def _solve(
         target,
         limits.stall,
     )
+    budget.supervises = supervised
     if isinstance(problem, Stepwise):
         problem._equip(budget)
     if start:
@@ -218,12 +189,9 @@ def _solve(
         )
     budget.answer_bound = budget.bound  # The problem's own, which no method has paid for.
     if not (reason or (start and budget.exhausted)):
-        rng = _Unseeded(seed) if model and solver.built_in else Random(seed)
-        _run(problem, solver, budget, rng)
-        if limits.stall and not (limits.max_evaluations or limits.time_limit):
-            _run_to_stall(problem, solver, budget, rng)
+        _run(problem, solver, budget, Random(seed), limits)
     budget.message = _joined(_why_stopped(budget, limits), start and start.remark, budget.message)
-    result = _conclude(problem, budget, start, maximise, stored)
+    result = _conclude(problem, budget, start, maximise)
     return _turned(result) if maximise else result
 
 
@@ -239,27 +207,28 @@ def _turned(result: Result) -> Result:
     )
 
 
-def _run(problem: Problem[Any], solver: Solver, budget: Budget[Any], rng: Random) -> None:
-    if solver.method.after:
-        with budget.share(WARM_START_SHARE):
-            _run(problem, configure(problem, solver.method.after, {}), budget, rng)
-    solver.method.run(problem, solver.params, budget, rng)
-
-
-def _run_to_stall(problem: Problem[Any], solver: Solver, budget: Budget[Any], rng: Random) -> None:
-    """A search paces itself by a limit, so its default one is doubled as often as it takes."""
-    searches = solver.method in SEARCHES.values()
-    while searches and budget.exhausted and not (budget.stalled or budget.on_target):
-        budget.max_evaluations *= 2
-        budget.time_limit *= 2
-        _run(problem, solver, budget, rng)
+def _run(
+    problem: Problem[Any], solver: Solver, budget: Budget[Any], rng: Random, limits: Limits
+) -> None:
+    """A search paces itself by a limit. To reach a stall, its default one is doubled as needed."""
+    method, budget.context = solver.method, (problem, rng)
+    try:
+        run_method(problem, method, solver.params, budget, rng)
+        if limits.stall and not (limits.max_evaluations or limits.time_limit):
+            searches = isinstance(method, Search) or method in SEARCHES.values()
+            while searches and budget.exhausted and not (budget.stalled or budget.on_target):
+                budget.max_evaluations *= 2
+                budget.time_limit *= 2
+                run_method(problem, method, solver.params, budget, rng)
+    finally:
+        budget.workspace.clear()  # Its walks refer to the budget, and would keep the problem alive.
 
 
 def _why_stopped(budget: Budget[Any], limits: Limits) -> str | None:
     if budget.proved:
         return None
-    if budget.best is None and budget.penalty and budget.penalty.nearest < inf:
-        budget.details["least_violation"] = nearest = float(budget.penalty.nearest)
+    if budget.best is None and budget.penalty and budget.penalty.least_violation < inf:
+        budget.details["least_violation"] = nearest = float(budget.penalty.least_violation)
         return f"found nothing feasible; the least violation was {nearest:.10g}"
     if budget.on_target and budget.answer and budget.answer.cost <= budget.target:
         return f"stopped at the target of {limits.target:.15g}"
@@ -276,7 +245,7 @@ def _joined(*remarks: str | None) -> str | None:
 
 
 def _conclude(
-    problem: Problem[Any], budget: Budget[Any], start: Start | None, maximise: bool, stored: bool
+    problem: Problem[Any], budget: Budget[Any], start: Start | None, maximise: bool
 ) -> Result:
     """Re-check the best solution from within the limits, and claim no more than is proved."""
     seconds, overrun, bound = budget.seconds, budget.overrun, budget.answer_bound
@@ -286,9 +255,6 @@ def _conclude(
         model = problem if isinstance(problem, Model) else None
         if start and start.given and len(budget.trace) == 1:
             data, checked = start.data, start.given
-        elif stored and model and not model.estimated:
-            text, checked = model._stored(budget.answer.solution)
-            data = Json(text)
         else:
             data = problem.to_data(budget.answer.solution)
             checked = problem.recheck(budget.answer.solution, data)
@@ -321,6 +287,7 @@ def _confirmed(checked: Evaluation, cost: float, budget: Budget[Any], maximise: 
 
     if not confirms(cost):
         hint = "; it gets a maximised objective negated, and must report it so" * maximise
+        hint += "; was the solution changed in place after it was evaluated?" * budget.supervises
         raise RunError(f"the method's cost {cost} re-checks as {objective}{hint}")
     if objective < budget.bound and not confirms(budget.bound):
         if maximise:

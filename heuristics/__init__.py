@@ -1,15 +1,9 @@
-"""The generic searches, one a file. They know the problem interface and no model. Internal."""
+"""The generic searches, one a file. They know the walk, and no model or space."""
 
-from heuristics import annealing, auto, evolution, hill_climbing, ils, lns, random_search, tabu
-from problems.interface import Method
+from heuristics import methods
+from heuristics.methods import SEARCHES
+from problems.interface import Budget
 
-SEARCHES: dict[str, Method] = {
-    "auto": auto.METHOD,
-    "hill-climbing": hill_climbing.METHOD,
-    "tabu": tabu.METHOD,
-    "evolution": evolution.METHOD,
-    "annealing": annealing.METHOD,
-    "ils": ils.METHOD,
-    "lns": lns.METHOD,
-    "random": random_search.METHOD,
-}
+__all__ = ["SEARCHES"]
+
+Budget.engine = methods

@@ -1,73 +1,95 @@
-"""Its inner loop is in problems/interface/loops/annealing.py."""
+"""Simulated annealing, after Kirkpatrick, Gelatt and Vecchi (1983).
+
+for each round:
+    go to the best solution, and measure the typical change that a move makes
+    while the temperature T falls geometrically from heat * that change:
+        try a random move, and accept it with probability min(1, exp(-rise / T))
+"""
 
 from math import inf
-from random import Random
-from statistics import median
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
-from heuristics.beginning import first_solution, repriced
-from problems.interface import Budget, Method, Params, Problem, S, Scored, Tune
-from problems.interface.budget import DEFAULT_EVALUATIONS
-from problems.interface.fields import Count, Positive
-from problems.interface.loops.annealing import cool
-from problems.interface.stepwise import lists_moves, walk_from
+from heuristics.engine.penalty import STEP, StepPenaltyParams
+from heuristics.engine.python import unless_own_anneal
+from heuristics.engine.search import search
+from heuristics.engine.walk import Walk
+from problems.interface import Count, Params, Positive, Tune
+from problems.interface.fields import NonNegative
+from problems.interface.rounding import SUM_ERROR
 
-PROBES = 60
-MAX_STRETCH = 5_000
-"""The most moves at one temperature."""
+PROBES, PROBING_SHARE = 60, 0.1
 
 
-class AnnealingParams(Params):
+class AnnealingParams(StepPenaltyParams):
     heat: Annotated[Positive, Tune(0.01, 10, log=True)] = 0.3
     """The first temperature of a round, in units of the median change that a move makes."""
     cooling: Annotated[Positive, Field(le=1), Tune(1e-5, 0.5, log=True)] = 0.003
     """The last temperature of a round, as a share of its first."""
     rounds: Annotated[Count, Field(le=10_000), Tune(1, 10, log=True)] = 2
     """Times to cool; each round after the first reheats the best solution."""
+    temperature: NonNegative = 0.0
+    """The first temperature in units of the cost. Unless it is 0, it takes the place of `heat`."""
 
 
-def annealing(problem: Problem[S], params: AnnealingParams, budget: Budget[S], rng: Random) -> None:
+@search
+def annealing(walk: Walk, params: AnnealingParams) -> None:
     """Take random moves, uphill ones less and less often as the budget runs out."""
-    budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    current = first_solution(problem, budget, rng)
-    while budget.best is None and budget.penalty is None and not budget.exhausted:
-        current = problem.anneal(current, budget, rng, PROBES, 0.0)
-        if budget.best is None and not budget.exhausted:
-            current = budget.evaluate(problem.random_solution(rng))
+    first_evaluation = walk.evaluations()
     for rounds_left in range(params.rounds, 0, -1):
-        with budget.share(1 / rounds_left):
-            if not budget.exhausted:
-                current = _cool(problem, budget.best or current, params, budget, rng)
+        walk.go_to_best()
+        end = walk.progress() + (1 - walk.progress()) / rounds_left
+        first, begun = 0.0, 0.0
+        while walk.has_budget() and (walk.progress() < end or rounds_left == 1):
+            if first == 0 and walk.cost() < inf:
+                first = params.temperature or params.heat * median_change(walk, end)
+                begun = walk.progress()
+            spent = min(1.0, (walk.progress() - begun) / max(end - begun, 1e-9))
+            # A sweep at one temperature is short beside the run so far.
+            moves = min(10 + (walk.evaluations() - first_evaluation) // 40, STEP)
+            metropolis(walk, moves if first else PROBES, first * params.cooling**spent)
+            walk.adapt_penalty(params.penalty)
+            if walk.cost() == inf:
+                walk.restart()
 
 
-def _cool(
-    problem: Problem[S], current: Scored[S], params: AnnealingParams, budget: Budget[S], rng: Random
-) -> Scored[S]:
-    first = params.heat * _typical_change(problem, current, budget, rng)
-    if lists_moves(problem, budget):
-        (walk := walk_from(problem, current, budget)).run(cool, rng, first, float(params.cooling))
-        return walk.position
-    begun, spent = budget.progress, budget.evaluations
-    while not budget.exhausted:
-        heat = first * params.cooling ** ((budget.progress - begun) / (1 - begun))
-        # A stretch is short beside the moves so far, however long a move takes.
-        stretch = min(10 + (budget.evaluations - spent) // 40, MAX_STRETCH)
-        current = problem.anneal(current, budget, rng, stretch, heat)
-    return current
+@unless_own_anneal
+def metropolis(walk: Walk, moves: int, temperature: float) -> None:
+    """Try so many random moves at one temperature."""
+    for _ in range(moves):
+        if not walk.has_budget():
+            break
+        move = walk.random_move()
+        most = walk.cost() + temperature * walk.random_exponential()
+        trial = walk.try_move(move, most)
+        if trial.cost <= most:
+            walk.accept(trial)
 
 
-def _typical_change(
-    problem: Problem[S], origin: Scored[S], budget: Budget[S], rng: Random
-) -> float:
-    changes, origin = [], repriced(origin, budget)
-    with budget.share(0.1, PROBES):
-        while not budget.exhausted:
-            probe = budget.evaluate(problem.random_neighbour(origin.solution, rng))
-            if budget.slack(origin.cost) < (change := abs(probe.cost - origin.cost)) < inf:
-                changes.append(change)
-    return median(changes) if changes else 0.01 * abs(origin.cost)
+def median_change(walk: Walk, end: float) -> float:
+    """Of a few moves that change the cost; they take a small share of the budget up to `end`."""
+    changes, count, cost = np.empty(PROBES), 0, walk.cost()
+    stop = walk.progress() + PROBING_SHARE * (end - walk.progress())
+    for _ in range(PROBES):
+        change = abs(walk.try_move(walk.random_move()).cost - cost)
+        if SUM_ERROR * abs(cost) < change < inf:
+            place, count = count, count + 1
+            while place and changes[place - 1] > change:  # Numba is slow to compile a sort.
+                changes[place], place = changes[place - 1], place - 1
+            changes[place] = change
+        if walk.progress() >= stop:
+            break
+    return float(changes[count // 2]) if count else 0.01 * abs(cost) or 1e-300
 
 
-METHOD = Method(annealing, AnnealingParams)
+class Sweep(Params):
+    moves: int
+    temperature: float
+
+
+@search
+def sweep(walk: Walk, params: Sweep) -> None:
+    """Moves at one temperature, with which the models' own methods anneal and descend."""
+    metropolis(walk, params.moves, params.temperature)

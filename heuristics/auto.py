@@ -1,10 +1,10 @@
+"""The default method: the problem's exact method where that is quick, and then a search."""
+
 from math import inf
 from random import Random
 from typing import Annotated, Literal
 
-from heuristics import annealing, evolution, ils, lns, tabu
-from problems.interface import Budget, InputError, Method, Params, Problem, S, Share, Tune, validate
-from problems.interface.stepwise import Stepwise, suited
+from problems.interface import Budget, InputError, Method, Params, Problem, S, Share, Tune
 
 DEFAULT_SECONDS = 2.0
 OPTIMISM = 3
@@ -13,7 +13,6 @@ BOLDNESS = 100
 """The same for an exact method that measures its progress, and gives up when that is too slow."""
 OPENING_SHARE = 0.1
 """For the search, before a doubtful attempt: a good solution to beat lets that prune more."""
-SEARCHES = {"annealing": annealing, "evolution": evolution, "tabu": tabu, "ils": ils, "lns": lns}
 Search = Literal["annealing", "evolution", "tabu", "ils", "lns", "guided"]
 
 
@@ -52,19 +51,7 @@ def _try_exact(
 
 
 def _run_search(problem: Problem[S], name: str, budget: Budget[S], rng: Random) -> None:
-    budget.message, search, chosen = None, _search(problem, name), suited(problem, name)
-    if isinstance(problem, Stepwise):
-        chosen = {**chosen, **problem.defaults(name, {})}
-    search.run(problem, validate(search.params, chosen, f"parameters of {name}"), budget, rng)
-
-
-def _search(problem: Problem[S], name: str) -> Method:
-    if name in SEARCHES:
-        method: Method = SEARCHES[name].METHOD
-        return method
-    if name not in problem.methods:
+    if name == "guided" and name not in problem.methods:
         raise InputError(f"parameters of auto: search: this problem has no method {name!r}")
-    return problem.methods[name]
-
-
-METHOD = Method(auto, AutoParams)
+    budget.message = None
+    budget.engine.run(problem, name, {}, budget, rng)

@@ -1,13 +1,17 @@
-"""Iterated local search, after Lourenço, Martin and Stützle (2003)."""
+"""Iterated local search, after Lourenço, Martin and Stützle (2003).
 
-from random import Random
-from typing import Annotated, Any
+descend to a local optimum, and keep it
+repeat:
+    kick the solution by a few random moves, and descend again
+    keep the new local optimum if the acceptance rule says so, and else go back
+"""
 
-from heuristics.acceptance import AcceptanceParams, Rule, settle
-from heuristics.beginning import first_solution
-from problems.interface import DEFAULT_EVALUATIONS, Budget, Count, Method, Problem, S, Tune
-from problems.interface.loops import steps
-from problems.interface.stepwise import walk_from
+from typing import Annotated
+
+from heuristics.engine.acceptance import AcceptanceParams, accept_or_restore
+from heuristics.engine.search import search
+from heuristics.engine.walk import Walk
+from problems.interface import Count, Tune
 
 
 class IlsParams(AcceptanceParams):
@@ -17,21 +21,14 @@ class IlsParams(AcceptanceParams):
     """A descent by random moves ends after this many without gain."""
 
 
-def ils(problem: Problem[S], params: IlsParams, budget: Budget[S], rng: Random) -> None:
+@search
+def ils(walk: Walk, params: IlsParams) -> None:
     """Iterated local search: kick a local optimum, descend, and accept or go back."""
-    budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    walk = walk_from(problem, first_solution(problem, budget, rng), budget)
-    walk.run(_iterate, rng, params.kick, params.patience, params.rule)
-
-
-def _iterate(walk: Any, kick: int, patience: int, rule: Rule) -> None:
-    steps.descend(walk, patience)
-    steps.keep(walk)
+    walk.descend(params.patience)
+    walk.keep()
     typical_rise = 0.0
-    while steps.going(walk):
-        steps.kick(walk, kick)
-        steps.descend(walk, patience)
-        typical_rise = settle(walk, rule, typical_rise)
-
-
-METHOD = Method(ils, IlsParams)
+    while walk.has_budget():
+        walk.kick(params.kick)
+        walk.descend(params.patience)
+        typical_rise = accept_or_restore(walk, params.acceptance, typical_rise)
+        walk.adapt_penalty(params.penalty)

@@ -1,13 +1,27 @@
-"""Large neighbourhood search. With a best insertion it is Ruiz and Stützle's iterated greedy."""
+"""Adaptive large neighbourhood search, after Ropke and Pisinger (2006).
 
-from random import Random
+    repeat:
+        draw a pair of a destroy and a repair operator, by their weights
+        take `remove` parts out of the solution, put them back, and descend
+        keep the result if the acceptance rule says so, and else go back
+        move the pair's weight towards the reward that it has just earned
+
+With a best insertion as its repair, it is the iterated greedy of Ruiz and Stützle (2007).
+"""
+
 from typing import Annotated, Any
 
-from heuristics.acceptance import AcceptanceParams, Rule, settle
-from heuristics.beginning import first_solution
-from problems.interface import DEFAULT_EVALUATIONS, Budget, Count, Method, Problem, S, Tune, Whole
-from problems.interface.loops import steps
-from problems.interface.stepwise import rebuilder_of
+import numpy as np
+
+from heuristics.engine.acceptance import AcceptanceParams, accept_or_restore
+from heuristics.engine.search import search
+from heuristics.engine.walk import Walk
+from problems.interface import Count, Share, Tune, Whole
+
+NEW_BEST, BETTER, ACCEPTED = 10.0, 3.0, 1.0
+"""The rewards for a new best solution, one better than the kept one, and another that is kept."""
+LEAST_SHARE = 0.02
+"""No weight counts for less than this share of the greatest, so that each pair is tried again."""
 
 
 class LnsParams(AcceptanceParams):
@@ -15,24 +29,37 @@ class LnsParams(AcceptanceParams):
     """Parts that are taken out of a solution."""
     patience: Annotated[Whole, Tune(0, 1_000)] = 0
     """A descent follows each repair, unless this is 0. By random moves, it ends as in `ils`."""
+    reaction: Annotated[Share, Tune(0, 0.5)] = 0.02
+    """How far a weight moves towards the latest reward; 0 keeps the first weights."""
 
 
-def lns(problem: Problem[S], params: LnsParams, budget: Budget[S], rng: Random) -> None:
+@search
+def lns(walk: Walk, params: LnsParams) -> None:
     """Large neighbourhood search: destroy, repair, descend, and accept or go back."""
-    walk = rebuilder_of(problem, budget)
-    budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    walk.go_to(first_solution(problem, budget, rng))
-    walk.run(_iterate, rng, params.remove, params.patience, params.rule)
+    destroyers, typical_rise = walk.destroy_operators(), 0.0
+    weights = np.empty(destroyers * walk.repair_operators())
+    for pair in range(len(weights)):  # A problem lists its most promising operators first.
+        weights[pair] = 1 / (1 + pair) ** 2
+    while walk.has_budget():
+        pair, best, kept = draw_by_weight(walk, weights), walk.best_cost(), walk.kept_cost()
+        walk.rebuild(params.remove, pair % destroyers, pair // destroyers)
+        if params.patience:
+            walk.descend(params.patience)
+        typical_rise = accept_or_restore(walk, params.acceptance, typical_rise)
+        reward = BETTER if walk.cost() < kept else ACCEPTED if walk.cost() > kept else 0.0
+        reward = NEW_BEST if walk.best_cost() < best else reward
+        weights[pair] += params.reaction * (reward - weights[pair])
+        walk.adapt_penalty(params.penalty)
 
 
-def _iterate(walk: Any, remove: int, patience: int, rule: Rule) -> None:
-    steps.keep(walk)
-    typical_rise = 0.0
-    while steps.going(walk):
-        steps.rebuild(walk, remove)
-        if patience:
-            steps.descend(walk, patience)
-        typical_rise = settle(walk, rule, typical_rise)
-
-
-METHOD = Method(lns, LnsParams)
+def draw_by_weight(walk: Walk, weights: Any) -> int:
+    greatest = total = 0.0
+    for weight in weights:
+        greatest = max(greatest, weight)
+    chosen = 0
+    for index in range(len(weights)):
+        weight = max(weights[index], LEAST_SHARE * greatest, 1e-300)
+        total += weight
+        if index and walk.random() * total < weight:
+            chosen = index
+    return chosen

@@ -1,24 +1,16 @@
-from random import Random
-from typing import Any
+"""Random search, the baseline that any method should beat.
 
-from problems.interface import DEFAULT_EVALUATIONS, Budget, Method, Params, Problem, S
-from problems.interface.loops import steps
-from problems.interface.stepwise import walk_from, walk_of
+repeat:
+    cost a random solution
+"""
+
+from heuristics.engine.search import search
+from heuristics.engine.walk import Walk
+from problems.interface import Params
 
 
-def random_search(problem: Problem[S], params: Params, budget: Budget[S], rng: Random) -> None:
+@search(random_start=True)
+def random_search(walk: Walk, params: Params) -> None:
     """Draw random solutions and keep the best: the baseline."""
-    budget.default_to(evaluations=DEFAULT_EVALUATIONS)
-    scatters = walk_of(problem, budget).scatters
-    while not budget.exhausted or not (budget.evaluations or budget.proved):
-        drawn = budget.evaluate(problem.random_solution(rng))
-        if scatters:
-            walk_from(problem, drawn, budget).run(_scatter, rng)
-
-
-def _scatter(walk: Any) -> None:
-    while steps.going(walk):
-        steps.scatter(walk)
-
-
-METHOD = Method(random_search)
+    while walk.has_budget():
+        walk.restart()

@@ -1,20 +1,24 @@
-"""Its step is in problems/interface/loops/neighbourhood.py."""
+"""Tabu search, after Glover (1989), with restarts.
 
-from collections import deque
-from collections.abc import Hashable
+    for each start:
+        until `patience` steps in a row have not improved on the best since this start:
+            step to the best neighbour that is not tabu, even if it is worse
+            make the way back tabu for `tenure` steps
+
+On the paint shop's listed moves, without restarts, it is the tabu search of Jaehn et al. (2014).
+"""
+
 from math import inf
-from random import Random
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from heuristics.beginning import adapt_to
-from heuristics.neighbourhood import NeighbourhoodParams, best_move, starts
-from problems.interface import Budget, Count, Method, Problem, S, Scored, Taboo, Tune
-from problems.interface.loops import steps
-from problems.interface.penalty import BY_STEP
-from problems.interface.stepwise import lists_moves, walk_at_once, walk_from
+from heuristics.engine.penalty import StepPenaltyParams
+from heuristics.engine.search import search
+from heuristics.engine.walk import Walk
+from heuristics.restarts import NeighbourhoodParams, start_again
+from problems.interface import Count, Tune
 
 
-class TabuParams(NeighbourhoodParams):
+class TabuParams(StepPenaltyParams, NeighbourhoodParams):
     tenure: Annotated[Count, Tune(1, 100, log=True)] = 10
     """Steps for which something stays tabu."""
     patience: Annotated[Count, Tune(5, 500, log=True)] = 30
@@ -24,55 +28,26 @@ class TabuParams(NeighbourhoodParams):
     aspiration: Annotated[bool, Tune(when=("memory", "attributes"))] = True
     """Allow a tabu neighbour that beats the best solution so far."""
 
+    @property
+    def by_attributes(self) -> bool:
+        return self.memory == "attributes"
 
-def tabu(problem: Problem[S], params: TabuParams, budget: Budget[S], rng: Random) -> None:
+
+@search
+def tabu(walk: Walk, params: TabuParams) -> None:
     """Step to the best neighbour that is not tabu, even if it is worse."""
-    in_place = lists_moves(problem, budget)
-    plain = params.sample is None and params.memory == "solutions"
-    for start in starts(problem, params, budget, rng):
-        if in_place:
-            walk, by_traits = walk_from(problem, start, budget), params.memory == "attributes"
-            memory = walk.memory(Taboo([] if by_traits else [0] * params.tenure))
-            settings = params.sample or 0, params.tenure, params.patience, params.aspiration
-            walk.run(_walk_in_place, rng, memory, *settings)
-        elif not (plain and walk_at_once(problem, start, budget, params.tenure, params.patience)):
-            _walk(problem, start, params, budget, rng)
-
-
-def _walk_in_place(
-    walk: Any, memory: Any, sample: int, tenure: int, patience: int, aspiration: bool
-) -> None:
-    best, stale = steps.cost(walk), 0
-    while stale < patience:
-        step = best_move(walk, sample, inf, steps.aspiring(walk, memory, aspiration))
-        if step.cost == inf:
-            return
-        steps.forbid_return(walk, step.move, tenure, memory)
-        steps.take(walk, step)
-        steps.adapt(walk, BY_STEP)
-        best, stale = (steps.cost(walk), 0) if steps.cost(walk) < best else (best, stale + 1)
-
-
-def _walk(
-    problem: Problem[S], current: Scored[S], params: TabuParams, budget: Budget[S], rng: Random
-) -> None:
-    visited = deque([problem.key(current.solution)], maxlen=params.tenure)
-    given_up: deque[set[Hashable]] = deque(maxlen=params.tenure)
-    best, stale, patience, sample = current.cost, 0, params.patience, params.sample
-    aspiring, by_traits = params.aspiration, params.memory == "attributes"
-    while stale < patience and not budget.exhausted:
-        taboo = Taboo(visited, set().union(*given_up), budget.best_cost if aspiring else -inf)
-        step = problem.best_neighbour(current.solution, budget, rng, sample, taboo)
-        if step is None:
-            return
-        if by_traits:
-            traits = problem.attributes(step.solution)
-            given_up.append(problem.attributes(current.solution))
-            for earlier in given_up:
-                earlier -= traits
-        adapt_to((current := step).solution, budget, BY_STEP)
-        visited.append(problem.key(current.solution))
-        best, stale = (current.cost, 0) if current.cost < best else (best, stale + 1)
-
-
-METHOD = Method(tabu, TabuParams)
+    for start in range(params.starts):
+        if start:
+            start_again(walk, params)
+        walk.set_tabu(params.tenure, params.by_attributes, params.aspiration)
+        least, idle = walk.cost(), 0
+        while idle < params.patience:
+            step = walk.best_move(inf, params.sample)
+            if step.cost == inf:
+                break
+            walk.forbid_return(step)
+            walk.accept(step)
+            walk.adapt_penalty(params.penalty)
+            least, idle = (walk.cost(), 0) if walk.cost() < least else (least, idle + 1)
+        if not walk.has_budget():
+            break

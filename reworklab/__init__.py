@@ -9,10 +9,13 @@ from reworklab import _checkout  # noqa: F401
 # isort: split
 from experiments.inputs.load import load
 from experiments.solve import Result
+from heuristics.engine.penalty import Penalty
+from heuristics.engine.search import search
+from heuristics.engine.walk import Trial, Walk
 from problems.interface import Budget, Evaluation, Method, Params, Problem, Span, Tune
 from problems.interface.errors import InputError, InputWarning, RunError
 from problems.interface.stepwise import Stepwise
-from reworklab import moves
+from reworklab import moves, searches
 from reworklab.api import (
     evaluate,
     export,
@@ -28,6 +31,7 @@ from reworklab.plant import estimate, sample, simulate
 
 if TYPE_CHECKING:
     from experiments.check import check_problem
+    from reworklab import analysis as analysis
     from reworklab.spaces import Bits, Permutation
 
 __version__ = version("reworklab")
@@ -40,13 +44,16 @@ __all__ = [
     "InputWarning",
     "Method",
     "Params",
+    "Penalty",
     "Permutation",
     "Problem",
     "Result",
     "RunError",
     "Span",
     "Stepwise",
+    "Trial",
     "Tune",
+    "Walk",
     "__version__",
     "check_problem",
     "estimate",
@@ -60,13 +67,15 @@ __all__ = [
     "run_study",
     "sample",
     "save_timeline",
+    "search",
+    "searches",
     "simulate",
     "solve",
     "tune",
 ]
 
 
-def __getattr__(name: str) -> Any:
+def _load_late(name: str) -> Any:
     """What is slow to load, as pandas and numba are, waits for its first use."""
     if name in ("Bits", "Permutation"):
         return getattr(import_module("reworklab.spaces"), name)
@@ -77,3 +86,7 @@ def __getattr__(name: str) -> Any:
     if name != "analysis":
         raise AttributeError(f"module 'reworklab' has no attribute {name!r}")
     return import_module("reworklab.analysis")
+
+
+if not TYPE_CHECKING:  # Or a type checker would accept any name.
+    __getattr__ = _load_late

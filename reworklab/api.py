@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from experiments.files.documents import Document, PathLike
 from experiments.inputs.load import load
-from experiments.inputs.plugins import Reference, as_method
+from experiments.inputs.plugins import Reference
 from experiments.outputs.plans.judged import judge, view_of
 from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
 from experiments.solve import Limits, Result, Solver, configure, find_method
 from experiments.solve import solve as run_once
 from problems.interface import Evaluation, Method, Problem, validate
+from problems.interface.method import as_method
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +72,7 @@ def solve_with(
     if isinstance(method, str):
         solver = configure(problem, method, params, Reference.of(method, _HERE, "method").code)
     else:
-        own = method if isinstance(method, Method) else as_method(method, "method")
+        own = as_method(method, "method")
         solver = Solver(own, validate(own.params, dict(params), "parameters"))
     result = run_once(problem, solver, settings.seed, settings, start=start)
     if checklist := view_of(problem).checklist():
@@ -153,7 +154,7 @@ def tune(
 def _takes(problem: Problem[Any], method: AnyMethod, parameter: str) -> bool:
     if isinstance(method, str):
         method = find_method(problem, method, Reference.of(method, _HERE, "method").code)
-    schema = (method if isinstance(method, Method) else as_method(method, "method")).params
+    schema = as_method(method, "method").params
     names = {*schema.model_fields, *(field.alias for field in schema.model_fields.values())}
     return parameter in names or schema.model_config.get("extra") == "allow"
 

@@ -9,6 +9,7 @@ from typing import Any
 from experiments.check.samples import Sampler
 from problems.interface.rounding import agree
 from problems.interface.sense import maximises
+from problems.interface.stepwise import operators
 
 RECOUNT = "make it the change that a recount gives, for moves at the ends and side by side too"
 WALKS, STEPS = 6, 40
@@ -74,8 +75,9 @@ def check_steps(sampler: Sampler, rng: Random, going: Callable[[], bool]) -> Non
         return moved
 
     def try_repair(solution: Any) -> None:
-        rest = watch.run("destroy", lambda: problem.destroy(solution, 2, rng), [solution])
-        repaired = watch.run("repair", lambda: problem.repair(rest, rng), [solution])
+        destroy, repair = (rng.choice(operators(problem, name)) for name in ("destroy", "repair"))
+        rest = watch.run("destroy", lambda: destroy(solution, 2, rng), [solution])
+        repaired = watch.run("repair", lambda: repair(rest, rng), [solution])
         sampler.inspect(repaired, "repair")
 
     for _ in range(WALKS):

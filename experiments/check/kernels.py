@@ -14,11 +14,11 @@ import numpy as np
 from experiments.check.deltas import RECOUNT, Judged, delta_fault
 from experiments.check.watch import UnusableError, Watch
 from problems.compiled import Array
+from problems.compiled.functions import Manner, as_kernel
 from problems.interface import InputError
 from problems.interface.rounding import agree
-from problems.spaces.changes import apply_to, is_solution
-from problems.spaces.kinds import FLIP, INSERT, NAMES, REVERSE, SHIFT, SWAP, Move
-from problems.spaces.program import program_of
+from problems.spaces.changes import apply_to
+from problems.spaces.kinds import FLIP, INSERT, NAMES, REVERSE, SHIFT, Move
 from problems.spaces.space import Space
 
 WALKS, STEPS = 6, 60
@@ -29,9 +29,9 @@ MOST_PLACES = 200
 class Kernels:
     def __init__(self, problem: Space, watch: Watch, rng: Random) -> None:
         self.problem, self.watch, self.rng = problem, watch, rng
-        self.shape = problem._shape()._replace(checked=True)
-        self.program = program_of(type(problem), self.shape)
-        self.has, self.data = self.program.functions, deepcopy(problem.data)
+        problem._renew()
+        self.landscape = problem._new_landscape(kernels := problem._compiled_kernels())
+        self.has, self.data = kernels.functions, deepcopy(problem.data)
 
     def check(self, seconds: float) -> None:
         """Leaves the findings with the watch. The first walk, which compiles, is not timed."""
@@ -48,9 +48,10 @@ class Kernels:
 
     def _call(self, name: str, *arguments: Any, changes: int | None = None) -> Any:
         """It may change its state, and its argument number `changes`."""
+        kernel = as_kernel(self.rng.choice(self.has[name]), Manner(checked=True), for_python=True)
         held = {n: a.copy() for n, a in enumerate(arguments) if _is_solution_like(a, name, n)}
         try:
-            result = self.program.call(name, self.data, *arguments)
+            result = kernel(self.data, *arguments)
         except InputError:
             raise
         except IndexError:
@@ -92,9 +93,9 @@ class Kernels:
         return state
 
     def _ring(self, order: Array) -> None:
-        if self.shape.ring:
+        if self.problem._is_ring():
             turned = np.roll(order, self.rng.randrange(1, len(order)))
-            turned = turned[::-1].copy() if REVERSE in self.shape.kinds else turned
+            turned = turned[::-1].copy() if REVERSE in self.problem._move_kinds() else turned
             if not all(map(agree, self._judged(order), self._judged(turned))):
                 fault = "is True, but the objective changes when an order is rotated or reversed"
                 self.watch.note("ring", "claim", fault, "leave it out, or REVERSE out of `moves`")
@@ -135,21 +136,19 @@ class Kernels:
 
     def _move(self, solution: Array) -> Move:
         """Mistakes hide at the ends, and where places lie side by side."""
-        size, rng, kind = len(solution), self.rng, self.rng.choice(self.shape.kinds)
+        size, rng, kind = len(solution), self.rng, self.rng.choice(self.problem._move_kinds())
+        self.landscape.current[:] = solution
         for _ in range(100):
             ends, first = size + (kind == SHIFT), rng.randrange(size)
             places = 0, ends - 1, first, (first + 1) % ends, *(rng.randrange(ends) for _ in "123")
             i, j, k = rng.sample(places, 3)
             if kind == SHIFT:
                 i, j, k = sorted((i, j, k))
-                proper = i < j < k and not (self.shape.ring and k - i == size)
             else:
-                i, j, k = (i, j, 0) if kind == INSERT else (min(i, j), max(i, j), 0)
-                whole = self.shape.ring and kind != SWAP and abs(i - j) == size - 1
-                proper = solution[i] != solution[j] and not whole
-            if kind == FLIP or proper:
-                return Move(kind, i, i if kind == FLIP else j, k)
-        return Move(FLIP if self.shape.bits else SWAP, 0, 0, 0)
+                i, j = (i, i) if kind == FLIP else (i, j) if kind == INSERT else sorted((i, j))
+            if self.landscape.is_proper(move := Move(kind, i, j, k * (kind == SHIFT))):
+                return move
+        return self.landscape.no_move()
 
     def _insertion(self, order: Array) -> None:
         if "best_insertion" not in self.has:
@@ -190,12 +189,9 @@ class Kernels:
                 self.watch.note("destroy", "place", f"returns {brief(removed.tolist())}", fix)
                 return
         if "repair" in self.has:
-            if self.shape.bits:
-                solution[removed] = 0
-            else:
-                solution = np.concatenate([solution[~np.isin(solution, removed)], removed])
+            solution = self.problem._taken_out(solution, removed)
             self._call("repair", solution, removed, changes=0)
-            if not is_solution(solution, self.shape.bits):
+            if not self.problem._lies_in_space(solution):
                 fault = f"leaves {brief(solution.tolist())}, which is no solution"
                 self.watch.note("repair", "solution", fault, "put each removed element back once")
 

@@ -15,7 +15,8 @@ from experiments.user_code.definitions import Defined, Definitions, name_of
 from experiments.user_code.modules import module_of
 from experiments.user_code.sources import Code
 from problems import registry
-from problems.interface import InputError, Method, Params, Problem, unknown
+from problems.interface import InputError, Method, Problem, unknown
+from problems.interface.method import as_method
 
 PROBLEMS, METHODS = "reworklab.problems", "reworklab.methods"
 UsersCode = Code | Defined
@@ -91,21 +92,7 @@ def _family(problem: Reference) -> Family:
 
 
 def users_method(method: Reference, built_in: Iterable[str]) -> Method:
-    found = _find(method, "method", METHODS, built_in)
-    return found if isinstance(found, Method) else as_method(found, method.name)
-
-
-def as_method(function: Any, name: str) -> Method:
-    """A plain function as a method; the annotation of its second argument declares its params."""
-    try:
-        signature = inspect.signature(function, eval_str=True)
-        _, params, *_ = signature.bind(*range(4)).arguments
-    except (TypeError, ValueError, NameError) as error:
-        form = "a reworklab.Method, or a function of (problem, params, budget, rng)"
-        raise InputError(f"{name}: should be {form}: {error}") from None
-    schema = signature.parameters[params].annotation
-    declared = inspect.isclass(schema) and issubclass(schema, Params)
-    return Method(function, schema if declared else Params)
+    return as_method(_find(method, "method", METHODS, built_in), method.name)
 
 
 @cache

@@ -36,9 +36,6 @@ class FileInstance(NamedTuple):
     def columns(self) -> dict[str, Any]:
         return {}
 
-    def by_short_cut(self) -> None:
-        return None
-
 
 @dataclass(frozen=True)
 class InstanceFiles:

@@ -20,6 +20,7 @@ from experiments.tuning.dimensions import (
 from experiments.tuning.parameters import Parameters
 from experiments.tuning.rules import Rule
 from problems.interface import InputError, Problem, Tune, unknown, validate
+from problems.interface.problem import overrides
 
 Values = dict[str, Any]
 LATER_CHOICE = "guided"
@@ -62,6 +63,8 @@ class Space:
         found: dict[str, Dimension] = {}
         for name, spec in fields.items():
             tune, place, own = declaration(spec), f"{source}: space.{name}", stated.get(name)
+            if tune and tune.only_with and problem and not overrides(problem, tune.only_with):
+                tune = None
             if name not in fixed and (tune or own):
                 tune, own = tune or Tune(), own or Stated()
                 when = _conditions(tune, own, fields, place)

@@ -160,16 +160,23 @@ def _fresh_numba_cache(source: Source, code: Code) -> Iterator[str]:
     if "cache" not in source.text or not any("numba" in each.text for each in code.sources):
         yield source.path
         return
-    from problems.compiled.cache import caching_in, folder_for
+    import numba
 
-    folder, file = folder_for("own", sha256(repr(code).encode()).hexdigest()), Path(source.path)
+    from problems.compiled.cache import cache_folder
+
+    folder, file = cache_folder(), Path(source.path)
+    folder = folder and folder / f"own-{sha256(repr(code).encode()).hexdigest()[:16]}"
     if folder and not file.exists():  # Numba caches only what has a file.
-        (file := folder / source.name / file.name).parent.mkdir(exist_ok=True)
+        (file := folder / source.name / file.name).parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileExistsError):
             file.touch(exist_ok=False)
         USERS_FILES.add(str(file))
-    with caching_in(folder):
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or users_folder)
+    try:
         yield str(file)
+    finally:
+        numba.config.CACHE_DIR = users_folder
 
 
 class _ByPath(MetaPathFinder, Loader):

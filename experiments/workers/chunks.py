@@ -13,7 +13,7 @@ from typing import Any
 
 from experiments.inputs.plugins import OPAQUE
 from experiments.programs.run import SEEDS, instance_values, run_program
-from experiments.solve import Json, Result, Solver, defaults_of, is_users, solve
+from experiments.solve import Result, Solver, is_users, run_once
 from experiments.store.rows import Row, column_of
 from experiments.store.writing import as_plain
 from experiments.user_code import generators
@@ -22,6 +22,7 @@ from experiments.user_code.memento import Memento
 from experiments.user_code.modules import LOADED
 from experiments.workers.runs import Instance, MethodConfig, Outcome, Run
 from experiments.workers.watchdog import WATCHDOG
+from heuristics.methods import defaults_of
 from problems.interface import Problem
 from problems.interface.sense import maximises
 from problems.registry import MODELS
@@ -129,8 +130,6 @@ class _Stage:
 
 
 def _built(instance: Instance) -> Problem[Any]:
-    if problem := instance.by_short_cut():
-        return problem
     recipe = instance.recipe
     if instance.problem.name not in MODELS:  # Its constructor may keep or change the fields.
         recipe = recipe._replace(fields=pickle.loads(pickle.dumps(recipe.fields)))
@@ -150,7 +149,7 @@ def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
         solver = solvers.get(problem, run.method)
         stage.set_for(solver)
         limits, start = run.method.limits, run.method.start
-        result = solve(problem, solver, run.seed, limits, WATCHDOG.watch, start, stored=True)
+        result = run_once(problem, solver, run.seed, limits, WATCHDOG.watch, start)
         return _row_of(run, result, facts)
     except BaseException as error:  # Workers ignore Ctrl-C, so even an exit comes from the run.
         return failed_row(run, _cause(error), facts)._replace(maximise=maximises(problem))
@@ -181,7 +180,7 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
         result.lower_bound,
         result.evaluations,
         result.seconds,
-        None if result.solution is None else _as_json(result.solution),
+        None if result.solution is None else _encode(result.solution),
         result.message and _storable(result.message),
         evaluations,
         seconds,
@@ -189,10 +188,6 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
         result.maximise,
         result.upper_bound,
     )
-
-
-def _as_json(solution: Any) -> str:
-    return solution.text if type(solution) is Json else _encode(solution)
 
 
 def _storable(message: object) -> str:

@@ -24,8 +24,6 @@ class Instance(Protocol):
     @property
     def file(self) -> DataFile | None: ...
     def _replace(self, *, name: str) -> "Instance": ...
-    def by_short_cut(self) -> Problem[Any] | None:
-        """The problem, if it can be had sooner than by its recipe."""
 
 
 class MethodConfig(NamedTuple):
@@ -70,7 +68,7 @@ class Run(NamedTuple):
 
 class Outcome(NamedTuple):
     rows: list[Row]
-    """Of the chunk's first runs, in order: as a rule all."""
+    """The finished runs of this chunk, in order. Some are missing only if it ran long."""
     seconds: float
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,10 +1,20 @@
-"""It breeds in breeding.py, and costs a generation in problems/interface/loops/population.py."""
+"""An evolutionary algorithm on DEAP (Fortin et al. 2012).
+
+make a population of the start and random solutions
+repeat:
+    select parents by tournament, and breed children by crossover and mutation
+    let some of the children descend to a local optimum
+    the best of parents and children survive, or the children replace their parents
+    after `patience` generations without gain, begin again with a new population
+"""
 
 from random import Random
 
-from heuristics.beginning import first_solution
+from heuristics.engine.search import first_solution
 from heuristics.evolution.params import EvolutionParams
-from problems.interface import DEFAULT_EVALUATIONS, Budget, Method, Problem, S
+from problems.interface import DEFAULT_EVALUATIONS, Budget, Problem, S
+
+__all__ = ["EvolutionParams", "evolution"]
 
 
 def evolution(problem: Problem[S], params: EvolutionParams, budget: Budget[S], rng: Random) -> None:
@@ -24,6 +34,3 @@ def evolution(problem: Problem[S], params: EvolutionParams, budget: Budget[S], r
             best, stale = (cost, 0) if cost < best else (best, stale + 1)
         if not budget.exhausted:
             founder = budget.evaluate(problem.random_solution(rng))
-
-
-METHOD = Method(evolution, EvolutionParams)

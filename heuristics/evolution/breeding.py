@@ -1,17 +1,23 @@
 """DEAP's side of `evolution`: individuals, the toolbox and one generation of each scheme."""
 
+from functools import partial
 from random import Random
 from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 from deap import algorithms, base, tools
 
-from heuristics.beginning import adapt_to, repriced
+from heuristics.engine.search import search
+from heuristics.engine.walk import Walk
 from heuristics.evolution.params import EvolutionParams
-from heuristics.hill_climbing import climb
-from problems.interface import Budget, Problem, Scored
+from heuristics.evolution.toolbox import operators_of, vary
+from problems.interface import Budget, Params, Problem, Scored
+from problems.interface.problem import is_ours
 
-CLIMBING_SAMPLE = 20
+
+@search
+def descent(walk: Walk, params: Params) -> None:
+    walk.descend()
 
 
 class Fitness(base.Fitness):  # type: ignore[misc]
@@ -24,17 +30,21 @@ class Fitness(base.Fitness):  # type: ignore[misc]
 class Individual:
     """Solutions never change, so a clone shares its parent's."""
 
-    __slots__ = ("fitness", "solution")
+    __slots__ = ("fitness", "scored", "solution")
 
-    def __init__(self, solution: Any, wvalues: tuple[float, ...] = ()) -> None:
-        self.solution, self.fitness = solution, Fitness(wvalues)
+    def __init__(self, solution: Any, scored: Scored[Any] | None = None) -> None:
+        self.solution, self.scored = solution, scored
+        self.fitness = Fitness((-scored.cost,) if scored else ())
 
     @property
     def cost(self) -> float:
         return -self.fitness.wvalues[0]
 
+    def become(self, scored: Scored[Any]) -> None:
+        self.solution, self.scored, self.fitness.wvalues = scored.solution, scored, (-scored.cost,)
+
     def clone(self, _memo: object = None) -> "Individual":
-        return Individual(self.solution, self.fitness.wvalues)
+        return Individual(self.solution, self.scored if self.fitness.wvalues else None)
 
     __deepcopy__ = clone
 
@@ -65,6 +75,8 @@ class Breeder:
         self.toolbox.register(
             "select", select, tournsize=params.tournament, fit_attr="fitness.wvalues"
         )
+        for name, own in operators_of(params.toolbox).items():
+            self.toolbox.register(name, own if name == "select" else partial(vary, own))
 
     def populate(self, founder: Scored[Any]) -> list[Individual]:
         """The founder among random solutions."""
@@ -74,13 +86,14 @@ class Breeder:
             for _ in range(self.budget.allow(self.params.population - 1))
             if not self.budget.exhausted
         ]
-        return [Individual(founder.solution, (-founder.cost,)), *self._evaluated(others)]
+        return [Individual(founder.solution, founder), *self._evaluated(others)]
 
     def next_generation(self, population: list[Individual]) -> list[Individual]:
         params, toolbox = self.params, self.toolbox
         if self.budget.penalty:
             self._reprice(population)
-        parents, mating = toolbox.select(population, params.population), params.crossover_rate
+        parents = toolbox.select(population, params.population)
+        mating = params.crossover_rate if len(parents) > 1 else 0.0
         if params.scheme == "generational":
             if params.elites:
                 self.hall.update(population)
@@ -95,10 +108,12 @@ class Breeder:
         return survivors
 
     def _reprice(self, population: list[Individual]) -> None:
-        """The price of a violation follows the fittest."""
-        adapt_to(min(population, key=lambda each: each.cost).solution, self.budget)
+        """The weight of a violation follows the fittest."""
+        if fittest := min(population, key=lambda each: each.cost).scored:
+            self.budget.adapt_penalty(fittest, self.params.penalty)
         for each in *population, *self.hall:
-            each.fitness.wvalues = (-repriced(Scored(each.solution, each.cost), self.budget).cost,)
+            if each.scored:
+                each.become(self.budget.repriced(each.scored))
 
     def _mate(self, one: Individual, other: Individual) -> tuple[Individual, Individual]:
         mother, father = one.solution, other.solution
@@ -121,15 +136,29 @@ class Breeder:
     def _evaluated(self, individuals: list[Individual]) -> list[Individual]:
         """Those with a cost, once the budget has paid for as many as it can."""
         fresh = [each for each in individuals if not each.fitness.wvalues]
-        costs = self.problem.costs([each.solution for each in fresh], self.budget)
-        for individual, cost in zip(fresh, costs, strict=False):
-            individual.fitness.wvalues = (-cost,)
+        if is_ours(self.problem.costs):
+            for each in fresh:
+                if not self.budget.exhausted:
+                    each.become(self.budget.evaluate(each.solution))
+        else:
+            costs = self.problem.costs([each.solution for each in fresh], self.budget)
+            for each, cost in zip(fresh, costs, strict=False):
+                each.become(self._scored(each.solution, cost))
         return [each for each in individuals if each.fitness.wvalues]
+
+    def _scored(self, solution: Any, cost: float) -> Scored[Any]:
+        penalty = self.budget.penalty
+        return (
+            penalty.scored(solution, *penalty.judge(solution))
+            if penalty
+            else Scored(solution, cost)
+        )
 
     def _improved(self, children: list[Individual]) -> list[Individual]:
         for child in children if self.params.local_search else ():
-            if self.rng.random() < self.params.local_search:
-                start = Scored(child.solution, child.cost)
-                peak = climb(self.problem, start, CLIMBING_SAMPLE, self.budget, self.rng)
-                child.solution, child.fitness.wvalues = peak.solution, (-peak.cost,)
+            if self.rng.random() < self.params.local_search and child.scored:
+                walked = descent.walk_from(
+                    child.scored, self.problem, Params(), self.budget, self.rng
+                )
+                child.become(walked())
         return children

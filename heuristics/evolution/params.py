@@ -1,15 +1,16 @@
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from problems.interface import Params, Tune
+from heuristics.engine.penalty import PenaltyParams
+from problems.interface import Tune
 from problems.interface.fields import Count, Share, Whole
 
 Size = Annotated[Count, Field(le=100_000)]
 GENERATIONAL, PLUS = ("scheme", "generational"), ("scheme", "mu+lambda")
 
 
-class EvolutionParams(Params):
+class EvolutionParams(PenaltyParams):
     scheme: Annotated[Literal["mu+lambda", "generational"], Tune()] = "mu+lambda"
     """The best of parents and offspring survive, or the offspring replace their parents."""
     population: Annotated[Size, Field(ge=2), Tune(4, 200, log=True)] = 20
@@ -25,6 +26,8 @@ class EvolutionParams(Params):
     elites: Annotated[Whole, Field(le=100_000), Tune(0, 5, when=GENERATIONAL)] = 2
     """Size of the hall of fame, whose members join each new generation."""
     local_search: Annotated[Share, Tune(0, 0.3)] = 0.0
-    """Probability that a child climbs to a local optimum."""
+    """Probability that a child descends to a local optimum."""
     patience: Annotated[Count, Tune(5, 500, log=True)] = 60
     """Start a new population after this many generations without gain."""
+    toolbox: Any = None
+    """A DEAP toolbox. Its `mate`, `mutate` and `select`, where it has them, replace ours."""

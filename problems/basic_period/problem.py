@@ -14,7 +14,7 @@ from problems.basic_period.shop import NO_LOT, PLACE, build_shop, unplaced
 from problems.basic_period.timing import Timed
 from problems.compiled import Array, stream
 from problems.interface import Budget, Evaluation, Method, Scored
-from problems.published.compiled_model import Loops
+from problems.published.compiled_model import ModelKernels
 
 
 class BasicPeriod(Timed):
@@ -28,7 +28,7 @@ class BasicPeriod(Timed):
         "list-search": Method(list_search, TimingParams),
     }
     generate = staticmethod(generate)
-    loops = Loops(decoder.cost, moves.neighbour)
+    kernels = ModelKernels(decoder.cost, moves.neighbour)
 
     def __init__(self, instance: Instance) -> None:
         shop = build_shop(instance)

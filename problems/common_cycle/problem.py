@@ -13,7 +13,7 @@ from problems.common_cycle.instance import Instance, Plan
 from problems.compiled import Array
 from problems.interface import Budget, Evaluation, Method, Params
 from problems.interface.rounding import SUM_ERROR
-from problems.published.compiled_model import CompiledModel, Loops
+from problems.published.compiled_model import CompiledModel, ModelKernels
 
 
 def exact(problem: "CommonCycle", params: Params, budget: Budget[Array], rng: Random) -> None:
@@ -30,7 +30,7 @@ class CommonCycle(CompiledModel[Instance]):
     instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
     methods: ClassVar = {"exact": Method(exact)}
     generate = staticmethod(generate)
-    loops = Loops(moves.cost, moves.neighbour)
+    kernels = ModelKernels(moves.cost, moves.neighbour)
 
     def __init__(self, instance: Instance) -> None:
         self.curve = cost_curve(instance)

@@ -4,14 +4,5 @@ from problems.compiled.cache import warm_up
 from problems.compiled.draws import below, stream, uniform
 from problems.compiled.kernels import Array, direct, inner_kernel, kernel, lean_kernel
 
-__all__ = [
-    "Array",
-    "below",
-    "direct",
-    "inner_kernel",
-    "kernel",
-    "lean_kernel",
-    "stream",
-    "uniform",
-    "warm_up",
-]
+__all__ = ["Array", "direct", "inner_kernel", "kernel", "lean_kernel", "warm_up"]
+__all__ += ["below", "stream", "uniform"]

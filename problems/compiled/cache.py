@@ -1,25 +1,72 @@
-"""Where kernels' machine code is kept."""
+"""Where kernels' machine code is kept: a file for each kernel and signature, named by a digest."""
 
-import hashlib
 import os
+import pickle
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
+from hashlib import sha256
 from pathlib import Path
-from typing import Any, cast
-from urllib.parse import quote
+from typing import Any
 
 import llvmlite.binding as llvm
 import numba
+from numba.core.caching import NullCache
 from numba.core.codegen import get_host_cpu_features
+from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
 
+from problems.compiled.digests import content_of, type_digest
 from problems.interface.forking import can_fork, run_in_fork
 
-_SHARED = "interface", "compiled", "published", "spaces"
-"""The folders of `problems` from which any kernel may take code or constants."""
+_GENERATORS = "arrays.py", "linking.py", "structs.py"
+"""The files that shape machine code in ways which no kernel's digest shows."""
+_PROSE = re.compile(rb'""".*?"""|#[^\n]*|\s+', re.DOTALL)
 _SETTINGS = "BOUNDSCHECK", "OPT", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DEBUGINFO_DEFAULT"
+_CHECKSUM_BYTES = 32
+
+
+class KernelCache(NullCache):  # type: ignore[misc]
+    """Takes the place of numba's cache, which goes by the time of the kernel's own file alone.
+
+    A file that is damaged or cannot be written only means that the kernel is compiled again.
+    """
+
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
+
+    def path(self, argument_types: Any) -> Path | None:
+        function = self._kernel.py_func
+        key = content_of((function.__module__, self._kernel, *map(type_digest, argument_types)))
+        return _file(f"{function.__name__.strip('<>')}-{key.digest}")
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """It does without the compiler's own tables, which take half a second to import."""
+        with suppress(Exception):
+            stored = path.read_bytes() if (path := self.path(signature)) else b""
+            checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if sha256(content).digest() == checksum:
+                rtsys.initialize(context)
+                return CompileResult._rebuild(context, *pickle.loads(content))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        path = self.path(signature)
+        if path is None or compiled.library.has_dynamic_globals or compiled.lifted:
+            return
+        unfinished = path.with_suffix(f".{os.getpid()}")
+        with suppress(Exception):
+            try:
+                content = dumps(compiled._reduce())
+                path.parent.mkdir(exist_ok=True)
+                unfinished.write_bytes(sha256(content).digest() + content)
+                unfinished.replace(path)
+            finally:
+                unfinished.unlink(missing_ok=True)
 
 
 def warm_up(
@@ -28,50 +75,44 @@ def warm_up(
     source: Callable[..., Any],
     second: Callable[[], object] | None = None,
 ) -> None:
-    """Compile what `exercise` calls, from the folder of the kernel `source`.
+    """Compile what `exercise` calls, unless that was done since the kernel `source` last changed.
 
     If a second core is free, that compiles what `second` calls.
     Kernels that are on disk already are left for a run to load, which stops its clock for that.
     """
-    folder = cache_folder(folder_of(cast(Any, source).py_func))
 
     def both() -> None:
-        if not (second and folder and can_fork()):
+        if not (second and cache_folder() and can_fork()):
             exercise()
             return
         with run_in_fork(second) as finished:
             exercise()
             finished()
 
-    first_time(label, folder, both)
+    first_time(label, content_of((label, source)).digest, both)
 
 
-def first_time(label: str, folder: Path | None, compile_kernels: Callable[[], object]) -> bool:
-    """Unless it was done for this cache, one process says so and compiles; the others wait."""
-    marker = folder and folder / f"{quote(label, safe=' ')}.ready"
+def first_time(label: str, digest: str, compile_kernels: Callable[[], object]) -> None:
+    """Unless it was done for this digest, one process says so and compiles; the others wait."""
+    marker = _file(f"ready-{digest}")
     if marker and marker.exists():
-        return False
+        return
     with turn(marker):
-        if marker and marker.exists():
-            return False
-        print(f"Compiling the {label} kernels; later runs reuse them...", file=sys.stderr)
-        compile_kernels()
-        if marker:
-            marker.touch()
-    return True
-
-
-def folder_of(function: Callable[..., Any]) -> Path:
-    return Path(function.__code__.co_filename).parent
+        if not (marker and marker.exists()):
+            print(f"Compiling the {label} kernels; later runs reuse them...", file=sys.stderr)
+            compile_kernels()
+            with suppress(OSError):
+                if marker:
+                    marker.touch()
 
 
 @contextmanager
-def turn(marker: Path | None) -> Iterator[None]:
-    """Some file systems have no locks. Each process then compiles for itself."""
+def turn(path: Path | None) -> Iterator[None]:
+    """One process at a time makes the file. Where there are no locks, each does so for itself."""
     try:
         import fcntl
 
-        lock = Path(f"{marker}.lock").open("w") if marker else None  # noqa: SIM115
+        lock = None if not path or path.exists() else Path(f"{path}.lock").open("w")  # noqa: SIM115
     except (ImportError, OSError):
         lock = None
     with lock or nullcontext():
@@ -81,50 +122,19 @@ def turn(marker: Path | None) -> Iterator[None]:
         yield
 
 
-@contextmanager
-def caching_in(folder: Path | None) -> Iterator[None]:
-    """Where the functions that are decorated meanwhile keep their machine code."""
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or users_folder)
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = users_folder
+def _file(name: str) -> Path | None:
+    return (folder := cache_folder()) and folder / name
 
 
 @cache
-def cache_folder(sources: Path) -> Path | None:
-    """The folder for the kernels in the folder `sources`.
-
-    Numba itself looks only at a kernel's own file, and would run stale code after a callee or a
-    constant in another file has changed.
-    """
-    return folder_for(sources.name, digest_of(sources) + shared_digest())
-
-
-@cache
-def shared_digest() -> str:
-    return "".join(digest_of(Path(__file__).parents[1] / name) for name in _SHARED)
-
-
-@cache
-def digest_of(folder: Path) -> str:
-    """With the times of the edits, by which numba discards its own files."""
-    digest = hashlib.sha256(bytes(folder))
-    for path in sorted(folder.rglob("*.py")):
-        digest.update(f"{path.stat().st_mtime}".encode() + path.read_bytes())
-    return digest.hexdigest()
-
-
-def folder_for(label: str, sources: str) -> Path | None:
-    """A writable folder for this digest of sources, compiler and CPU; None if there is none."""
+def cache_folder() -> Path | None:
+    """A writable folder for this compiler and processor; None if there is none."""
     settings = [getattr(numba.config, name, None) for name in _SETTINGS]
     cpu = llvm.get_host_cpu_name(), get_host_cpu_features()
-    digest = hashlib.sha256(
-        f"{sources} {numba.__version__} {sys.version} {cpu} {settings}".encode()
-    )
+    sources = [_PROSE.sub(b"", Path(__file__).with_name(n).read_bytes()) for n in _GENERATORS]
+    facts = sources, numba.__version__, sys.version, cpu, settings, __name__
     for root in _cache_roots():
-        folder = root / f"{label}-{digest.hexdigest()[:16]}"
+        folder = root / f"kernels-{sha256(repr(facts).encode()).hexdigest()[:16]}"
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():
@@ -140,7 +150,7 @@ def folder_for(label: str, sources: str) -> Path | None:
 def _cache_roots() -> list[Path]:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     user = os.getuid() if hasattr(os, "getuid") else "user"
-    return [
-        Path(os.environ.get("NUMBA_CACHE_DIR") or home) / "reworklab",
-        Path(tempfile.gettempdir()) / f"reworklab-{user}",
-    ]
+    roots = [Path(os.environ.get("NUMBA_CACHE_DIR") or home) / "reworklab"]
+    with suppress(OSError):
+        roots.append(Path(tempfile.gettempdir()) / f"reworklab-{user}")
+    return roots

@@ -22,10 +22,16 @@ def scramble(bits: Any) -> Any:
 
 
 @inner_kernel
+def random_bits(draws: Array) -> Any:
+    """64 of them, as an unsigned integer."""
+    draws[0] += np.uint64(0x9E3779B97F4A7C15)
+    return scramble(draws[0])
+
+
+@inner_kernel
 def uniform(draws: Array) -> float:
     """A number from [0, 1)."""
-    draws[0] += np.uint64(0x9E3779B97F4A7C15)
-    return float(scramble(draws[0]) >> np.uint64(11)) * 2.0**-53
+    return float(np.int64(random_bits(draws) >> np.uint64(11))) * 2.0**-53
 
 
 @inner_kernel

@@ -1,15 +1,15 @@
-"""The decorators that make a function a kernel."""
+"""The decorators that make a function a kernel: a function that numba compiles."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import NDArray
 
-from problems.compiled.cache import cache_folder, folder_of
-from problems.compiled.linking import ForLinking, share_cache
+from problems.compiled.cache import KernelCache, turn
+from problems.compiled.linking import ForLinking
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
@@ -19,17 +19,17 @@ INLINED = {"forceinline": True, "no_cpython_wrapper": True, "pipeline_class": Fo
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, and keep the machine code on disk."""
-    return jit(function, cache_folder(folder_of(function)))
+    return jit(function, cached=True)
 
 
 def lean_kernel(function: F) -> F:
     """A kernel that creates no arrays, and so skips reference counting."""
-    return jit(function, cache_folder(folder_of(function)), _nrt=False)
+    return jit(function, cached=True, _nrt=False)
 
 
 def inner_kernel(function: F) -> F:
     """A lean kernel for hot loops, which only other kernels can call."""
-    return jit(function, cache_folder(folder_of(function)), _nrt=False, **INLINED)
+    return jit(function, cached=True, _nrt=False, **INLINED)
 
 
 def direct(compiled: F) -> F:
@@ -47,24 +47,30 @@ def direct(compiled: F) -> F:
     return cast(F, call)
 
 
-def jit(function: F, folder: Path | None, **options: Any) -> F:
-    """Its machine code is kept in `folder`, if there is one."""
+def jit(function: F, cached: bool, **options: Any) -> F:
     options = {"error_model": "numpy", "no_cfunc_wrapper": True} | options
     with _despite_disabled_jit():
         compiled = numba.njit(**options)(function)
-    if folder:
-        share_cache(compiled, folder)
-    if numba.config.DISABLE_JIT:
-        compiled.compile = _despite_disabled_jit()(compiled.compile)
+    compile_, resolve, cache = compiled.compile, compiled.get_call_template, KernelCache(compiled)
+
+    def compile_in_turn(signature: Any) -> Any:
+        """One process at a time compiles the kernel, and the others then load it."""
+        with global_compiler_lock, _despite_disabled_jit():
+            unknown = cached and tuple(signature) not in compiled.overloads
+            with turn(cache.path(signature) if unknown else None):
+                return compile_(signature)
+
+    if cached:
+        compiled._cache = cache
+    compiled.compile = compile_in_turn
     # Numba would compile a callee anew for each constant and each width of integer passed to it.
-    resolve = compiled.get_call_template
-    compiled.get_call_template = lambda args, kwargs: resolve(tuple(map(_widen, args)), kwargs)
+    compiled.get_call_template = lambda args, kwargs: resolve(tuple(map(widen, args)), kwargs)
     return cast(F, compiled)
 
 
 @contextmanager
 def _despite_disabled_jit() -> Iterator[None]:
-    """NUMBA_DISABLE_JIT is for users' functions: our kernels do not run as Python."""
+    """NUMBA_DISABLE_JIT is for users' searches: our kernels do not run as Python."""
     disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
     try:
         yield
@@ -72,6 +78,6 @@ def _despite_disabled_jit() -> Iterator[None]:
         numba.config.DISABLE_JIT = disabled
 
 
-def _widen(argument: Any) -> Any:
+def widen(argument: Any) -> Any:
     argument = numba.types.unliteral(argument)
     return numba.int64 if argument == numba.int32 else argument

@@ -17,7 +17,7 @@ from problems.deterioration.plant import BATCH, pack, why_infeasible
 from problems.deterioration.precision import Precision
 from problems.deterioration.start import construct
 from problems.interface import Budget, Evaluation, InputError, Method, Params, Scored
-from problems.published.compiled_model import CompiledModel, Loops
+from problems.published.compiled_model import CompiledModel, ModelKernels
 
 DEFAULT_SECONDS = 600
 GUIDED_SECONDS = 2
@@ -106,7 +106,7 @@ class Deterioration(CompiledModel[Instance]):
         "wrld1": Method(solve_myopically),
     }
     generate = staticmethod(generate)
-    loops = Loops(plan_cost, moves.neighbour)
+    kernels = ModelKernels(plan_cost, moves.neighbour)
 
     def __init__(self, instance: Instance) -> None:
         self.plant = pack(instance)

@@ -1,16 +1,19 @@
 """The budget of one run: it counts evaluations and time, and keeps the best solution."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy, deepcopy
 from math import inf, isfinite, isnan
+from random import Random
 from time import perf_counter
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol
 
 from problems.interface import rounding
-from problems.interface.errors import RunError
-from problems.interface.penalty import Penalty, priced
-
-S = TypeVar("S")
+from problems.interface.errors import BudgetSpent, RunError, validate
+from problems.interface.fields import Count, Positive, Record
+from problems.interface.landscape import Landscape
+from problems.interface.penalty import PenaltyRule, PenaltyWeight
+from problems.interface.scored import S, Scored
 
 DEFAULT_EVALUATIONS = 20_000
 OVERRUN = "overran its limit"
@@ -21,19 +24,40 @@ TRIAL_SHARE = 0.1
 """An attempt is judged only after this share of its budget."""
 LEEWAY = 1.5
 """Work is seldom even, so an attempt goes on unless it seems to need this many times its budget."""
+LATE_EVALUATIONS = 10_000
+"""A method that heeds the budget may finish a generation, say, with so many past the end."""
 
 
 def grace_of(time_limit: float) -> float:
     return max(GRACE_SHARE * time_limit, GRACE_SECONDS)
 
 
-class Scored(NamedTuple, Generic[S]):
-    solution: S
-    cost: float
+class Engine(Protocol):
+    """The searches, as a budget and a problem reach them from below. `heuristics` supplies it."""
 
-    @property
-    def feasible(self) -> bool:
-        return self.cost < inf
+    def run(
+        self,
+        problem: Any,
+        method: Any,
+        params: Mapping[str, Any],
+        budget: "Budget[S]",
+        rng: Random,
+        landscape: Landscape | None = None,
+    ) -> Scored[S] | None:
+        """Run a method, given by name or as itself. A search gives the solution it ended at."""
+
+    def anneal(
+        self, problem: Any, start: Scored[S], budget: "Budget[S]", rng: Random, *settings: Any
+    ) -> Scored[S]: ...
+
+    def best_neighbour(
+        self, problem: Any, solution: S, budget: "Budget[S]", rng: Random, *settings: Any
+    ) -> Scored[S] | None: ...
+
+
+class _PartLimits(Record):
+    evaluations: Count | None
+    seconds: Positive | None
 
 
 class Improvement(NamedTuple):
@@ -44,6 +68,8 @@ class Improvement(NamedTuple):
 
 class Budget(Generic[S]):
     """Every method spends one of these, and reports through it alone."""
+
+    engine: ClassVar[Engine]
 
     def __init__(
         self,
@@ -66,7 +92,7 @@ class Budget(Generic[S]):
         """The solution that the user gave to begin from. If it is feasible, it is also `best`."""
         self.max_evaluations: float = inf if max_evaluations is None else max_evaluations
         self.time_limit = inf if time_limit is None else time_limit
-        self._given = self.max_evaluations, self.time_limit
+        self.given = self.max_evaluations, self.time_limit
         """What binds, whatever limits a method sets itself."""
         self.evaluations = 0
         self.best: Scored[S] | None = None
@@ -78,9 +104,18 @@ class Budget(Generic[S]):
         self.trace: list[Improvement] = []
         self._attempting = False
         self._first_report: tuple[float, float] | None = None
-        self.penalty: Penalty | None = None
-        self.walk: Any = None
-        """Where the run's inner loops go on from."""
+        self._record_cost = inf
+        """The least cost of the whole run. Within `run`, `best_cost` is that of the part alone."""
+        self._origin = 0, 0.0
+        """The evaluations and seconds that were spent when the present part began."""
+        self.penalty: PenaltyWeight | None = None
+        self.context: tuple[Any, Random] | None = None
+        """The run's problem and its source of random numbers."""
+        self.workspace: dict[Any, Any] = {}
+        """What the engine keeps from one search of the run to the next."""
+        self.supervises = False
+        """Users' code takes part, which may change solutions in place or never ask `exhausted`."""
+        self._asked, self._late = False, 0
         self.message: str | None = None
         """A remark for the user, such as why the instance is infeasible."""
         self.details: dict[str, Any] = {}
@@ -106,6 +141,10 @@ class Budget(Generic[S]):
 
     @property
     def exhausted(self) -> bool:
+        self._asked = True
+        return self._is_spent()
+
+    def _is_spent(self) -> bool:
         return (
             self.evaluations >= self.max_evaluations
             or self.evaluations >= self._stalls_at
@@ -116,14 +155,15 @@ class Budget(Generic[S]):
     @property
     def progress(self) -> float:
         """The share spent: of the evaluations if they are limited, so that runs repeat exactly."""
+        evaluations, seconds = self._origin
         if self.max_evaluations < inf:
-            return self.evaluations / self.max_evaluations
-        return self.seconds / self.time_limit
+            return (self.evaluations - evaluations) / max(1, self.max_evaluations - evaluations)
+        return (self.seconds - seconds) / (self.time_limit - seconds)
 
     @property
     def overrun(self) -> str | None:
         """How far the run has gone past the given limits, in words."""
-        (evaluations, time_limit), seconds = self._given, self.seconds
+        (evaluations, time_limit), seconds = self.given, self.seconds
         if self._within(seconds, grace=True):
             return None
         if self.evaluations > evaluations:
@@ -131,14 +171,15 @@ class Budget(Generic[S]):
         return f"{OVERRUN} of {time_limit:g} s, with {seconds:.3g} s"
 
     def _within(self, seconds: float, grace: bool) -> bool:
-        evaluations, time_limit = self._given
+        evaluations, time_limit = self.given
         in_time = seconds <= time_limit or (grace and seconds <= time_limit + grace_of(time_limit))
         return in_time and self.evaluations <= evaluations
 
     def default_to(self, *, evaluations: float = inf, seconds: float = inf) -> None:
         """Set limits where the user set none, for a method that would not stop by itself."""
         if self.max_evaluations == self.time_limit == inf:
-            self.max_evaluations, self.time_limit = evaluations, seconds
+            self.max_evaluations = self._origin[0] + evaluations
+            self.time_limit = self._origin[1] + seconds
 
     def allow(self, wanted: int) -> int:
         """How many of `wanted` evaluations are left."""
@@ -146,57 +187,128 @@ class Budget(Generic[S]):
         return int(max(0, min(wanted, last - self.evaluations)))
 
     def evaluate(self, solution: S) -> Scored[S]:
-        """Cost one solution, and keep it if it is the best so far."""
-        if self.penalty:
-            return self.record_judged(solution, *self.penalty.judge(solution))
-        return self.record(solution, self._cost(solution))
+        """Cost one solution, and keep it if it is the best so far.
 
-    def record_judged(
-        self, solution: S, objective: float, violation: float, evaluations: int = 1
-    ) -> Scored[S]:
-        """As `record`. A solution with a violation gets its penalty, and is never the best."""
-        if not (self.penalty and violation):
-            return self.record(solution, objective, evaluations)
-        if not violation > 0:
-            raise RunError(f"the violation of a solution is {violation}; it should be 0 or more")
-        self.evaluations += evaluations
-        self.penalty.nearest = min(self.penalty.nearest, violation)
-        return Scored(solution, priced(objective, violation, self.penalty.weight))
+        A method that goes on evaluating when the budget is spent is ended here, with its best.
+        """
+        if self.supervises and self._is_spent() and self.evaluations > self._origin[0]:
+            self._late += 1
+            at_limit = self.evaluations >= self.max_evaluations or self.seconds >= self.time_limit
+            if self._late > LATE_EVALUATIONS or (at_limit and not self._asked):
+                raise BudgetSpent
+        if self.penalty:
+            return self._record_judged(solution, *self.penalty.judge(solution), 1)
+        return self._record(solution, self._cost(solution), 1)
 
     def record(self, solution: S, cost: float, evaluations: int = 1) -> Scored[S]:
         """Count `evaluations` that were made elsewhere and led to `solution`."""
+        if self.penalty and cost < self.best_cost and (judged := self.penalty.judge(solution))[1]:
+            return self._record_judged(solution, *judged, evaluations)
+        return self._record(solution, cost, evaluations)
+
+    def _record_judged(
+        self, solution: S, objective: float, violation: float, evaluations: int
+    ) -> Scored[S]:
+        if not (self.penalty and violation):
+            return self._record(solution, objective, evaluations)
+        if not violation > 0:
+            raise RunError(f"the violation of a solution is {violation}; it should be 0 or more")
+        self.evaluations += evaluations
+        self.penalty.least_violation = min(self.penalty.least_violation, violation)
+        return self.penalty.scored(solution, objective, violation)
+
+    def _record(self, solution: S, cost: float, evaluations: int) -> Scored[S]:
         self.evaluations += evaluations
         scored = Scored(solution, cost)
         if not cost >= self.best_cost:
             if isnan(cost) or cost == -inf:
                 raise RunError(f"the cost of a solution is {'NaN' if isnan(cost) else cost}")
-            if self.penalty and (violation := self.penalty.judge(solution)[1]):
-                return self.record_judged(solution, cost, violation, 0)
             self.best, self.best_cost = scored, cost
-            self._stalls_at = self.evaluations + self.stall
-            if self._within(seconds := self.seconds, grace=self.answer is None):
-                self.answer = scored
-                self.trace.append(Improvement(self.evaluations, seconds, float(cost)))
+            if cost < self._record_cost:
+                self._record_cost, self._stalls_at = cost, self.evaluations + self.stall
+                if self._within(seconds := self.seconds, grace=self.answer is None):
+                    self.answer = Scored(_copied(solution), cost) if self.supervises else scored
+                    self.trace.append(Improvement(self.evaluations, seconds, float(cost)))
         return scored
 
-    def record_course(
-        self, best: S, gains: Sequence[Sequence[float]], evaluations: int, begun: float
-    ) -> None:
-        """Count `evaluations` that were made elsewhere since `begun`, at an even pace.
+    def record_gains(self, best: S, gains: Sequence[tuple[int, float]], since: float) -> None:
+        """Note improvements that were made elsewhere, at an even pace from the second `since` on.
 
-        Each gain is the count until then and a cost. The last is that of `best`.
+        Each is the run's count of evaluations until then, and a cost. The last is that of `best`.
         """
-        before, earlier = self.evaluations, self.best_cost
-        if gains:
-            self.evaluations = before + int(gains[-1][0])
-            if self.record(best, gains[-1][1], 0) is self.answer:
-                pace = (self.trace.pop().seconds - begun) / evaluations
-                self.trace += [
-                    Improvement(before + int(count), begun + pace * count, cost)
-                    for count, cost in gains
-                    if cost < earlier
-                ]
-        self.evaluations = before + evaluations
+        before, earlier, steps = self.evaluations, self._record_cost, len(self.trace)
+        self.evaluations, cost = gains[-1]
+        self._record(best, cost, 0)
+        if len(gains) > 1 and len(self.trace) > steps:
+            pace = (self.trace[-1].seconds - since) / max(1, self.evaluations - before)
+            self.trace[-1:-1] = [
+                Improvement(count, since + pace * (count - before), cost)
+                for count, cost in gains[:-1]
+                if cost < earlier
+            ]
+
+    def adapt_penalty(self, current: Scored[S], rule: PenaltyRule) -> None:
+        """Let `rule` move the weight of a violation, by whether `current` has one."""
+        if self.penalty:
+            self.penalty.adapt(current.violation, self._record_cost < inf, rule)
+
+    def repriced(self, scored: Scored[S]) -> Scored[S]:
+        """The same solution, with its cost at the present weight of a violation."""
+        if self.penalty is None:
+            return scored
+        return self.penalty.scored(scored.solution, scored.objective, scored.violation)
+
+    def run(
+        self,
+        method: Any,
+        /,
+        start: S | Scored[S] | None = None,
+        evaluations: int | None = None,
+        seconds: float | None = None,
+        **params: Any,
+    ) -> Scored[S]:
+        """Run another method as a part of this one, and return the best solution that it found.
+
+        It begins at `start`, or else at the best so far, and may spend `evaluations` and `seconds`
+        of this budget, or else all that is left. `params` are the method's.
+        """
+        if self.context is None:
+            raise RunError("budget.run needs a budget that solve, a study or a tuning has made")
+        validate(_PartLimits, {"evaluations": evaluations, "seconds": seconds}, "budget.run")
+        problem, rng = self.context
+        first = start if start is None or isinstance(start, Scored) else self.evaluate(start)
+        if self.exhausted and (known := first or self.best):
+            return known
+        spent = int(first is not start)
+        with self._part(first, (evaluations or inf) - spent, seconds or inf):
+            last = self.engine.run(problem, method, params, self, rng)
+            return self.best or last or first or self.evaluate(problem.start(rng))
+
+    @contextmanager
+    def _part(self, start: Scored[S] | None, evaluations: float, seconds: float) -> Iterator[None]:
+        """Within it, `best` and `progress` are those of the part."""
+        outer = self.max_evaluations, self.time_limit, self._origin, self.start
+        best, best_cost, adaptive = (
+            self.best,
+            self.best_cost,
+            self.penalty and self.penalty.adaptive,
+        )
+        self._origin, self._asked = (self.evaluations, self.seconds), False
+        self.max_evaluations = min(self.max_evaluations, self.evaluations + evaluations)
+        self.time_limit = min(self.time_limit, self._origin[1] + seconds)
+        if start:
+            self.start, self.best, self.best_cost = start.solution, None, inf
+            if start.feasible:
+                self._record(*start, 0)
+        try:
+            yield
+        finally:
+            self.max_evaluations, self.time_limit, self._origin, self.start = outer
+            self._asked, self._late = True, 0
+            if best_cost <= self.best_cost:
+                self.best, self.best_cost = best, best_cost
+            if self.penalty:
+                self.penalty.adaptive = bool(adaptive)
 
     def raise_bound(self, bound: float) -> None:
         """Note a proof that no solution costs less than `bound`."""
@@ -257,3 +369,18 @@ class Budget(Generic[S]):
         if now - begun <= TRIAL_SHARE * (1 - begun):
             return False
         return (now - begun) * (1 - done) > LEEWAY * (1 - now) * (done - done_then)
+
+
+def _copied(solution: S) -> S:
+    """A copy of a list, set, dict or array, and of those within it; anything else as it is."""
+    if isinstance(solution, list | tuple) and any(
+        map(_is_mutable, (*solution[:1], *solution[-1:]))
+    ):
+        return deepcopy(solution)
+    if isinstance(solution, dict):
+        return deepcopy(solution)
+    return copy(solution) if _is_mutable(solution) else solution
+
+
+def _is_mutable(value: object) -> bool:
+    return isinstance(value, list | set | dict | bytearray) or hasattr(value, "tobytes")

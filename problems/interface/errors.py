@@ -28,6 +28,10 @@ class RunError(RuntimeError):
     """A problem or method misbehaved: a NaN cost, say, or a solution that fails its re-check."""
 
 
+class BudgetSpent(BaseException):
+    """Ends a method that goes on past its budget. No `except Exception` catches it."""
+
+
 class InputWarning(UserWarning):
     """Part of the user's input was left out, or read in a way that they should check."""
 

@@ -1,5 +1,6 @@
 """How a method declares itself and its parameters."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, EnumMeta
@@ -8,6 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import model_validator
 
+from problems.interface.errors import InputError
 from problems.interface.fields import Dotted, Record, surely_whole
 
 
@@ -60,7 +62,8 @@ class Tune:
 
     Booleans, literals and enums need no range. `when=("scheme", "generational")` makes the
     parameter count only while another has that value, or one of a tuple. `needs=("listed",
-    "neighbours")` keeps that choice, or a tuple of them, for problems that have that method.
+    "neighbours")` keeps that choice, or a tuple of them, for problems that have that method, and
+    `only_with="violation"` does so for the whole parameter.
     """
 
     low: float | None = None
@@ -68,13 +71,14 @@ class Tune:
     log: bool = False
     when: tuple[str, object] | None = None
     needs: tuple[object, str] | None = None
+    only_with: str | None = None
 
 
 @dataclass(frozen=True)
 class Method:
     """A way to solve a problem: `run(problem, params, budget, rng)` reports through the budget."""
 
-    run: Callable[[Any, Any, Any, Any], None]
+    run: Callable[[Any, Any, Any, Any], object]
     params: type[Params] = Params
     after: str | None = None
     """A method that runs first, on part of the same budget, to supply a solution to beat."""
@@ -84,3 +88,22 @@ class Method:
     @property
     def summary(self) -> str:
         return (self.run.__doc__ or "").strip().partition("\n")[0]
+
+
+def as_method(function: Any, name: str) -> Method:
+    """A plain function as a method; the annotation of its second argument declares its params."""
+    if isinstance(function, Method):
+        return function
+    try:
+        return Method(function, params_of(function, arguments=4))
+    except (TypeError, ValueError, NameError) as error:
+        form = "a reworklab.Method, or a function of (problem, params, budget, rng)"
+        raise InputError(f"{name}: should be {form}: {error}") from None
+
+
+def params_of(function: Any, arguments: int) -> type[Params]:
+    """The annotation of the second of so many arguments, if that is a subclass of `Params`."""
+    signature = inspect.signature(function, eval_str=True)
+    _, params, *_ = signature.bind(*range(arguments)).arguments
+    schema = signature.parameters[params].annotation
+    return schema if inspect.isclass(schema) and issubclass(schema, Params) else Params

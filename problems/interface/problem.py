@@ -2,17 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import partial
 from math import inf
 from random import Random
 from typing import Any, ClassVar, Generic
 
-from problems.interface.budget import Budget, S, Scored
+from problems.interface.budget import Budget
 from problems.interface.errors import InputError
 from problems.interface.evaluation import Evaluation
-from problems.interface.loops import annealing, population
-from problems.interface.loops.neighbourhood import Taboo, best_of
 from problems.interface.method import Method
+from problems.interface.scored import S, Scored
+
+_OUR_PACKAGES = tuple(__name__.rpartition("problems")[0] + n for n in ("problems.", "heuristics."))
 
 
 class Problem(ABC, Generic[S]):
@@ -85,7 +85,7 @@ class Problem(ABC, Generic[S]):
         """The traits that attribute-based tabu search remembers: which value stands where."""
         return set(_leaves(self.to_data(solution), ()))
 
-    # Hooks and bulk operations, which the built-in models replace.
+    # Hooks. A search uses a problem's own version of each.
 
     def paper_bound(self) -> float:
         """The lower bound of the problem's paper, where ours is a better one."""
@@ -106,13 +106,13 @@ class Problem(ABC, Generic[S]):
 
     def costs(self, solutions: Sequence[S], budget: Budget[S]) -> list[float]:
         """The costs of the first solutions: as many as the budget allows."""
-        return population.costs(solutions, budget)
+        return [budget.evaluate(each).cost for each in solutions if not budget.exhausted]
 
     def anneal(
         self, current: Scored[S], budget: Budget[S], rng: Random, moves: int, heat: float
     ) -> Scored[S]:
         """Where `moves` random moves lead; a rise is taken with probability exp(-rise / heat)."""
-        return annealing.anneal(self.random_neighbour, current, budget, rng, moves, heat)
+        return budget.engine.anneal(self, current, budget, rng, moves, heat)
 
     def best_neighbour(
         self,
@@ -120,30 +120,26 @@ class Problem(ABC, Generic[S]):
         budget: Budget[S],
         rng: Random,
         sample: int | None,
-        taboo: Taboo,
+        taboo: Any,
         below: float = inf,
     ) -> Scored[S] | None:
         """The first of the cheapest admissible neighbours that cost less than `below`.
 
-        It looks at `sample` random neighbours, or at the listed ones if that is None.
+        It looks at `sample` random neighbours, or at the listed ones if that is None. One is not
+        admissible if its `key` is among `taboo.keys`, or one of its `attributes` among
+        `taboo.attributes`, unless it costs less than `taboo.aspiration`.
         """
-        if sample is None:
-            neighbours = self.neighbours(solution)
-        else:
-            neighbours = (self.random_neighbour(solution, rng) for _ in range(sample))
-        return best_of(neighbours, partial(self._admits, taboo), budget, below)
-
-    def _admits(self, taboo: Taboo, scored: Scored[S]) -> bool:
-        if scored.cost < taboo.aspiration:
-            return True
-        if taboo.keys and self.key(scored.solution) in taboo.keys:
-            return False
-        return not taboo.attributes or self.attributes(scored.solution).isdisjoint(taboo.attributes)
+        return budget.engine.best_neighbour(self, solution, budget, rng, sample, taboo, below)
 
 
 def overrides(problem: Problem[Any], method: str) -> bool:
     """Whether the problem's class has its own version of an optional method."""
     return getattr(type(problem), method, None) is not getattr(Problem, method, None)
+
+
+def is_ours(code: Any) -> bool:
+    """Whether a function, method or class is this package's, and not a user's."""
+    return str(getattr(code, "__module__", "")).startswith(_OUR_PACKAGES)
 
 
 def _leaves(data: Any, path: tuple[Hashable, ...]) -> Iterable[Hashable]:

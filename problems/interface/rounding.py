@@ -2,12 +2,16 @@
 
 from math import isfinite
 
+from problems.interface.errors import RunError
+
 EPSILON = 2.0**-52
 """The spacing of floats, as a share of their size."""
 SUM_ERROR = 64 * EPSILON
 """How far rounding moves a sum of some thousand terms of one sign, as a share of it."""
 DRIFT = 1e-7
 """How far two ways of computing one cost may part, as a share of the sizes that they add up."""
+WRONG = 1e-2
+"""No rounding, not even in single precision, moves a cost by this share of its size."""
 _EXACT = 2.0**53
 _SURELY_WHOLE = 2.0**40
 """Larger floats are often whole by chance."""
@@ -30,3 +34,9 @@ def agree(one: float, other: float, size: float = 0.0) -> bool:
     if not isfinite(larger) or (larger < _SURELY_WHOLE and one % 1 == other % 1 == 0):
         return one == other
     return abs(one - other) <= DRIFT * max(larger, size)
+
+
+def require_near(drift: float, size: float) -> None:
+    """Refuse deltas whose sum lies further from a recount than rounding could take it."""
+    if drift > WRONG * size:
+        raise RunError(f"the deltas add up to {drift:.6g} off a recount; check_problem says where")

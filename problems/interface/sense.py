@@ -7,10 +7,10 @@ from math import inf, isinf
 from numbers import Real
 from typing import Any
 
-from problems.interface.budget import S
 from problems.interface.errors import InputError, warn
 from problems.interface.evaluation import Evaluation
 from problems.interface.problem import Problem, overrides
+from problems.interface.scored import S
 from problems.interface.stepwise import Stepwise
 
 
@@ -64,8 +64,8 @@ TURNED: dict[str, Callable[[Any], Any]] = {
     "recheck": _as_costs,
 }
 """The methods that answer in the problem's own sense, each with what turns its answer."""
-SEARCHING = {"begin", "costs", "anneal", "best_neighbour", "_admits", "paper_bound"}
-SEARCHING |= {"_equip", "_walk"}
+SEARCHING = {"begin", "costs", "anneal", "best_neighbour", "paper_bound"}
+SEARCHING |= {"_equip", "_compiled_landscape", "_first_penalty_weight"}
 """The methods that are part of a search. They run on the view, so `self.cost` is minimised."""
 
 

@@ -1,18 +1,20 @@
 """A problem that offers searches more than whole neighbours."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from math import inf
 from random import Random
+from statistics import median
 from typing import Any
 
-from problems.interface.budget import Budget, S, Scored
+from problems.interface.budget import Budget
 from problems.interface.errors import InputError
 from problems.interface.evaluation import Evaluation
-from problems.interface.loops.annealing import metropolis
-from problems.interface.loops.neighbourhood import Taboo, step_to_best
-from problems.interface.penalty import Penalty
+from problems.interface.penalty import PenaltyWeight
 from problems.interface.problem import Problem
-from problems.interface.walk import DeltaWalk, Walk
+from problems.interface.scored import S
+
+PROBES, PROBING_SHARE = 30, 0.1
+"""The first weight of a violation comes of so many moves, or of fewer if the budget is small."""
 
 
 class Stepwise(Problem[S]):
@@ -21,9 +23,12 @@ class Stepwise(Problem[S]):
     - `random_move(solution, rng)` draws a move of any type, `moved(solution, move)` gives the new
       solution, and `delta(solution, move, most)` the change in `cost`.
     - `destroy(solution, count, rng)` takes parts out, and `repair(rest, rng)` gives a solution.
+      Either may be a tuple of such methods, among which `lns` chooses.
     - `violation(solution)` says how infeasible a solution is. `cost` is then finite for it, and
       `delta` gives a pair: the change in cost, and the new violation.
     """
+
+    _is_compiled = False
 
     def random_neighbour(self, solution: S, rng: Random) -> S:
         own: Any = self
@@ -34,37 +39,6 @@ class Stepwise(Problem[S]):
         if self._offers("violation") and (violation := self._judge(solution)[1]):
             return Evaluation(None, f"its violation is {violation:.10g}")
         return super().recheck(solution, data)
-
-    def anneal(
-        self, current: Scored[S], budget: Budget[S], rng: Random, moves: int, heat: float
-    ) -> Scored[S]:
-        walk = walk_from(self, current, budget)
-        walk.run(metropolis, rng, moves, float(heat))
-        return walk.position
-
-    def best_neighbour(
-        self,
-        solution: S,
-        budget: Budget[S],
-        rng: Random,
-        sample: int | None,
-        taboo: Taboo,
-        below: float = inf,
-    ) -> Scored[S] | None:
-        if sample is None:
-            return super().best_neighbour(solution, budget, rng, sample, taboo, below)
-        walk = walk_from(self, Scored(solution, inf), budget)
-        found = walk.run(step_to_best, rng, sample, float(below), walk.memory(taboo))
-        return walk.position if found else None
-
-    def _walk_at_once(
-        self, start: Scored[S], budget: Budget[S], tenure: int, patience: int
-    ) -> Scored[S] | None:
-        """The best solution of a whole walk among the listed neighbours; None to go step by step.
-
-        The last `tenure` solutions are tabu. With a tenure of 0 it only steps down.
-        """
-        return None
 
     def _offers(self, step: str) -> bool:
         return hasattr(type(self), step)
@@ -80,20 +54,30 @@ class Stepwise(Problem[S]):
     def _equip(self, budget: Budget[S]) -> None:
         """Called at the start of a run."""
         if self._offers("violation"):
-            budget.penalty = Penalty(self._judge)
+            budget.penalty = PenaltyWeight(self._judge, lambda: self._first_penalty_weight(budget))
 
-    def _walk(self, budget: Budget[S]) -> Walk[S]:
+    def _first_penalty_weight(self, budget: Budget[S]) -> float:
+        """The typical change in cost that a move makes, for each unit of change in the violation.
+
+        It belongs to the instance, so all methods and seeds get the same, and none pays for it.
+        """
+        rng, costs, violations = Random(0), [], []
+        deadline = budget.seconds + PROBING_SHARE * budget.time_limit
+        for _ in range(1 + int(min(PROBES - 1, PROBING_SHARE * budget.given[0] / 2))):
+            before = self._judge(solution := self.random_solution(rng))
+            after = self._judge(self.random_neighbour(solution, rng))
+            costs.append(abs(after[0] - before[0]))
+            violations.append(abs(after[1] - before[1]))
+            if budget.seconds > deadline:
+                break
+        return _typical(costs) / _typical(violations)
+
+    def _require_moves(self) -> None:
         by_delta = self._offers("delta")
         lacking = [step for step in ("random_move", "moved") if not self._offers(step)]
         if lacking and (by_delta or type(self).random_neighbour is Stepwise.random_neighbour):
             why = "which `delta` needs" if by_delta else "nor a random_neighbour"
             raise InputError(f"{type(self).__name__} has no {' and no '.join(lacking)}, {why}")
-        return (DeltaWalk if by_delta else Walk)(self, budget)
-
-    def _rebuilder(self, budget: Budget[S]) -> Walk[S]:
-        """The walk that destroys and repairs."""
-        (walk := walk_of(self, budget)).require_rebuild()
-        return walk
 
     def _suited(self, method: str) -> Mapping[str, Any]:
         """Parameters that suit the steps on offer; those of `defaults` win."""
@@ -101,38 +85,17 @@ class Stepwise(Problem[S]):
         return {"search": "lns"} if method == "auto" and rebuilds else {}
 
 
-def walk_of(problem: Problem[S], budget: Budget[S]) -> Walk[S]:
-    """The run's walk."""
-    if budget.walk is None or budget.walk.problem is not problem:
-        own = isinstance(problem, Stepwise) and problem._walk(budget)
-        budget.walk = own or Walk(problem, budget)
-    walk: Walk[S] = budget.walk
-    return walk
+def _typical(changes: list[float]) -> float:
+    return float(median([change for change in changes if 0 < change < inf] or [1.0]))
 
 
-def lists_moves(problem: Problem[S], budget: Budget[S]) -> bool:
-    """Whether the run's walk does. A model's never does, and takes long to make."""
-    return getattr(problem, "_may_list_moves", True) and walk_of(problem, budget).lists_moves
-
-
-def walk_from(problem: Problem[S], start: Scored[S], budget: Budget[S]) -> Walk[S]:
-    walk = walk_of(problem, budget)
-    walk.go_to(start)
-    return walk
-
-
-def walk_at_once(
-    problem: Problem[S], start: Scored[S], budget: Budget[S], tenure: int = 0, patience: int = 1
-) -> Scored[S] | None:
-    if not isinstance(problem, Stepwise):
-        return None
-    return problem._walk_at_once(start, budget, tenure, patience)
-
-
-def rebuilder_of(problem: Problem[S], budget: Budget[S]) -> Walk[S]:
-    kind: Any = type(problem) if isinstance(problem, Stepwise) else Stepwise
-    walk: Walk[S] = kind._rebuilder(problem, budget)
-    return walk
+def operators(problem: Problem[Any], name: str) -> list[Callable[..., Any]]:
+    """The problem's method `destroy` or `repair` in plain Python, or each of a tuple of them."""
+    own = getattr(problem, name, ())
+    if not isinstance(own, tuple):
+        return [own]
+    itself = getattr(problem, "_viewed", problem)
+    return [each if hasattr(each, "__self__") else each.__get__(itself) for each in own]
 
 
 def suited(problem: Problem[Any], method: str) -> Mapping[str, Any]:

@@ -17,7 +17,7 @@ from problems.maintenance.instance import MAX_BATCHES, Instance, Plan
 from problems.maintenance.machine import Machine, batch_room, cost, pack
 from problems.maintenance.sism import best_by_runs
 from problems.maintenance.sizing import size_batches
-from problems.published.compiled_model import CompiledModel, Loops
+from problems.published.compiled_model import CompiledModel, ModelKernels
 
 DEFAULT_SECONDS = 60
 QUICK_SECONDS = 2
@@ -69,7 +69,7 @@ class Maintenance(CompiledModel[Instance]):
     instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
     methods: ClassVar = {"sism": Method(sism), "exact": Method(exact)}
     generate = staticmethod(generate)
-    loops = Loops(cost, moves.neighbour)
+    kernels = ModelKernels(cost, moves.neighbour)
 
     def __init__(self, instance: Instance) -> None:
         self.machine = pack(instance)

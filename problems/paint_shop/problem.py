@@ -4,28 +4,27 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from math import inf, isfinite
 from random import Random
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from problems.compiled import Array, direct, kernel
-from problems.compiled.memory import fingerprint
-from problems.interface import Budget, Evaluation, Method, Params, Scored, Taboo
+from problems.interface import Budget, Evaluation, Method, Params, Scored
 from problems.interface.evaluation import BrokenRuleError
+from problems.interface.landscape import Landscape
 from problems.interface.rounding import EPSILON
 from problems.paint_shop import moves, schedule
 from problems.paint_shop.audit import Audit
-from problems.paint_shop.drawing import draw_shop
 from problems.paint_shop.exact import bounds
 from problems.paint_shop.exact import methods as exact
 from problems.paint_shop.exact.counting import load_solver
 from problems.paint_shop.exact.explorer import Explorable
 from problems.paint_shop.exact.start import find_any
-from problems.paint_shop.generate import Factors, generate, numbered
-from problems.paint_shop.guided.method import GuidedParams, GuidedWalk, guided
-from problems.paint_shop.instance import Batch, Instance, Plan, Precision, precision
+from problems.paint_shop.generate import Factors, generate
+from problems.paint_shop.guided.landscape import PENALTY, ScoredPlans
+from problems.paint_shop.guided.method import GuidedParams, guided
+from problems.paint_shop.instance import Batch, Instance, Plan, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
-from problems.paint_shop.paper import listed
 from problems.paint_shop.paper import moves as paper_moves
 from problems.paint_shop.paper.constructions import (
     CAUTIOUS,
@@ -34,21 +33,20 @@ from problems.paint_shop.paper.constructions import (
     REWORK_FIRST,
     construct,
 )
+from problems.paint_shop.paper.landscape import PaperMoves
 from problems.paint_shop.paper.rule import paper_batches
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
-from problems.paint_shop.stored import stored
-from problems.published.compiled_model import Loops
+from problems.published.compiled_model import ModelKernels
 
 PAPER_SETTINGS: dict[str, dict[str, Any]] = {
     "hill-climbing": {"neighbourhood": "listed", "restarts": 0},
     "tabu": {"neighbourhood": "listed", "tenure": 5, "patience": 10, "restarts": 0},
 }
 FEW_ITEMS = 20
-EXACT = Precision(0.0, inf)
-LNS_SETTINGS = {"patience": 50}
+LNS_SETTINGS = {"patience": 50, **PENALTY}
 
 _construct_by, _simulate = direct(construct), direct(simulate)
-_spell, _fingerprint = direct(spell), direct(fingerprint)
+_spell = direct(spell)
 _paper_times, _edd_bound = direct(bounds.paper_times), direct(bounds.edd_bound)
 
 
@@ -107,41 +105,18 @@ class PaintShop(Explorable):
         "guided": Method(guided, GuidedParams),
     }
     generate = staticmethod(generate)
-    loops = Loops(_cost, moves.neighbour)
-    _origin: tuple[Factors, int]
+    kernels = ModelKernels(_cost, moves.neighbour)
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, clock = instance, precision(instance)
-        names = tuple(product.name for product in instance.products)
-        self._set_up(pack(instance, clock), clock, names, Audit.of(instance, clock))
-
-    @classmethod
-    def _drawn(cls, factors: Factors, seed: int) -> Self | None:
-        if (shop := draw_shop(factors, seed)) is None:
-            return None
-        problem, names = cls.__new__(cls), numbered(factors.products)
-        line = shop.drying_time, shop.capacity, shop.at_end, 1.0
-        problem._set_up(shop, EXACT, names, Audit(names, shop.products, shop.defects, line))
-        problem._origin = factors, seed
-        return problem
-
-    @cached_property
-    def instance(self) -> Instance:  # type: ignore[override]
-        """Of a drawn problem, whose runs seldom ask for it."""
-        factors, seed = self._origin
-        return Instance.model_validate(generate(factors, Random(seed)))
-
-    def _set_up(
-        self, shop: Shop, clock: Precision, names: tuple[str, ...], audit: Audit | None
-    ) -> None:
-        self.shop, self._clock, self._names, self._audit = shop, clock, names, audit
-        self.state = new_state(shop)
-        self.limits = shop.products["max_batch"].copy()
-        self._demand = len(self.state.dry_times) - len(names)
-        self.roomy = shop.capacity >= self._demand
-        self._latest: tuple[bytes, tuple[str, Evaluation] | None] = b"", None
+        self._clock = clock = precision(instance)
+        self.shop, self._audit = pack(instance, clock), Audit.of(instance, clock)
+        self._names = tuple(product.name for product in instance.products)
+        self.state = new_state(self.shop)
+        self.limits = self.shop.products["max_batch"].copy()
+        self._demand = len(self.state.dry_times) - len(self._names)
+        self.roomy = self.shop.capacity >= self._demand
         self._constructions: dict[int, Scored[Array]] = {}
-        self._hand_over((shop, self.state), BATCH, 16 + 4 * self._demand)
+        super().__init__(instance, (self.shop, self.state), BATCH, 16 + 4 * self._demand)
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         batches = ((batch.product, batch.operations) for batch in plan.batches)
@@ -151,15 +126,6 @@ class PaintShop(Explorable):
         """`data` is our own, so its form is sound."""
         passed = self._audit and self._audit.evaluate(data["batches"])
         return passed or self.evaluate(data, timeline=False)
-
-    def _stored(self, solution: Array) -> tuple[str, Evaluation]:
-        """Searches often end at the same plan."""
-        if self._audit is None:
-            return super()._stored(solution)
-        solution = np.ascontiguousarray(solution, BATCH)
-        if (plan := solution.tobytes()) != self._latest[0]:
-            self._latest = plan, stored(self.data, self._audit, solution)
-        return self._latest[1] or super()._stored(solution)
 
     def cost(self, solution: Array) -> float:
         return _simulate(self.shop, self.state, np.ascontiguousarray(solution, BATCH))
@@ -259,24 +225,6 @@ class PaintShop(Explorable):
             for index in range(len(own)):
                 yield paper_moves.neighbour_by(solution, own, index)
 
-    def best_neighbour(
-        self,
-        solution: Array,
-        budget: Budget[Array],
-        rng: Random,
-        sample: int | None,
-        taboo: Taboo,
-        below: float = inf,
-    ) -> Scored[Array] | None:
-        if sample is not None or taboo.attributes:
-            return super().best_neighbour(solution, budget, rng, sample, taboo, below)
-        return listed.best_listed(self.data, self._demand, solution, budget, taboo.keys, below)
-
-    def _walk_at_once(
-        self, start: Scored[Array], budget: Budget[Array], tenure: int, patience: int
-    ) -> Scored[Array] | None:
-        return listed.short_walk(self.data, self._demand, start, budget, tenure, patience)
-
     @cached_property
     def _paper_bound(self) -> float:
         return _edd_bound(self.shop, self.state, _paper_times(self.shop))
@@ -323,14 +271,13 @@ class PaintShop(Explorable):
             return {"search": "guided"}
         return LNS_SETTINGS if method == "lns" else {}
 
-    def key(self, solution: Array) -> int:
-        return _fingerprint(np.ascontiguousarray(solution, BATCH))
+    def _compiled_landscape(self, budget: Budget[Array], rebuilds: bool) -> Landscape | None:
+        if not rebuilds:
+            return PaperMoves(self)
+        return None if hasattr(self, "destroy") else ScoredPlans(self, budget)
 
-    def _rebuilder(self, budget: Budget[Array]) -> GuidedWalk:
-        return GuidedWalk(self, budget)
-
-    def exercise_aside(self) -> None:
-        super().exercise_aside()
+    def exercise_in_fork(self) -> None:
+        super().exercise_in_fork()
         moves.repair(self.shop, np.empty(0, BATCH))
 
     def warm_up(self) -> None:

@@ -10,8 +10,6 @@ import numpy as np
 
 from problems.compiled import Array
 from problems.interface import DEFAULT_EVALUATIONS, Budget, Evaluation, Method, Problem, Scored
-from problems.interface.stepwise import Stepwise
-from problems.interface.walk import Walk
 from problems.paint_shop import moves
 from problems.paint_shop.exact import bounds
 from problems.paint_shop.exact.methods import anneal_best
@@ -22,6 +20,7 @@ from problems.paint_shop.past import Past
 from problems.paint_shop.problem import GtEddParams, PaintShop, gt_edd
 from problems.paint_shop.shop import BATCH, DEED, END, Shop
 from problems.paint_shop.view import PlanView
+from problems.published.compiled_model import CompiledModel
 
 AFRESH_SHARE, POLISH_MOVES = 0.85, 2_000
 
@@ -60,7 +59,6 @@ class Replanning(PaintShop):
         "guided": Method(afresh, GuidedParams),
     }
     neighbours = Problem.neighbours  # type: ignore[assignment]
-    best_neighbour, _walk_at_once = Stepwise.best_neighbour, Stepwise._walk_at_once
 
     def __init__(self, past: Past) -> None:
         super().__init__(past.instance)
@@ -135,8 +133,7 @@ class Replanning(PaintShop):
     def repair(self, rest: Array, rng: Random) -> Array:
         return moves.repair(self.shop, rest)
 
-    def _rebuilder(self, budget: Budget[Array]) -> Any:
-        return Walk(self, budget)
+    _compiled_landscape = CompiledModel._compiled_landscape
 
     @cached_property
     def _paper_bound(self) -> float:

@@ -5,9 +5,7 @@ from functools import cache
 from importlib import import_module
 from math import isfinite
 from random import Random
-from typing import Any, ClassVar, Generic, Self, TypeVar
-
-from pydantic_core import to_json
+from typing import Any, ClassVar, Generic, TypeVar
 
 from problems.interface import Evaluation, Problem, Record, S, validate
 from problems.interface.evaluation import BrokenRuleError
@@ -38,11 +36,6 @@ class Model(Problem[S], Generic[I, S]):
     def generate(factors: Any, rng: Random) -> dict[str, Any]:
         """Draw an instance as a file would hold it, less the `problem` key."""
 
-    @classmethod
-    def _drawn(cls, factors: Any, seed: int) -> Self | None:
-        """The problem that `generate` gives for `Random(seed)`, if there is a short cut to it."""
-        return None
-
     @abstractmethod
     def judge(self, plan: Any, timeline: bool) -> Evaluation:
         """The plain evaluation of a validated solution; it may raise BrokenRuleError."""
@@ -60,11 +53,6 @@ class Model(Problem[S], Generic[I, S]):
 
     def recheck(self, solution: S, data: Any) -> Evaluation:
         return self.evaluate(data, timeline=False)
-
-    def _stored(self, solution: S) -> tuple[str, Evaluation]:
-        """As JSON, and re-checked. Of the evaluation, a study keeps the objective alone."""
-        data = self.to_data(solution)
-        return to_json(data).decode(), self.recheck(solution, data)
 
     def view(self) -> View[I]:
         """The `PlanView` from the view.py beside the model's instance.py. Runs never load it."""

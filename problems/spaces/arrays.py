@@ -1,12 +1,9 @@
 """What a user hands to a space, in the form that kernels take."""
 
 from numbers import Number
-from types import FunctionType
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import overload
 
 from problems.compiled import Array
 from problems.interface import InputError
@@ -42,16 +39,6 @@ def whole_numbers(given: Any) -> Array:
     return np.array(array if whole else (), np.int64)
 
 
-def types_of(data: Any) -> str:
-    """All that decides the machine code that takes `data`."""
-    if isinstance(data, tuple):
-        return f"{getattr(data, '_fields', '')}({', '.join(map(types_of, data))})"
-    if isinstance(data, np.ndarray):
-        flags = data.flags
-        return f"{data.dtype} {data.ndim} {flags.c_contiguous} {flags.writeable}"
-    return type(data).__name__
-
-
 def near_lists(near: Any, size: int, owner: str) -> Array:
     """A row for each element, less the element itself."""
     if near is None:
@@ -64,26 +51,3 @@ def near_lists(near: Any, size: int, owner: str) -> Array:
     itself = rows == np.arange(size)[:, None]
     others = np.take_along_axis(rows, np.argsort(itself, axis=1, kind="stable"), axis=1)
     return np.array(others[:, : rows.shape[1] - itself.sum(axis=1).max()], np.int64, order="C")
-
-
-def overwrite(into: Any, source: Any) -> None:
-    """In kernels: copy an array, or each of a tuple."""
-
-
-def _overwrite_array(into: Any, source: Any) -> None:
-    for index in range(min(into.size, source.size)):
-        into.flat[index] = source.flat[index]
-
-
-def _overwrite_tuple(into: Any, source: Any) -> None:
-    overwrite(into[0], source[0])
-    overwrite(into[1:], source[1:])
-
-
-def _by_type(into: Any, source: Any) -> Any:
-    if not isinstance(into, types.BaseTuple):
-        return _overwrite_array
-    return _overwrite_tuple if len(into) else FunctionType(overwrite.__code__, globals())
-
-
-overload(overwrite, strict=False)(_by_type)

@@ -1,7 +1,7 @@
-"""What `Permutation` and `Bits` share: a problem that is one function, and optional kernels."""
+"""The protocol of a space: a kind of solution for which a problem is one compiled function."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf, isinf
 from random import Random
 from reprlib import repr as brief
@@ -11,29 +11,36 @@ import numpy as np
 
 from problems.compiled import Array
 from problems.compiled.problem import Compiled
-from problems.interface import Budget, Evaluation, InputError, Problem, Scored
+from problems.interface import Budget, Evaluation, InputError, Problem, Scored, warn
+from problems.interface.problem import is_ours
 from problems.interface.sense import view_of
-from problems.interface.walk import Walk
-from problems.spaces import changes, listing
-from problems.spaces.arrays import for_kernels, near_lists, types_of, whole_numbers
-from problems.spaces.kinds import NAMES
-from problems.spaces.program import PROGRAMS, OwnProgram, Shape, judged, program_of
-from problems.spaces.suited import suited_parameters
-from problems.spaces.walk import PythonWalk, SpaceWalk
+from problems.spaces.arrays import for_kernels, near_lists, whole_numbers
+from problems.spaces.changes import apply_to
+from problems.spaces.kernels import VERSIONS, Kernels, kernels_of
+from problems.spaces.kinds import FLIP, INSERT, NAMES, SHIFT
+from problems.spaces.landscape import InPlace
 
 FEWEST_FOR_DELTAS = 5
 """A smaller solution is recounted, so that a delta need not think of moves that overlap."""
+MOST_LISTED = 40_000
+"""The most moves whose deltas a search goes through in each step, by default."""
 
 
 class Space(Compiled):
+    """Nothing outside a space asks which one it is."""
+
     maximise = False
     moves: Sequence[int]
     """The kinds of move that searches make, and that `delta` is given."""
     ring = False
 
-    _MOVES: ClassVar[tuple[int, ...]]
-    _BITS: ClassVar[bool]
+    _KINDS: ClassVar[tuple[int, ...]]
+    """The kinds of move that the space has."""
     _FORM: ClassVar[str]
+    """What a solution is, in words."""
+    _UNUSED: ClassVar[tuple[str, ...]] = ()
+    """The kernels that have no meaning in the space."""
+    _rebuilds_compiled = True
     _version = ""
     """Of the kernels, as they were when the last run began."""
 
@@ -54,7 +61,7 @@ class Space(Compiled):
     # The problem interface.
 
     def cost(self, solution: Any) -> float:
-        objective, violation = self._judge(solution)
+        objective, violation = self._judge_by_kernels(solution)
         return (-inf if self.maximise else inf) if violation else objective
 
     def to_data(self, solution: Any) -> list[int]:
@@ -81,85 +88,148 @@ class Space(Compiled):
         return Evaluation(objective)
 
     def neighbours(self, solution: Any) -> Iterator[Array]:
-        parent = self._array(solution)
-        shape = self._shape()
-        for move in listing.all_moves(shape.kinds, parent, shape.bits, shape.ring):
-            changes.apply_to(child := parent.copy(), move)
-            yield child
-
-    def key(self, solution: Any) -> int:
-        return super().key(self._array(solution))
-
-    def attributes(self, solution: Any) -> set[Hashable]:
-        return super().attributes(self._array(solution))
+        landscape = self._new_landscape(self._compiled_kernels())
+        landscape.current[:] = parent = self._array(solution)
+        for kind in self._move_kinds():
+            row = 0
+            while (columns := landscape.listed_count(kind, row)) >= 0:
+                moves = (landscape.listed_move(kind, row, column) for column in range(columns))
+                for move in filter(landscape.is_proper, moves):
+                    apply_to(child := parent.copy(), move)
+                    yield child
+                row += 1
 
     def begin(self, budget: Budget[Array], rng: Random) -> Scored[Array]:
         return budget.evaluate(self._array(self.start(rng)))
 
-    def costs(self, solutions: Sequence[Array], budget: Budget[Array]) -> list[float]:
-        made_here = all(self._is_ours(name) for name in ("crossover", "random_solution"))
-        return super().costs(solutions if made_here else list(map(self._array, solutions)), budget)
-
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_version"}
 
-    # Behind it.
+    # What each space supplies, besides random solutions, neighbours and children.
+
+    @abstractmethod
+    def _lies_in_space(self, values: Array) -> bool:
+        """Whether `size` whole numbers are a solution."""
+
+    @abstractmethod
+    def _some_solution(self) -> Array:
+        """Some solution."""
+
+    @abstractmethod
+    def _taken_out(self, solution: Array, removed: Array) -> Array:
+        """The solution as `repair` gets it."""
+
+    @abstractmethod
+    def _new_landscape(self, kernels: Kernels) -> InPlace: ...
+
+    @abstractmethod
+    def _tabu_defaults(self) -> Mapping[str, int]: ...
+
+    def _is_ring(self) -> bool:
+        return False
+
+    # What they share.
 
     def _array(self, solution: Any) -> Array:
         """Kernels do not check their indices, so they get nothing but a solution."""
         values = whole_numbers(solution)
-        if values.shape != (self.size,) or not changes.is_solution(values, self._BITS):
+        if values.shape != (self.size,) or not self._lies_in_space(values):
             form = self._FORM.format(size=self.size, last=self.size - 1)
             given = solution.tolist() if isinstance(solution, np.ndarray) else solution
             raise InputError(f"solution: should be {form}, not {brief(given)}")
         return values
 
-    def _shape(self) -> Shape:
-        owner = type(self).__name__
-        if not hasattr(self, "_near"):
-            raise InputError(f"{owner}: its constructor should call super().__init__(size, data)")
-        given = list(self.moves) if isinstance(self.moves, Iterable) else [self.moves]
-        if not given or not all(kind in self._MOVES for kind in given):
-            names = ", ".join(NAMES[kind] for kind in self._MOVES)
-            raise InputError(f"{owner}.moves: should be some of {names}, from reworklab.moves")
-        kinds = tuple(dict.fromkeys(map(int, given)))
-        large = self.size >= FEWEST_FOR_DELTAS
-        ring = bool(self.ring) and large and not self._BITS
-        return Shape(
-            self._BITS, kinds, ring, large and self._near.size > 0, large, types_of(self.data)
-        )
+    def _takes_deltas(self) -> bool:
+        return self.size >= FEWEST_FOR_DELTAS
 
-    def _is_ours(self, method: str) -> bool:
-        return bool(getattr(type(self), method).__module__.startswith(__package__))
+    def _has_near(self) -> bool:
+        return self._near.size > 0 and self._takes_deltas()
+
+    def _move_kinds(self) -> tuple[int, ...]:
+        given = list(self.moves) if isinstance(self.moves, Iterable) else [self.moves]
+        if not given or not all(kind in self._KINDS for kind in given):
+            wanted = (
+                f"some of {', '.join(NAMES[kind] for kind in self._KINDS)}, from reworklab.moves"
+            )
+            raise InputError(f"{type(self).__name__}.moves: should be {wanted}")
+        return tuple(dict.fromkeys(map(int, given)))
+
+    def _listed_move_count(self) -> int:
+        """Roughly how many moves are listed."""
+        each = {FLIP: 1, INSERT: self.size, SHIFT: self.size + 1}
+        return sum(self.size * each.get(kind, (self.size - 1) // 2) for kind in self._move_kinds())
+
+    def _unused_kernels(self) -> tuple[str, ...]:
+        if not hasattr(self, "_near"):
+            owner = type(self).__name__
+            raise InputError(f"{owner}: its constructor should call super().__init__(size, data)")
+        return *self._UNUSED, *(() if self._takes_deltas() else ("delta", "update"))
 
     def _offers(self, step: str) -> bool:
-        return step in self._program().functions
+        return step in self._compiled_kernels().functions
 
-    def _program(self) -> OwnProgram:
-        if self._version not in PROGRAMS:
+    def _compiled_kernels(self) -> Kernels:
+        if self._version not in VERSIONS:
             self._renew()
-        return PROGRAMS[self._version]
+        return VERSIONS[self._version]
 
-    def _judge(self, solution: Any) -> tuple[float, float]:
-        found: tuple[float, float] = self._program()[judged](self.data, self._array(solution))
+    def _judge_by_kernels(self, solution: Any) -> tuple[float, float]:
+        found: tuple[float, float] = self._compiled_kernels().judge_in_python(
+            self.data, self._array(solution)
+        )
         return found
 
+    def _judge(self, solution: Any) -> tuple[float, float]:
+        objective, violation = self._judge_by_kernels(solution)
+        return objective if violation or is_ours(self.cost) else self.cost(solution), violation
+
     def _renew(self) -> None:
-        program = program_of(type(self), self._shape())
-        program.require_compilable(self.data, self.size)
-        self._version = program.version
+        unused, _ = self._unused_kernels(), self._move_kinds()
+        self._version = kernels_of(type(self), self.data, unused).version
 
     def _minimised(self) -> Problem[Array]:
         self._renew()
+        for name in self._UNUSED:
+            if getattr(type(self), name, None) is not None:
+                warn(f"{type(self).__name__}.{name}: has no meaning in this space, and is not used")
         return view_of(self) if self.maximise else self
 
-    def _walks_compiled(self) -> bool:
-        return self._is_ours("cost") and self._is_ours("random_neighbour")
-
-    def _walk(self, budget: Budget[Array]) -> Walk[Array]:
-        return (SpaceWalk if self._walks_compiled() else PythonWalk)(self, budget)
+    def _compiled_landscape(self, budget: Budget[Array], rebuilds: bool) -> InPlace:
+        kernels, itself = self._compiled_kernels(), getattr(self, "_viewed", self)
+        landscape = self._new_landscape(kernels)
+        landscape.state = kernels.new_state(self.data, landscape.current)
+        landscape.sign = 1 if itself is self else -1
+        return landscape
 
     def _suited(self, method: str) -> Mapping[str, Any]:
-        if not self._walks_compiled():
+        """The search, and the parameters, that suit the size and the kernels."""
+        if not (is_ours(self.cost) and is_ours(self.random_neighbour)):
             return {}
-        return suited_parameters(method, self._program(), self.size)
+        has, size, moves = (
+            self._compiled_kernels().functions.keys(),
+            self.size,
+            self._listed_move_count(),
+        )
+        listed = "delta" in has and moves <= MOST_LISTED
+        sample = min(size * (4 if "delta" in has else 1), 2_000)
+        scan = {"neighbourhood": "listed"} if listed else {"sample_size": max(40, sample)}
+        match method:
+            case "auto" if has & {"best_insertion", "repair"}:
+                return {"search": "lns"}
+            case "auto" if self._has_near() and "delta" in has:
+                return {"search": "ils"}
+            case "auto" if "update" in has and (listed or "violation" in has):
+                return {"search": "tabu"}
+            case "annealing":
+                return {"heat": 0.2, "cooling": 0.01}
+            case "hill-climbing":
+                return scan
+            case "tabu":
+                return {**scan, "memory": "attributes", **self._tabu_defaults()}
+            case "ils" if self._has_near():
+                return {"kick": 1}
+            case "ils" | "vns":
+                return {"patience": max(1, min(moves, 50 * size))}
+            case "lns":
+                return {"patience": min(moves, 10 * size)}
+        return {}

@@ -15,7 +15,6 @@ from problems.compiled import Array, kernel
 from problems.interface import Budget, Evaluation, RunError, Scored, unknown
 from problems.interface.evaluation import BrokenRuleError
 from problems.interface.rounding import agree
-from problems.interface.walk import Walk
 from problems.paint_shop.chance import moves as orderings
 from problems.paint_shop.chance.moves import ALL_REWORK
 from problems.paint_shop.chance.rates import ProductRates, rate_at
@@ -25,7 +24,7 @@ from problems.paint_shop.generate import Factors, generate
 from problems.paint_shop.instance import Instance, Plan, precision
 from problems.paint_shop.past import Past
 from problems.paint_shop.view import ChanceView
-from problems.published.compiled_model import CompiledModel, Loops
+from problems.published.compiled_model import CompiledModel, ModelKernels
 
 FITTED_ITEMS, FEWEST_DRAWS, MOST_DRAWS = 16_000, 24, 4_000
 """An evaluation takes about so many items, and from so few draws to so many."""
@@ -81,7 +80,7 @@ class UnderChance(CompiledModel[Instance]):
     name = "paint-shop"
     instance_schema, solution_schema, factor_schema = Instance, Plan, Factors
     generate = staticmethod(generate)
-    loops = Loops(_cost, _neighbour)
+    kernels = ModelKernels(_cost, _neighbour)
     estimated = True
 
     def __init__(self, past: Past, rates: dict[str, ProductRates], draws: int | None) -> None:
@@ -185,9 +184,6 @@ class UnderChance(CompiledModel[Instance]):
             beside = [n + 1 for n, other in enumerate(rows) if other[0] == row[0]]
             rows.insert(rng.choice(beside or range(first, len(rows) + 1)), row)
         return np.array(rows, ORDER)
-
-    def _rebuilder(self, budget: Budget[Array]) -> Walk[Array]:
-        return Walk(self, budget)
 
     def _suited(self, method: str) -> Mapping[str, Any]:
         return SUITED.get(method, {})

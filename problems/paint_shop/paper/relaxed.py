@@ -37,13 +37,6 @@ class Sketch(NamedTuple):
     """Never reused, so that a copy can run ahead on the same array."""
 
 
-def blank_sketches(products: int, room: int) -> tuple[Sketch, Sketch]:
-    """Two, of which one may run ahead of the other. They hold `room` defects."""
-    clocks, queues = np.empty(2, CLOCK), np.empty((2, products), QUEUE)
-    dry_times = np.empty(room)
-    return Sketch(clocks[:1], queues[0], dry_times), Sketch(clocks[1:], queues[1], dry_times)
-
-
 @inner_kernel
 def begin_sketch(shop: Shop, sketch: Sketch, batches: Array) -> int:
     """The line's start. It gives the room that the defects of `batches` or a neighbour may need."""

@@ -4,26 +4,27 @@ A neighbour is dismissed by its work and sure waits, or else by the relaxed simu
 resumes at its first changed batch. Only one that may be the best so far is simulated in full.
 """
 
-import threading
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from problems.compiled import Array, inner_kernel, lean_kernel
-from problems.compiled.memory import fingerprint, holds
+from problems.compiled import Array, inner_kernel, kernel, lean_kernel
+from problems.compiled.arrays import fingerprint, holds
 from problems.paint_shop.line import State, simulate
 from problems.paint_shop.paper.moves import MOVE, apply_move, list_moves, note_singles
 from problems.paint_shop.paper.relaxed import (
+    CLOCK,
+    QUEUE,
     Sketch,
     begin_sketch,
-    blank_sketches,
     copy_sketch,
     sketch_batch,
 )
 from problems.paint_shop.paper.screen import (
+    EFFECT,
+    TALLY,
     MoveEffects,
-    blank_survey,
     fails_by_itself,
     is_barred,
     note_waits,
@@ -31,10 +32,6 @@ from problems.paint_shop.paper.screen import (
     work_and_waits,
 )
 from problems.paint_shop.shop import BATCH, Shop
-
-TOO_SMALL, FIRST_ROOM = -1, 256
-
-_kept = threading.local()
 
 
 class Request(NamedTuple):
@@ -64,44 +61,49 @@ class ScanBuffers(NamedTuple):
     best: Array
 
 
-def buffers_for(shop: Shop, larger: bool = False) -> ScanBuffers:
-    """This thread's, as a new one takes longer to make than a scan."""
-    buffers: ScanBuffers | None = getattr(_kept, "buffers", None)
-    products = len(shop.products)
-    if buffers and not larger and len(buffers.survey.tallies) >= products:
-        return buffers
-    room = 2 * len(buffers.best) if buffers and larger else FIRST_ROOM
-    sketches = blank_sketches(2 * products, 8 * room)
-    rows = (np.frombuffer(bytearray(room * BATCH.itemsize), BATCH) for _ in range(2))
-    singles, moves = np.empty(room + 2, np.int64), np.empty(4 * room, MOVE)
-    survey = blank_survey(2 * products, room)
-    buffers = _kept.buffers = ScanBuffers(*sketches, survey, singles, moves, *rows)
-    return buffers
+@kernel
+def scan(
+    shop: Shop, state: State, batches: Array, request: Request, hope: float
+) -> tuple[Array, float, int]:
+    """The best neighbour below `request.below`, its cost, and the neighbours seen.
 
-
-def taken(buffers: ScanBuffers, length: int) -> Array:
-    """A copy of the best neighbour. Numpy would copy its records field by field."""
-    memory: Any = buffers.best.base
-    return np.frombuffer(memory.obj[: length * BATCH.itemsize], BATCH)
+    If there is none, the cost is `request.below`. Most steps of tabu search lead no higher than
+    `hope`, and a scan that first asks for that dismisses more.
+    """
+    products, room = len(shop.products), len(batches) + 3
+    clocks, queues = np.empty(2, CLOCK), np.empty((2, products), QUEUE)
+    dry_times = np.empty(begin_sketch(shop, Sketch(clocks, queues[0], state.dry_times), batches))
+    buffers = ScanBuffers(
+        Sketch(clocks[:1], queues[0], dry_times),
+        Sketch(clocks[1:], queues[1], dry_times),
+        MoveEffects(np.empty(room, EFFECT), np.empty(products, TALLY), np.empty(room)),
+        np.empty(room, np.int64),
+        np.empty(4 * room, MOVE),
+        np.empty(room, BATCH),
+        np.empty(room, BATCH),
+    )
+    margin = shop.rounding + 1e-9 * (abs(hope) + abs(shop.latest_due_date))
+    below = min(hope + margin, request.below)
+    while True:
+        length, cost, seen = _scan(shop, state, buffers, batches, request, below)
+        if below == request.below or (length and cost <= hope):
+            return buffers.best[:length], cost, seen
+        below = request.below
 
 
 @lean_kernel
-def scan(
-    shop: Shop, state: State, buffers: ScanBuffers, batches: Array, request: Request
+def _scan(
+    shop: Shop, state: State, buffers: ScanBuffers, batches: Array, request: Request, below: float
 ) -> tuple[int, float, int]:
-    """The length of the best neighbour below `request.below`, its cost, and the neighbours seen.
-
-    It lies in `buffers.best`. The length is 0 if there is none, or TOO_SMALL if the buffers is.
-    """
-    room, survey = begin_sketch(shop, buffers.common, batches), buffers.survey
-    if room > len(buffers.common.dry_times) or len(batches) >= len(buffers.best):
-        return TOO_SMALL, inf, 0
+    """The best neighbour lies in `buffers.best`. Its length is 0 if there is none."""
+    begin_sketch(shop, buffers.common, batches)
+    survey = buffers.survey
     work = take_survey(shop, batches, survey)
     by_product = work < inf and not shop.sequence_dependent
     if by_product:
         note_waits(shop, batches, survey, buffers.common, buffers.trial)
     note_singles(batches, buffers.singles)
-    length, below, seen, feasible = 0, request.below, -request.skipped, True
+    length, seen, feasible = 0, -request.skipped, True
     if below <= request.target:
         return length, below, 0
     for first in range(request.stop):

@@ -44,11 +44,6 @@ class MoveEffects(NamedTuple):
     """By batch: the least makespan if one of its items opens a new batch."""
 
 
-def blank_survey(products: int, room: int) -> MoveEffects:
-    """For solutions of fewer than `room` batches."""
-    return MoveEffects(np.empty(room, EFFECT), np.empty(products, TALLY), np.empty(room))
-
-
 @inner_kernel
 def take_survey(shop: Shop, batches: Array, survey: MoveEffects) -> float:
     """Note each batch's effects on the work, and give the work: all setups and operations."""

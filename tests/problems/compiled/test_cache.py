@@ -6,6 +6,7 @@ import pytest
 from problems.compiled import cache
 from tests.users import python, write
 
+CACHE = cache.cache_folder()
 MODEL = {
     "model/instance.py": "LIMIT = 1\r\n",
     "model/moves.py": "from problems.compiled import kernel\r\nfrom model.instance import LIMIT\r\n"
@@ -21,10 +22,18 @@ def test_a_constant_in_another_file_is_never_stale(tmp_path):
     assert python(*call, folder=tmp_path).stdout == "2\n"
 
 
+def test_a_fresh_checkout_or_an_edited_comment_compiles_nothing(tmp_path):
+    call = "-B", "-c", "from model.moves import limit; limit(); print(len(limit.stats.cache_hits))"
+    hits = []
+    for name, comment in ("one", ""), ("other", "# A remark.\n\n"):
+        write(tmp_path / name, {file: comment + text for file, text in MODEL.items()})
+        hits.append(python(*call, folder=tmp_path / name, NUMBA_CACHE_DIR=str(tmp_path)).stdout)
+    assert hits == ["0\n", "1\n"]
+
+
 def test_another_cpu_gets_another_folder(monkeypatch):
-    ours = cache.folder_for("test", "")
     monkeypatch.setattr(cache, "get_host_cpu_features", lambda: "-avx")
-    assert cache.folder_for("test", "") != ours
+    assert cache.cache_folder.__wrapped__() != CACHE
 
 
 def test_kernels_are_compiled_although_the_users_are_not(tmp_path):
@@ -39,11 +48,11 @@ def test_compiling_goes_on_where_there_are_no_locks(number, tmp_path, monkeypatc
         raise OSError(number, "no locks")
 
     monkeypatch.setattr("fcntl.flock", refuse)
-    monkeypatch.setattr(cache, "cache_folder", lambda sources: tmp_path)
-    refuse.py_func, calls = refuse, []
-    cache.warm_up("test", lambda: calls.append(1), refuse)
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    calls = []
+    for _ in range(2):
+        cache.warm_up("test", lambda: calls.append(1), write)
     assert calls == [1]
-    assert (tmp_path / "test.ready").exists()
 
 
 NAMELESS = """

@@ -9,6 +9,7 @@ import reworklab
 from reworklab import InputError, RunError, solve
 
 SEARCHES = "random", "hill-climbing", "tabu", "annealing", "evolution", "ils", "lns", "auto"
+SEARCHES += "vns", "late-acceptance"
 PROFITS, WEIGHTS = (9, 4, 7, 3, 8, 5, 6), (6, 2, 5, 1, 7, 3, 4)
 
 

@@ -1,16 +1,12 @@
 """The compiled re-check against the plain evaluator."""
 
-import json
-
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import reworklab
-from experiments.solve import Limits, configure, solve
 from problems.paint_shop import problem as model
 from problems.paint_shop.audit import Audit
-from problems.paint_shop.generate import Factors
 from problems.paint_shop.instance import precision
 from tests.problems.paint_shop.oracle import shops
 from tests.problems.paint_shop.test_kernels import seeds, wander
@@ -39,26 +35,8 @@ def test_it_agrees_on_sound_plans_and_on_plans_with_one_change(problem, seed, da
     assert_agree(problem, {"batches": data.draw(st.permutations(plan["batches"]))})
 
 
-@given(shops(4, 5), seeds)
-def test_a_stored_solution_is_the_json_of_its_data(problem, seed):
-    for solution in wander(problem, seed, steps=8):
-        if (cost := problem.cost(solution)) < float("inf"):
-            text, checked = problem._stored(solution)
-            assert (json.loads(text), checked.objective) == (problem.to_data(solution), cost)
-
-
-@pytest.mark.parametrize("name", ['a"b', "a b", "grün\\"])
-def test_a_stored_solution_keeps_any_name(name):
-    product = {"name": name, "demand": 2, "processing_time": 1, "setup_time": 1, "max_batch": 1}
-    shop = {"problem": "paint-shop", "drying_time": 1, "buffer_capacity": 1, "products": [product]}
-    problem = reworklab.load(shop)
-    text, _ = problem._stored(problem.construction(model.REWORK_FIRST).solution)
-    assert json.loads(text) == {"batches": [{"product": name, "operations": "W"}] * 2}
-
-
-@pytest.mark.parametrize("stored", [False, True])
-def test_a_wrong_cost_of_the_kernels_is_caught(monkeypatch, stored):
-    problem, true_cost = model.PaintShop._drawn(Factors(), 0), model._simulate
+def test_a_wrong_cost_of_the_kernels_is_caught(monkeypatch):
+    problem, true_cost = model.PaintShop.sample(), model._simulate
     monkeypatch.setattr(model, "_simulate", lambda *arguments: true_cost(*arguments) + 1)
     with pytest.raises(reworklab.RunError, match="re-checks as"):
-        solve(problem, configure(problem, "feas", {}), 0, Limits(), stored=stored)
+        reworklab.solve(problem, "feas")

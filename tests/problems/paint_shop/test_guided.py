@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 
 import reworklab
 from problems.interface import Budget
-from problems.interface.loops.annealing import cool
 from problems.paint_shop.generate import Factors, generate
-from problems.paint_shop.guided.method import GuidedWalk
+from problems.paint_shop.guided.landscape import ScoredPlans
 from problems.paint_shop.line import simulate
 from tests.problems.paint_shop.oracle import shops
 from tests.problems.paint_shop.test_counting import DAY
@@ -33,15 +32,14 @@ DAYS = st.builds(
 @given(shops(4, 30) | DAYS)
 def test_the_times_that_a_walk_takes_over_are_those_of_a_whole_simulation(problem):
     budget, rng = Budget(problem.cost, 1), Random(0)
-    if not (start := problem.begin(budget, rng)).feasible:
+    if not problem.begin(budget, rng).feasible:
         return
-    (walk := GuidedWalk(problem, budget)).go_to(start)
-    for _ in range(30):
-        budget.max_evaluations += 50
-        walk.run(cool, rng, 5.0, 1.0)
-        shop, _, plan, _, line = walk.ground.data
-        batches = plan.batches[: plan.facts["count"]]
-        assert plan.facts["lateness"] == pytest.approx(simulate(shop, line, batches))
+    landscape, schedule = ScoredPlans(problem, budget), {"temperature": 5.0, "cooling": 1.0}
+    for _ in range(10):
+        budget.max_evaluations += 150
+        budget.engine.run(problem, "annealing", schedule, budget, rng, landscape)
+        simulated = simulate(landscape.shop, landscape.line, landscape.copy_of(None))
+        assert landscape.plan.facts["lateness"] == pytest.approx(simulated)
     assert budget.best_cost == problem.cost(budget.best.solution)
 
 

@@ -8,8 +8,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import reworklab
-from problems.interface import Budget, Problem, Taboo
 from problems.paint_shop.generate import generate
+from problems.paint_shop.paper.scan import Request, scan
+from problems.paint_shop.problem import PaintShop
 from problems.paint_shop.shop import BATCH
 from tests.problems.paint_shop.oracle import best_letters, shops, the_papers_factors
 
@@ -51,19 +52,39 @@ def drawn(factors, seed):
     return reworklab.load({"problem": "paint-shop", **generate(factors, Random(seed))})
 
 
+class Simulated(PaintShop):
+    """With a `neighbours` of its own, so that searches run as Python and simulate each in full."""
+
+    def neighbours(self, solution):
+        return super().neighbours(solution)
+
+
+def course(result):
+    return result.solution, result.evaluations, result.status, result.message
+
+
 @given(
-    shops(5, 6) | st.builds(drawn, the_papers_factors(), seeds), seeds, st.sampled_from([None, 7])
+    shops(5, 6) | st.builds(drawn, the_papers_factors(10), seeds),
+    st.sampled_from(["tabu", "hill-climbing"]),
+    st.integers(1, 1_500),
 )
-def test_the_scan_finds_the_neighbour_that_full_simulation_finds(problem, seed, limit):
+def test_the_scan_leads_where_full_simulation_does(problem, method, limit):
+    fast, plain = (
+        reworklab.solve(each, method, max_evaluations=limit)
+        for each in (problem, Simulated(problem.instance))
+    )
+    assert course(fast) == course(plain)
+
+
+@given(shops(5, 6), seeds)
+def test_the_scan_finds_the_best_neighbour_of_any_solution(problem, seed):
     for solution in wander(problem, seed, steps=12):
-        taboo = Taboo([problem.key(solution)])
-        budgets = Budget(problem.cost, limit), Budget(problem.cost, limit)
-        fast = problem.best_neighbour(solution, budgets[0], None, None, taboo)
-        plain = Problem.best_neighbour(problem, solution, budgets[1], None, None, taboo)
-        assert budgets[0].evaluations == budgets[1].evaluations
-        assert (fast is None) == (plain is None)
-        if fast:
-            assert (fast.cost, fast.solution.tolist()) == (plain.cost, plain.solution.tolist())
+        costs = [problem.cost(each) for each in problem.neighbours(solution)]
+        request = Request(0, len(solution), 0, 10**9, inf, -inf, np.empty(0, np.int64))
+        best, cost, seen = scan(*problem.data, solution, request, problem.cost(solution))
+        assert (cost, seen) == (min(costs, default=inf), len(costs))
+        if cost < inf:
+            assert best.tolist() == list(problem.neighbours(solution))[costs.index(cost)].tolist()
 
 
 @given(shops(1), st.lists(st.tuples(st.integers(0, 2), st.sampled_from([1, 1, 2])), max_size=6))

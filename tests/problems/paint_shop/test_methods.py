@@ -2,16 +2,13 @@ import json
 from math import inf
 from random import Random
 
-import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 import reworklab
 from experiments.studies.config import CONFIGS
 from problems.paint_shop.generate import Factors, generate
-from problems.paint_shop.problem import PaintShop
-from tests.problems.paint_shop.oracle import optimum, shops, the_papers_factors
+from tests.problems.paint_shop.oracle import optimum, shops
 from tests.solved import CASES, cases
 
 METHODS = ["feas", "gt-edd", "hill-climbing", "tabu"]
@@ -86,36 +83,7 @@ def test_runs_of_good_operations_are_monotone_in_a_staircase(seed, pattern, dire
 def test_a_scan_in_many_short_calls_is_the_scan_in_one(monkeypatch):
     problem = reworklab.load(CONFIGS.parent / "examples" / "paint-shop.toml")
     whole = reworklab.solve(problem, "tabu")
-    monkeypatch.setattr("problems.paint_shop.paper.listed.SCAN_EFFORT", 10)
+    monkeypatch.setattr("problems.paint_shop.paper.landscape.SCAN_EFFORT", 10)
     split = reworklab.solve(problem, "tabu")
     assert (split.solution, split.evaluations) == (whole.solution, whole.evaluations)
     assert split.evaluations > 100
-
-
-def course(result):
-    gains = [(gain.evaluations, gain.objective) for gain in result.trace]
-    return result.solution, result.evaluations, result.status, result.message, gains
-
-
-@given(
-    shops(5, 6) | the_papers_factors().map(lambda f: reworklab.load(generated(0, **dict(f)))),
-    st.sampled_from(["tabu", "hill-climbing"]),
-    st.none() | st.integers(1, 400),
-    st.integers(0, 2),
-)
-def test_a_walk_at_once_is_the_walk_step_by_step(problem, method, limit, restarts):
-    options = {"max_evaluations": limit, "restarts": restarts}
-    at_once = reworklab.solve(problem, method, **options)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.delattr(PaintShop, "_walk_at_once")
-        assert course(at_once) == course(reworklab.solve(problem, method, **options))
-
-
-@given(the_papers_factors(200, [1, 3, 18, 22, 40, 90, 300, inf]), st.integers(0, 1_000))
-def test_the_short_cut_draws_the_generators_instance(factors, seed):
-    drawn = PaintShop._drawn(factors, seed)
-    plain = reworklab.load(generated(seed, **dict(factors)))
-    assert drawn.instance == plain.instance
-    assert drawn.features() == plain.features()
-    for own, packed in zip(drawn.shop, plain.shop, strict=True):
-        assert np.array_equal(own, packed)

@@ -9,8 +9,7 @@ import pytest
 
 import reworklab
 from experiments.studies.config import CONFIGS
-from problems.compiled import stream
-from problems.interface import Budget, Problem, Taboo
+from problems.interface import Budget
 from problems.registry import MODELS
 from tests.solved import cases, read_cases
 
@@ -58,21 +57,6 @@ def test_bulk_costs_are_the_single_ones(model):
     expected = [problem.cost(solution) for solution in solutions]
     assert problem.costs(solutions, Budget(problem.cost)) == expected
     assert problem.costs(solutions, Budget(problem.cost, 5)) == expected[:5]
-
-
-@models
-@pytest.mark.parametrize("memory", ["keys", "attributes"])
-def test_the_compiled_step_is_the_plain_one_on_the_same_draws(model, memory, monkeypatch):
-    problem, rng = example(model), Random(0)
-    start, seed = problem.start(rng), rng.random()
-    free = problem.best_neighbour(start, Budget(problem.cost), Random(seed), 50, Taboo())
-    gained = problem.attributes(free.solution) - problem.attributes(start)
-    taboo = Taboo([problem.key(free.solution)]) if memory == "keys" else Taboo((), gained)
-    fast = problem.best_neighbour(start, Budget(problem.cost), Random(seed), 50, taboo)
-    draws = stream(Random(seed))
-    monkeypatch.setattr("problems.published.compiled_model.stream", lambda rng: draws)
-    plain = Problem.best_neighbour(problem, start, Budget(problem.cost), rng, 50, taboo)
-    assert (fast.cost, fast.solution.tolist()) == (plain.cost, plain.solution.tolist())
 
 
 @models

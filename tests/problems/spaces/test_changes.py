@@ -8,9 +8,15 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+import reworklab
 from problems.compiled import stream
-from problems.spaces import changes, drawing, listing
+from problems.compiled.draws import random_bits
+from problems.spaces import bits as bit_strings
+from problems.spaces import changes
 from problems.spaces.kinds import FLIP, INSERT, REVERSE, SHIFT, SWAP, Move
+from problems.spaces.orders import drawing, rings
+from problems.spaces.orders.landscape import LISTED_STRETCH
+from tests.problems.spaces.test_users_kernels import kind_with
 
 KINDS = SWAP, INSERT, REVERSE, SHIFT
 orders = st.integers(5, 12).flatmap(lambda size: st.permutations(range(size)))
@@ -49,19 +55,19 @@ def every_move(kind, size):
 
 @numba.njit
 def drawn(kind, close, size, ring, draws):
-    move = drawing.any_move(kind, close, size, ring, draws)
+    move = drawing.any_move(kind, close, size, ring, random_bits(draws), draws)
     return move, changes.inverse(move)
 
 
 @numba.njit
 def joined(kind, here, there, way, variant, size):
     move = drawing.joining(kind, here, there, way, variant, size)
-    return move, drawing.is_proper(move, size, True)
+    return move, drawing._is_proper(move, size, True)
 
 
 @numba.njit
 def turn(order, places, move):
-    changes.apply_to_ring(order, places, move)
+    rings.apply_to_ring(order, places, move)
 
 
 @given(orders, kinds, st.booleans(), st.booleans(), seeds)
@@ -94,20 +100,31 @@ def test_a_joining_move_makes_two_elements_neighbours(size, kind, way, variant):
                 assert {here, there} in edges(moved(range(size), move))
 
 
+def listed(base, solution, kind):
+    (problem := kind_with(base)(len(solution))).moves = (kind,)
+    return [each.tolist() for each in problem.neighbours(solution)]
+
+
 @given(st.integers(1, 7), kinds)
 def test_each_move_is_listed_once(size, kind):
-    found = list(listing.all_moves([kind], np.arange(size), False, False))
-    wanted = every_move(kind, size)
+    found, wanted = listed(reworklab.Permutation, range(size), kind), every_move(kind, size)
     if kind == SHIFT:
-        wanted = [m for m in wanted if listing.LISTED_STRETCH in (m.j - m.i, m.k - m.j)]
-    assert sorted(set(found) if kind == SHIFT else found) == wanted
+        wanted = [m for m in wanted if LISTED_STRETCH in (m.j - m.i, m.k - m.j)]
+        found = list(map(list, set(map(tuple, found))))
+    assert sorted(found) == sorted(moved(range(size), move) for move in wanted)
+
+
+@given(st.integers(2, 6), kinds, st.booleans())
+def test_every_move_can_be_drawn(size, kind, close):
+    draws = stream(Random(0))
+    found = {drawn(kind, close, size, False, draws)[0] for _ in range(1_000)}
+    assert found == set(every_move(kind, size))
 
 
 @given(st.lists(st.integers(0, 1), min_size=1, max_size=20), st.sampled_from([FLIP, SWAP]), seeds)
 def test_a_neighbour_of_bits_is_a_listed_one(bits, kind, seed):
-    drawing.next_bits(array := np.array(bits), kind, stream(Random(seed)))
-    possible = kind if len(set(bits)) == 2 else FLIP
-    near = [moved(bits, m) for m in listing.all_moves([possible], np.array(bits), True, False)]
+    bit_strings.next_bits(array := np.array(bits), kind, stream(Random(seed)))
+    near = listed(reworklab.Bits, bits, kind if len(set(bits)) == 2 else FLIP)
     assert array.tolist() in near
     assert bits not in near
 
@@ -129,5 +146,5 @@ def test_a_child_keeps_a_part_of_its_mother_and_the_rest_in_its_fathers_order(mo
 @given(seeds)
 def test_a_child_of_bits_takes_from_both_parents_and_keeps_what_they_share(seed):
     child, father = np.tile([0, 0, 1, 1], 40), np.tile([0, 1, 0, 1], 40)
-    drawing.cross_bits(child, father, stream(Random(seed)))
+    bit_strings.cross_bits(child, father, stream(Random(seed)))
     assert [set(column) for column in child.reshape(-1, 4).T] == [{0}, {0, 1}, {0, 1}, {1}]

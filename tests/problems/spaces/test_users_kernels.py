@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import reworklab
-from problems.compiled import users
+from problems.compiled.digests import content_of
 from reworklab import InputError
 from reworklab.moves import FLIP
 from tests.users import python, write
@@ -34,7 +34,7 @@ def test_an_edit_of_anything_that_a_kernel_uses_makes_a_new_version():
         other = module(f"K = {factor}\n@njit\ndef g(x): return K * {jitted}", njit=numba.njit)
         text = f"T = np.array({table})\ndef f(x): return other.g({plain}) + T[0]\n"
         text += f"def make(c): return lambda data, s: f(s[0]) + c\nobjective = make({cell})"
-        return users.digest({"objective": module(text, other=other, np=np).objective})
+        return content_of(module(text, other=other, np=np).objective).digest
 
     edits = {"factor": "2.0", "plain": "-x", "jitted": "-x", "cell": "2", "table": "[1, 3]"}
     assert version() == version()

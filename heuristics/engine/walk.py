@@ -1,0 +1,470 @@
+"""The walk: the one object between a search and a problem."""
+
+from collections.abc import Callable, Sequence
+from math import inf, log
+from typing import Any, NamedTuple
+
+from heuristics.engine.penalty import PER_ROUND, PER_STEP, STEP
+from heuristics.engine.tabu_list import TabuList
+from problems.interface import InputError, RunError
+from problems.interface.errors import BudgetSpent
+from problems.interface.landscape import (
+    ANY_KIND,
+    BEST,
+    KEPT,
+    Judged,
+    Landscape,
+    allocating,
+    in_python,
+    no_inline,
+)
+from problems.interface.penalty import RANGE, PenaltyRule, PenaltyWeight
+
+KICK_TRIES = 5
+"""Moves that a kick may draw for each one of finite cost that it needs."""
+MOST_REFUSALS = 100_000
+"""A search that asks for so many evaluations past the end of its budget is ended."""
+NEVER, NO_MOVE = 2**62, -1
+
+
+class Trial(NamedTuple):
+    """Where a move would lead. Its `cost` is infinite if there was no move, or no budget for it."""
+
+    move: Any
+    cost: float
+    """The objective, plus the penalty for the violation."""
+    objective: float
+    violation: float
+    most: float
+    """An objective above this need not be exact."""
+    origin: int
+    """The number of the solution from which the move was tried."""
+
+
+class Walk:
+    """A search's way from solution to solution. It begins at the run's start.
+
+    Costs are always minimised, and include the penalty for a violation. The best feasible
+    solution that is costed is the run's result, whether the search accepts it or not. Once the
+    budget is spent, nothing is evaluated any more.
+    """
+
+    _landscape: Landscape
+    _tabu: TabuList
+    _descend: Callable[["Walk", int], None]
+    _best_listed: Callable[["Walk", float, int, bool], Trial]
+    _objective: float
+    _violation: float
+    _kept_objective: float
+    _kept_violation: float
+    _best_objective: float
+    """Of the solution in the slot BEST."""
+    _record: float
+    """The objective that a new best must beat."""
+    _target: float
+    _weight: float
+    _least_weight: float
+    _greatest_weight: float
+    _least_violation: float
+    _adapted_at: int
+    _number: int
+    """It rises whenever the current solution changes."""
+    _refusals: int
+
+    # The budget and random numbers.
+
+    def has_budget(self) -> bool:
+        """False once a limit, the target, the bound or the stall is reached."""
+        if self._landscape.constrained and self.evaluations() - self._adapted_at >= STEP:
+            self._adapt_by_default()
+        return self._can_spend()
+
+    def evaluations(self) -> int:
+        """How many the run has made."""
+        raise NotImplementedError
+
+    def progress(self) -> float:
+        """The share of this search's budget that is spent, from 0 to 1."""
+        raise NotImplementedError
+
+    def random(self) -> float:
+        """A random number from 0 up to 1, which the run's seed decides."""
+        return self._landscape.random()
+
+    def random_below(self, count: int) -> int:
+        """A random whole number from 0 to `count` - 1."""
+        return int(self._landscape.random() * count)
+
+    def random_exponential(self) -> float:
+        """A random number from the exponential distribution of mean 1."""
+        return -log(1 - self._landscape.random())
+
+    # The current solution.
+
+    def cost(self) -> float:
+        """Of the current solution. Infinity means infeasible, if the problem has no violation."""
+        return self._priced(self._objective, self._violation)
+
+    def violation(self) -> float:
+        """How infeasible the current solution is, if the problem can say that; else 0."""
+        return self._violation
+
+    @allocating
+    def solution(self) -> Any:
+        """The current solution, to be read and not changed."""
+        return self._landscape.solution()
+
+    def best_cost(self) -> float:
+        """Of the best feasible solution so far; infinity if there is none."""
+        return self._record
+
+    # Moves.
+
+    @allocating
+    def kinds(self) -> Sequence[int]:
+        """The kinds of move that the problem offers. A problem without kinds has one, for all."""
+        kinds: Sequence[int] = self._landscape.kinds()
+        return kinds
+
+    def random_move(self, kind: int = ANY_KIND) -> Any:
+        """A move from the current solution: of one kind, or of any that the problem offers."""
+        return self._landscape.random_move(kind)
+
+    def try_move(self, move: Any, most: float = inf) -> Trial:
+        """Cost a move without making it: one evaluation. A cost above `most` need not be exact."""
+        return self._trial(move, most) if self._spend(1) else self._no_trial(move)
+
+    def accept(self, trial: Trial) -> None:
+        """Make a move that was tried from the current solution."""
+        if trial.origin == self._number:
+            objective, violation = trial.objective, trial.violation
+            if objective > trial.most:
+                objective, violation = self._exactly(trial.move)
+            self._landscape.make(trial.move, objective - self._objective)
+            self._stand_at(objective, violation)
+        elif trial.origin != NO_MOVE:
+            raise RunError("walk.accept: the move was tried from another solution than the current")
+
+    def best_move(
+        self, below: float = inf, sample: int = 0, kind: int = ANY_KIND, first: bool = False
+    ) -> Trial:
+        """The cheapest move that costs less than `below` and is not tabu, or the `first` such.
+
+        It tries `sample` random moves, or if that is 0 all that the problem lists.
+        """
+        if sample == 0:
+            if not self._landscape.lists_moves:
+                raise InputError('this problem lists no neighbourhood: use neighbourhood = "wide"')
+            return self._best_listed(self, below, kind, first)
+        best = self._no_trial(self._landscape.no_move())
+        for _ in range(sample):
+            if not self._spend(1):
+                break
+            trial = self._trial(self._landscape.random_move(kind), below)
+            if trial.cost < below and not self.is_tabu(trial):
+                best, below = trial, trial.cost
+                if first:
+                    break
+        return best
+
+    # Longer ways.
+
+    @no_inline
+    def kick(self, count: int = 1) -> None:
+        """Make `count` random moves, whatever they cost, as long as that is finite."""
+        for _ in range(KICK_TRIES * count):
+            if count == 0 or not self._spend(1):
+                break
+            trial = self._trial(self._landscape.kick_move(), inf)
+            if trial.cost < inf or self._objective == inf:
+                self.accept(trial)
+                count -= 1
+
+    @no_inline
+    def descend(self, patience: int = 0) -> None:
+        """Go down to a local optimum: by the problem's near elements, or by its best insertion.
+
+        With neither, it takes random moves that are no worse until `patience` of them bring no
+        gain. If that is 0, it suits the problem's size.
+        """
+        self._descend(self, patience or self._landscape.patience)
+
+    @no_inline
+    def rebuild(self, count: int, destroy: int = 0, repair: int = 0) -> None:
+        """Take about `count` parts out of the solution and put them back, by these operators."""
+        landscape = self._landscape
+        if not (0 <= destroy < self.destroy_operators() and 0 <= repair < self.repair_operators()):
+            raise RunError("walk.rebuild: the problem has no operator of that number")
+        if not self._spend(1):
+            return
+        counts = self._spend(landscape.rebuild(count, destroy, repair))
+        self._arrive(landscape.evaluate(), counts)
+        row = 0
+        while landscape.repair_count(row) >= 0 and self._can_spend():
+            best, below = self._no_trial(landscape.no_move()), self.cost()
+            for column in range(landscape.repair_count(row)):
+                trial = self.try_move(landscape.repair_move(row, column), below)
+                if trial.cost < below:
+                    best, below = trial, trial.cost
+            self.accept(best)
+            row += 1
+
+    def destroy_operators(self) -> int:
+        """How many ways the problem has to take parts out. They are numbered from 0."""
+        return self._landscape.destroy_operators
+
+    def repair_operators(self) -> int:
+        """How many ways the problem has to put parts back. They are numbered from 0."""
+        return self._landscape.repair_operators
+
+    @no_inline
+    def restart(self) -> None:
+        """Go to a random solution: one evaluation."""
+        if self._spend(1):
+            self._landscape.scatter()
+            self._arrive(self._landscape.evaluate(), True)
+
+    def keep(self) -> None:
+        """Remember the current solution in place of the one kept before, at first the start."""
+        self._landscape.save(KEPT)
+        self._kept_objective, self._kept_violation = self._objective, self._violation
+
+    def kept_cost(self) -> float:
+        """Of the solution that was kept."""
+        return self._priced(self._kept_objective, self._kept_violation)
+
+    def restore(self) -> None:
+        """Go back to the solution that was kept."""
+        self._landscape.load(KEPT)
+        self._stand_at(self._kept_objective, self._kept_violation)
+
+    def go_to_best(self) -> None:
+        """Go back to the best feasible solution, if there is one."""
+        if self._best_objective < inf:
+            self._landscape.load(BEST)
+            self._stand_at(self._best_objective, 0)
+
+    # The tabu list and the penalty.
+
+    def set_tabu(self, tenure: int, attributes: bool = False, aspiration: bool = True) -> None:
+        """Begin an empty tabu list, in which things stay for `tenure` steps; 0 turns it off.
+
+        It holds solutions, or with `attributes` their traits, such as an element in a place. With
+        `aspiration`, a move that beats the best solution so far is never tabu.
+        """
+        solutions = not (attributes and self._landscape.in_place)
+        self._tabu.begin(tenure, solutions, attributes, aspiration, self._record)
+        if tenure and solutions:
+            self._tabu.remember(self._landscape.key_after(self._landscape.no_move()))
+
+    def forbid_return(self, trial: Trial) -> None:
+        """Call this before `accept`, to make the way back tabu. It counts as one step."""
+        tabu = self._tabu
+        if tabu.tenure and trial.origin == self._number:
+            tabu.step_on(self._record)
+            if tabu.of_solutions:
+                tabu.remember(self._landscape.key_after(trial.move))
+            if tabu.of_attributes:
+                self._landscape.give_up(trial.move, tabu)
+
+    def is_tabu(self, trial: Trial) -> bool:
+        """Whether the tabu list forbids a move that was tried from the current solution."""
+        tabu = self._tabu
+        if tabu.tenure == 0 or (trial.violation == 0 and trial.cost < tabu.aspiration):
+            return False
+        if tabu.of_solutions and tabu.remembers(self._landscape.key_after(trial.move)):
+            return True
+        return tabu.of_attributes and self._landscape.regains(trial.move, tabu)
+
+    def penalty_weight(self) -> float:
+        """What a unit of violation adds to the cost; infinity if the problem has no violation."""
+        return self._weight
+
+    def adapt_penalty(self, rule: PenaltyRule) -> None:
+        """Let `rule` move the weight. A search that never calls this has it moved by default."""
+        self._adapted_at = NEVER
+        if self._landscape.constrained:
+            weight = rule.next_weight(self._weight, self._violation, self._record < inf)
+            self._weight = max(self._least_weight, min(weight, self._greatest_weight))
+
+    # What each back end supplies.
+
+    def _can_spend(self) -> bool:
+        raise NotImplementedError
+
+    def _spend(self, count: int) -> bool:
+        """Count so many evaluations, if they are left."""
+        raise NotImplementedError
+
+    def _report_best(self) -> None:
+        raise NotImplementedError
+
+    # What they share.
+
+    def _refuse(self) -> bool:
+        self._refusals += 1
+        if self._refusals > MOST_REFUSALS:
+            self._give_up()
+        return False
+
+    @in_python
+    def _give_up(self) -> None:
+        raise BudgetSpent
+
+    def _priced(self, objective: float, violation: float) -> float:
+        if self._landscape.constrained and violation > 0:
+            return objective + self._weight * violation
+        return objective
+
+    @no_inline
+    def _adapt_by_default(self) -> None:
+        long_ago = self.evaluations() - self._adapted_at > 4 * STEP
+        self.adapt_penalty(PER_ROUND if long_ago else PER_STEP)
+        self._adapted_at = self.evaluations()
+
+    def _trial(self, move: Any, most: float) -> Trial:
+        most = self._landscape.exact_up_to(most, self._record)
+        objective, violation = self._landscape.evaluate_move(move, self._objective, most)
+        if not self._is_ordinary(objective, violation):
+            objective, violation = self._notice(move, objective, violation)
+        cost = self._priced(objective, violation)
+        return Trial(move, cost, objective, violation, most, self._number)
+
+    def _no_trial(self, move: Any) -> Trial:
+        return Trial(move, inf, inf, 0.0, inf, NO_MOVE)
+
+    @no_inline
+    def _exactly(self, move: Any) -> Judged:
+        return self._landscape.evaluate_move(move, self._objective, inf)
+
+    def _is_ordinary(self, objective: float, violation: float) -> bool:
+        """False for a new best, a new least violation, and values that cannot be."""
+        if violation == 0:
+            return self._landscape.true_objective(objective) >= self._record
+        return violation >= self._least_violation and objective > -inf
+
+    @no_inline
+    def _notice(self, move: Any, objective: float, violation: float) -> Judged:
+        if violation == 0 and objective > -inf:
+            objective, violation = self._landscape.confirm(move, objective)
+        if not objective > -inf:
+            raise RunError("the cost of a solution is NaN or -inf")
+        if not violation >= 0:
+            raise RunError("the violation of a solution is NaN or negative; it should be 0 or more")
+        if violation > 0:
+            self._least_violation = min(self._least_violation, violation)
+        elif self._landscape.true_objective(objective) < self._record:
+            self._landscape.save_as_best(move)
+            self._record, self._best_objective = (
+                self._landscape.true_objective(objective),
+                objective,
+            )
+            self._report_best()
+        return objective, violation
+
+    def _stand_at(self, objective: float, violation: float) -> None:
+        self._objective, self._violation = objective, violation
+        self._number += 1
+
+    def _arrive(self, judged: Judged, counts: bool) -> None:
+        """At a solution that no move led to."""
+        objective, violation = judged
+        if counts and not self._is_ordinary(objective, violation):
+            objective, violation = self._notice(self._landscape.no_move(), objective, violation)
+        self._stand_at(objective, violation)
+
+    @no_inline
+    def _best_in_rows(self, below: float, kind: int, first: bool) -> Trial:
+        landscape = self._landscape
+        best = self._no_trial(landscape.no_move())
+        for each in landscape.kinds():
+            row, each = 0, each if kind == ANY_KIND else kind
+            while self._can_spend():
+                columns = landscape.listed_count(each, row)
+                if columns < 0:
+                    break
+                for column in range(columns):
+                    move = landscape.listed_move(each, row, column)
+                    if landscape.is_proper(move):
+                        if not self._spend(1):
+                            return best
+                        trial = self._trial(move, below)
+                        if trial.cost < below and not self.is_tabu(trial):
+                            best, below = trial, trial.cost
+                            if first:
+                                return best
+                row += 1
+            if kind != ANY_KIND:
+                break
+        return best
+
+    def _descend_randomly(self, patience: int) -> None:
+        while True:
+            before = self.cost()
+            for _ in range(patience):
+                if not self._spend(1):
+                    return
+                trial = self._trial(self._landscape.random_move(ANY_KIND), self.cost())
+                if trial.cost <= self.cost():
+                    self.accept(trial)
+            if not self.cost() < before:
+                return
+
+    def _descend_nearby(self, patience: int) -> None:
+        """Only the elements whose neighbours have changed are looked at again (Bentley 1992)."""
+        while self._can_spend():
+            row = self._landscape.next_waiting()
+            if row < 0:
+                return
+            self.accept(self._first_gain_nearby(row))
+
+    def _first_gain_nearby(self, row: int) -> Trial:
+        landscape, below = self._landscape, self.cost()
+        partners, ways = landscape.near_count(row)
+        for partner in range(partners):
+            for way in range(ways):
+                move = landscape.near_move(row, partner, way)
+                if landscape.is_proper(move):
+                    trial = self.try_move(move, below)
+                    if trial.cost < below:
+                        return trial
+        return self._no_trial(landscape.no_move())
+
+    def _descend_by_insertion(self, patience: int) -> None:
+        """Take each element out and put it in again, until a whole round brings no gain."""
+        landscape, size = self._landscape, self._landscape.length
+        least, idle, turn = self.cost(), 0, self.random_below(size)
+        while idle < size and self._spend(size):
+            self._arrive(landscape.reinsert(turn, idle == 0), True)
+            least, idle = (self.cost(), 1) if self.cost() < least else (least, idle + 1)
+            turn = (turn + 1) % size
+        self._arrive(landscape.evaluate(), False)
+
+
+def equip(walk: Walk, landscape: Landscape, tabu: TabuList) -> None:
+    descents = {
+        "random": Walk._descend_randomly,
+        "nearby": Walk._descend_nearby,
+        "insertion": Walk._descend_by_insertion,
+    }
+    walk._landscape, walk._tabu, walk._number = landscape, tabu, 0
+    walk._descend, walk._best_listed = descents[landscape.descent()], Walk._best_in_rows
+
+
+def begin(walk: Walk, start: Judged, record: float, penalty: PenaltyWeight | None) -> None:
+    """Ready the walk for a search from its landscape's current solution."""
+    walk._stand_at(*start)
+    walk._kept_objective, walk._kept_violation = start
+    walk._record, walk._best_objective = record, inf if start[1] else start[0]
+    walk._least_violation, walk._refusals, walk._tabu.tenure = inf, 0, 0
+    weights = walk._landscape.weights()
+    if penalty:
+        weights = penalty.weight, penalty.first / RANGE, penalty.first * RANGE
+    walk._weight, walk._least_weight, walk._greatest_weight = weights
+    walk._adapted_at = walk.evaluations()
+
+
+def end(walk: Walk, penalty: PenaltyWeight | None) -> None:
+    if penalty:
+        penalty.weight = walk._weight
+        penalty.least_violation = min(penalty.least_violation, walk._least_violation)

@@ -1,0 +1,54 @@
+"""Late acceptance hill climbing, after Burke and Bykov (2017).
+
+    fill a list of `memory` costs with the cost of the start
+    repeat:
+        try a random move
+        accept it if it is no worse than the current solution, or than the list's oldest cost
+        put the current cost in place of that oldest one
+
+A longer list converges more slowly and to better solutions. So whenever the search has settled, it
+begins again with a longer one, as Bazargani and Lobo (2017) propose, and suits any budget.
+"""
+
+from math import inf
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from heuristics.engine.penalty import STEP, StepPenaltyParams
+from heuristics.engine.search import search
+from heuristics.engine.walk import Walk
+from problems.interface import Count, Positive, Tune
+
+LONGEST = 1_000_000
+FEWEST_IDLE, IDLE_SHARE = 1_000, 0.1
+"""It has settled when so many moves in a row, and this share of all, have changed no cost."""
+
+
+class LateAcceptanceParams(StepPenaltyParams):
+    memory: Annotated[Count, Field(le=LONGEST), Tune(1, 5_000, log=True)] = 10
+    """The length of the first list: the number of steps for which a cost is remembered."""
+    growth: Annotated[Positive, Field(ge=1, le=100), Tune(1, 10, log=True)] = 3.0
+    """How many times as long each list is as the one before."""
+
+
+@search
+def late_acceptance(walk: Walk, params: LateAcceptanceParams) -> None:
+    """Take a random move that is no worse than now, or than some steps ago."""
+    memory = float(params.memory)
+    while walk.has_budget():
+        history, step, idle, oldest = np.full(int(memory), walk.cost()), 0, 0, 0
+        while idle < max(FEWEST_IDLE, IDLE_SHARE * step) and walk.has_budget():
+            before = walk.cost()
+            most = max(before, history[oldest])
+            trial = walk.try_move(walk.random_move(), most)
+            if trial.cost <= most:
+                walk.accept(trial)
+            history[oldest], idle = walk.cost(), idle + 1 if walk.cost() == before < inf else 0
+            step, oldest = step + 1, oldest + 1 if oldest + 1 < len(history) else 0
+            if step % STEP == 0:
+                walk.adapt_penalty(params.penalty)
+        memory = min(memory * params.growth, LONGEST)
+        walk.go_to_best()
+        walk.kick(int(memory**0.5) + 3)

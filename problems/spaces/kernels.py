@@ -1,0 +1,210 @@
+"""The kernels of a user's class: checked, compiled, and in the one form that a landscape calls."""
+
+from collections.abc import Callable, Collection
+from inspect import signature
+from math import inf
+from typing import Any
+
+import numba
+from numba import types
+
+from problems.compiled import Array
+from problems.compiled.arrays import overwrite
+from problems.compiled.cache import first_time
+from problems.compiled.digests import content_of, python_function
+from problems.compiled.functions import Manner, as_kernel, explaining
+from problems.compiled.structs import form_of
+from problems.interface import InputError, RunError
+from problems.interface.landscape import allocating
+from problems.spaces.kinds import Move
+
+ARGUMENTS = {
+    "objective": "data, solution",
+    "violation": "data, solution",
+    "state": "data, solution",
+    "delta": "data, state, solution, move, most",
+    "update": "data, state, solution, move",
+    "best_insertion": "data, state, order, element",
+    "destroy": "data, solution, count",
+    "repair": "data, solution, removed",
+}
+OPERATORS = "destroy", "repair"
+"""A class may have a tuple of each of these."""
+LEAN = Manner(allocates=False)
+
+Functions = dict[str, tuple[Any, ...]]
+VERSIONS: dict[str, "Kernels"] = {}
+
+
+class Kernels:
+    """One version of them, for one type of data. Where a kernel is missing, one stands in."""
+
+    def __init__(self, owner: str, functions: Functions, data: Any, version: str) -> None:
+        self.owner, self.functions, self.version = owner, functions, version
+        self._own = {k: [as_kernel(each, LEAN) for each in v] for k, v in functions.items()}
+        first_time(owner, version, lambda: self._require_compilable(numba.typeof(data)))
+        own = {name: kernels[0] for name, kernels in self._own.items()}
+        objective, violation = own["objective"], own.get("violation", _no_violation)
+        state, delta = own.get("state", _no_state), own.get("delta", _no_delta)
+
+        def judge(data: Any, solution: Array) -> tuple[float, float]:
+            return float(objective(data, solution)), float(violation(data, solution))
+
+        def paired(data: Any, held: Any, solution: Array, move: Move, most: float) -> Any:
+            return delta(data, held, solution, move, most), 0.0
+
+        @allocating
+        def renew(data: Any, held: Any, solution: Array) -> None:
+            overwrite(held, state(data, solution))
+
+        def new_state(data: Any, solution: Array) -> Any:
+            return state(data, solution)
+
+        self.renews = "state" in own and bool(own.keys() & {"delta", "update"})
+        self.judge, self.judge_in_python = judge, as_kernel(judge, LEAN, for_python=True)
+        self.new_state = as_kernel(new_state, Manner(), True) if "state" in own else _no_state
+        self.delta = delta if own.keys() >= {"delta", "violation"} else paired
+        self.update, self.renew = (
+            own.get("update", _no_update),
+            renew if self.renews else _no_renewal,
+        )
+        self.best_insertion = own.get("best_insertion", _no_insertion)
+        self.destroy = _one_of([_destroying(each) for each in self._own.get("destroy", ())])
+        self.repair = _one_of([_repairing(each) for each in self._own.get("repair", ())])
+
+    def count(self, name: str) -> int:
+        return len(self.functions.get(name, ()))
+
+    def _require_compilable(self, data: Any) -> None:
+        """Compile each kernel by itself, where its fault is plain to see. None is run."""
+        given = dict.fromkeys(["solution", "order", "removed"], types.int64[::1])
+        given |= dict.fromkeys(["state", "element", "count"], types.int64)
+        given |= {"data": data, "move": numba.typeof(Move(0, 0, 0, 0)), "most": types.float64}
+        for name, kernels in self._own.items():
+            arguments = tuple(given[argument] for argument in ARGUMENTS[name].split(", "))
+            for function, kernel in zip(self.functions[name], kernels, strict=True):
+                with explaining(f"{self.owner}.{name}", function):
+                    _, _, folded, _ = kernel.get_call_template(arguments, {})
+                result = kernel.overloads[tuple(folded)].signature.return_type
+                if form := self._wanted_instead(name, result):
+                    raise InputError(f"{self.owner}.{name}: should return {form}")
+                given["state"] = result if name == "state" else given["state"]
+
+    def _wanted_instead(self, name: str, result: Any) -> str | None:
+        number = types.Integer | types.Float | types.Boolean
+        parts = list(result) if isinstance(result, types.BaseTuple) else [result]
+        pair = [isinstance(part, number) for part in parts] == [True, True]
+        if name == "state":
+            holds = all(isinstance(part, types.Array) for part in parts)
+            form = "an array, or a tuple of arrays"
+        elif name == "best_insertion":
+            holds, form = pair and isinstance(parts[0], types.Integer), "a place and the objective"
+        elif name == "delta" and "violation" in self.functions:
+            holds, form = pair, "the change in the objective, and the new violation"
+        elif name == "destroy":
+            holds = isinstance(getattr(result, "dtype", None), types.Integer)
+            holds, form = holds and getattr(result, "ndim", 0) == 1, "an array of elements"
+        elif name in ("update", "repair"):
+            holds, form = result == types.none, "nothing, and make its changes in place"
+        else:
+            holds, form = isinstance(getattr(result, "type", result), number), "one number"
+        return None if holds else form
+
+
+def kernels_of(kind: type, data: Any, unused: Collection[str]) -> Kernels:
+    """The class's kernels as they are now."""
+    functions = functions_of(kind, unused)
+    version = content_of((functions, form_of(data))).digest
+    if version not in VERSIONS:
+        VERSIONS[version] = Kernels(kind.__name__, functions, data, version)
+    return VERSIONS[version]
+
+
+def functions_of(kind: type, unused: Collection[str]) -> Functions:
+    functions = {}
+    for name in ARGUMENTS:
+        if (given := getattr(kind, name, None)) is not None and name not in unused:
+            several = given if isinstance(given, tuple) and name in OPERATORS and given else [given]
+            functions[name] = tuple(_checked(kind, name, each) for each in several)
+    if "update" in functions and "state" not in functions:
+        raise InputError(f"{kind.__name__}: `update` needs a `state` to keep up to date")
+    return functions
+
+
+def _checked(kind: type, name: str, given: Any) -> Any:
+    try:
+        taken = signature(python_function(given)).bind(*ARGUMENTS[name].split(", ")).arguments  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        taken = {"self": None}
+    if "self" in taken:
+        form = f"@staticmethod def {name}({ARGUMENTS[name]})"
+        raise InputError(f"{kind.__name__}.{name}: is compiled, so it should be `{form}`")
+    return given
+
+
+Operator = Callable[[int, Any, Array, int, Array], int]
+"""It takes its number, the data, the solution, a count and the removed elements; gives a count."""
+
+
+def _one_of(operators: list[Operator]) -> Operator:
+    if len(operators) < 2:
+        return operators[0] if operators else _no_operator
+    first, others = operators[0], _one_of(operators[1:])
+
+    def chosen(number: int, data: Any, solution: Array, count: int, removed: Array) -> int:
+        if number == 0:
+            return first(0, data, solution, count, removed)
+        return others(number - 1, data, solution, count, removed)
+
+    return chosen
+
+
+def _destroying(destroy: Any) -> Operator:
+    @allocating
+    def checked(number: int, data: Any, solution: Array, count: int, removed: Array) -> int:
+        chosen = destroy(data, solution, count)
+        if len(chosen) > len(removed):
+            raise RunError("destroy gives more elements than there are")
+        for index, element in enumerate(chosen):
+            if not 0 <= element < len(removed):
+                raise RunError("destroy gives an element that is none")
+            removed[index] = element
+        return len(chosen)
+
+    return checked
+
+
+def _repairing(repair: Any) -> Operator:
+    def repairing(number: int, data: Any, solution: Array, count: int, removed: Array) -> int:
+        repair(data, solution, removed[:count])
+        return count
+
+    return repairing
+
+
+def _no_violation(data: Any, solution: Array) -> float:
+    return 0.0
+
+
+def _no_state(data: Any, solution: Array) -> int:
+    return 0
+
+
+def _no_delta(data: Any, state: Any, solution: Array, move: Move, most: float) -> float:
+    return inf
+
+
+def _no_update(data: Any, state: Any, solution: Array, move: Move) -> None:
+    pass
+
+
+def _no_renewal(data: Any, state: Any, solution: Array) -> None:
+    pass
+
+
+def _no_insertion(data: Any, state: Any, order: Array, element: int) -> tuple[int, float]:
+    return 0, inf
+
+
+def _no_operator(number: int, data: Any, solution: Array, count: int, removed: Array) -> int:
+    return 0
