@@ -79,8 +79,11 @@ class Table:
 
     def texts(self) -> list[list[str]]:
         """The header and the rows, as they are shown."""
-        digits = self.digits if isinstance(self.digits, list) else [self.digits] * len(self.columns)
+        digits = self.decimals()
         return [self.columns, *(list(map(self._format, row, digits)) for row in self.rows)]
+
+    def decimals(self) -> list[int]:
+        return self.digits if isinstance(self.digits, list) else [self.digits] * len(self.columns)
 
     def numeric(self) -> list[bool]:
         """Which columns hold numbers."""

@@ -13,12 +13,12 @@ from experiments.analysis.statistics import FEWEST_REPEATS
 from experiments.files.documents import read_document
 from experiments.report import deviation, figures, tables, words
 from experiments.report.page import Report, Section
-from experiments.report.paper import RECORD
+from experiments.report.paper import DATA, PAGE, RECORD, read_paper
 from experiments.report.provenance import provenance_section
-from experiments.report.stored_paper import read_paper
 from experiments.store.folder import load_results, release_arrow_memory, stored_columns
 from experiments.store.manifest import STUDY, TUNING, read_manifest
 from problems.interface import InputError
+from problems.interface.errors import warn
 from problems.interface.forking import run_in_fork
 
 FILES = (
@@ -42,26 +42,30 @@ FEW_INSTANCES = 10
 
 
 def write_report(folder: Path) -> tuple[list[str], Path]:
-    """The finding and the page. That of a tuning is written by the tuning."""
-    if not (folder / TUNING.file).is_file():
-        report = _report(folder)
-        return (report.finding, report.save(folder)) if report else ([], folder / "report.html")
-    if not (folder / "report.html").is_file():
-        raise InputError(
-            f"{folder}: holds a tuning, whose report `reworklab tune` writes at its end"
-        )
-    return [], folder / "report.html"
-
-
-def _report(folder: Path) -> Report | None:
-    """None where only the page that is there knows a reproduction's provenance."""
-    if (paper := read_paper(folder)) is None:
-        return study_report(folder)
-    if (folder / STUDY.file).is_file():
-        return paper.before(study_report(folder))
-    if (folder / RECORD).is_file():
-        return paper.alone(read_document(folder / RECORD))
-    return None if (folder / "report.html").is_file() else paper.alone(None)
+    """The finding and the page. A tuning, or a reproduction without its data, keeps its page."""
+    page, is_study = folder / "report.html", (folder / STUDY.file).is_file()
+    if (folder / TUNING.file).is_file():
+        if not page.is_file():
+            raise InputError(
+                f"{folder}: holds a tuning, whose report `reworklab tune` writes at its end"
+            )
+        return [], page
+    if (folder / DATA).is_file():
+        paper = read_paper(folder)
+        if is_study:
+            report = paper.before(study_report(folder))
+        else:
+            report = paper.alone(read_document(folder / RECORD))
+    elif (folder / PAGE).is_file():
+        advice = "`reworklab reproduce` writes both"
+        if not page.is_file():
+            raise InputError(f"{folder}: has neither {DATA} nor {page.name}; {advice}")
+        if is_study:
+            warn(f"{folder}: has no {DATA}, so {page.name} stays, without any later runs; {advice}")
+        return [], page
+    else:
+        report = study_report(folder)
+    return report.finding, report.save(folder)
 
 
 def study_report(folder: Path) -> Report:

@@ -10,7 +10,7 @@ from experiments.files.documents import read_document
 from experiments.outputs.plans.judged import judge
 from experiments.outputs.table import Table
 from experiments.report.page import Chart, Report
-from experiments.report.paper import PAGE, RECORD, Paper
+from experiments.report.paper import DATA, PAGE, RECORD, Paper
 from experiments.store.provenance import provenance
 from experiments.store.writing import to_json, write_atomically
 from experiments.studies.config import CONFIGS, Study
@@ -48,13 +48,14 @@ class Reproduction:
     charts: Sequence[Chart] = ()
 
     def save(self) -> None:
-        """Write the report with its tables, and the paper's tables as one Markdown page."""
+        """Write the report with its tables, and the paper's tables as JSON and as Markdown."""
         paper = Paper(self.title, self.notes, self.tables, self.charts)
         if self.study:
             paper.before(self.study).save(self.folder)
         else:
             paper.alone(record := provenance()).save(self.folder)
             write_atomically(self.folder / RECORD, f"{to_json(record)}\n".encode())
+        write_atomically(self.folder / DATA, paper.to_json().encode())
         write_atomically(self.folder / PAGE, paper.to_markdown().encode())
 
 
