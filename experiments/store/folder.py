@@ -16,7 +16,7 @@ from experiments.files.documents import PathLike
 from experiments.store import parts
 from experiments.store.known import known_attrs
 from experiments.store.lock import claim
-from experiments.store.manifest import Manifest, read_manifest
+from experiments.store.manifest import Kind, Manifest, note_engine, read_manifest
 from experiments.store.rows import SENSE, Row
 from problems.interface import InputError, RunError, unknown
 
@@ -32,12 +32,19 @@ _ORDER = ["instance", "method", "repeat"]
 class Store:
     """Gathers rows, and writes them as a new part every few seconds."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, kind: Kind) -> None:
+        self._folder, self._kind = folder, kind
+        self._expecting = False
         self._rows: list[Row] = []
         self._flushed = monotonic()
         self._number = parts.after_last(folder)
         self._adopt(parts.common_schema(*self._sound_schemas()))
+
+    def expect_runs(self) -> None:
+        """Call this before making runs that will be added."""
+        if not self._expecting:
+            note_engine(self._folder, self._kind)
+            self._expecting = True
 
     def add(self, rows: Sequence[Row]) -> None:
         self._rows += rows
@@ -102,7 +109,7 @@ def open_store(folder: Path, manifest: Manifest) -> Iterator[Store]:
     with claim(folder), _resumable(folder):
         manifest.record(folder)
         (folder / "runs").mkdir(exist_ok=True)
-        store = Store(folder)
+        store = Store(folder, manifest.kind)
         try:
             yield store
         finally:

@@ -7,11 +7,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.files.documents import read_document
-from experiments.store.provenance import provenance
+from experiments.store.provenance import ENGINE, provenance
 from experiments.store.writing import to_json, write_atomically
-from problems.interface.errors import MAX_FAULTS_SHOWN, InputError
+from problems.interface.errors import MAX_FAULTS_SHOWN, InputError, warn
 
 FORMAT_VERSION = 1
+OTHER_ENGINE = (
+    "the search engine has changed since this folder was begun, so with the built-in searches "
+    "a seed now gives other runs than those already stored, which are kept"
+)
 
 _Place = tuple[str, ...]
 _COUNTS = {("repeats",), ("trials",), ("design", "replicates")}
@@ -62,6 +66,20 @@ def stored_config(folder: Path | None, kind: Kind) -> dict[str, Any]:
     """Empty if the folder is new."""
     held = folder and (folder / kind.file).is_file()
     return dict(read_manifest(folder, kind)["config"]) if folder and held else {}
+
+
+def note_engine(folder: Path, kind: Kind) -> None:
+    """Warn of runs added under another engine than the folder's first, and record that once."""
+    manifest = read_manifest(folder, kind)
+    extensions = manifest.setdefault("extensions", [])
+    noted = any("note" in each and each.get("engine") == ENGINE for each in extensions)
+    if noted or manifest["provenance"].get("engine", 1) == ENGINE:
+        return
+    warn(f"{folder}: {OTHER_ENGINE}")
+    if not extensions or extensions[-1].get("engine") != ENGINE:
+        extensions.append(provenance())
+    extensions[-1]["note"] = OTHER_ENGINE
+    write_atomically(folder / kind.file, f"{to_json(manifest)}\n".encode())
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+ENGINE = 2
+"""The generation of the search engine, which rises when a seed comes to give other runs.
+
+A record without it is of generation 1.
+"""
 _PACKAGES = (
     "reworklab",
     "deap",
@@ -27,6 +32,7 @@ def provenance() -> dict[str, Any]:
     return {
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        "engine": ENGINE,
         "commit": _commit(),
         "platform": platform.platform(),
         "cpu": _cpu(),

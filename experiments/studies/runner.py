@@ -33,6 +33,8 @@ def run_study(
         if retry_failed:
             store.drop_failed()
         ledger = Ledger(study, folder, retry_failed)
+        if ledger.done < study.runs:
+            store.expect_runs()
         with track(ledger.done, study.runs, progress) as advance:
             for rows, _ in dispatch(pool, ledger.missing()):
                 store.add(rows)

@@ -42,6 +42,8 @@ class RunCache:
             for entrant, case in pairs
             if (key := _key(entrant, case)) not in self._objectives
         }
+        if missing:
+            self._store.expect_runs()
         for rows, _ in dispatch(self._pool, missing.values()):
             self._store.add(rows)
             self.maximised.update(row.instance for row in rows if row.maximise)
