@@ -2,7 +2,7 @@
 
     python benchmarks/paint_shop_study.py CHECKOUT [STEP]
 
-CHECKOUT is a copy of the earlier release, as `git worktree add CHECKOUT 324cbda` makes it. The two
+CHECKOUT is a copy of the earlier release, as `git worktree add CHECKOUT 7c3f7fd` makes it. The two
 searches run on every STEP-th instance (default: all), and their times are scaled up.
 """
 

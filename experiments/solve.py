@@ -147,7 +147,7 @@ def run_once(
     problem.warm_up()
     if users:
         generators.reseed(seed)  # Only the first `warm_up` may have drawn.
-    return _solve(problem, solver, seed, limits, watch, start)
+    return _solve(problem, solver, seed, limits, watch, start, users)
 
 
 def is_users(problem: Problem[Any], solver: Solver | None) -> bool:
@@ -160,9 +160,15 @@ def slack_of(problem: Problem[Any]) -> Callable[[float], float]:
 
 
 def _solve(
-    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, watch: Watch | None, data: Any
+    problem: Problem[Any],
+    solver: Solver,
+    seed: int,
+    limits: Limits,
+    watch: Watch | None,
+    data: Any,
+    supervised: bool,
 ) -> Result:
-    model, supervised = problem if isinstance(problem, Model) else None, is_users(problem, solver)
+    model = problem if isinstance(problem, Model) else None
     maximise, problem = (False, model) if model else (maximises(problem), minimised(problem))
     start = None if data is None else read_start(problem, data)
     target = negated(limits.target) if maximise else limits.target
@@ -170,7 +176,7 @@ def _solve(
         problem.cost,
         limits.max_evaluations,
         limits.time_limit,
-        slack_of(problem),
+        model.slack if model else rounding.slack,
         target,
         limits.stall,
     )

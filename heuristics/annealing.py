@@ -9,7 +9,6 @@ for each round:
 from math import inf
 from typing import Annotated
 
-import numpy as np
 from pydantic import Field
 
 from heuristics.engine.penalty import STEP, StepPenaltyParams
@@ -70,7 +69,7 @@ def metropolis(walk: Walk, moves: int, temperature: float) -> None:
 
 def median_change(walk: Walk, end: float) -> float:
     """Of a few moves that change the cost; they take a small share of the budget up to `end`."""
-    changes, count, cost = np.empty(PROBES), 0, walk.cost()
+    changes, count, cost = walk.array(PROBES, 0.0), 0, walk.cost()
     stop = walk.progress() + PROBING_SHARE * (end - walk.progress())
     for _ in range(PROBES):
         change = abs(walk.try_move(walk.random_move()).cost - cost)

@@ -3,8 +3,8 @@
     fill a list of `memory` costs with the cost of the start
     repeat:
         try a random move
-        accept it if it is no worse than the current solution, or than the list's oldest cost
-        put the current cost in place of that oldest one
+        accept it if it is no worse than the current solution, or than the list's next cost
+        if the current cost is below that one, put it in its place
 
 A longer list converges more slowly and to better solutions. So whenever the search has settled, it
 begins again with a longer one, as Bazargani and Lobo (2017) propose, and suits any budget.
@@ -13,7 +13,6 @@ begins again with a longer one, as Bazargani and Lobo (2017) propose, and suits 
 from math import inf
 from typing import Annotated
 
-import numpy as np
 from pydantic import Field
 
 from heuristics.engine.penalty import STEP, StepPenaltyParams
@@ -23,7 +22,7 @@ from problems.interface import Count, Positive, Tune
 
 LONGEST = 1_000_000
 FEWEST_IDLE, IDLE_SHARE = 1_000, 0.1
-"""It has settled when so many moves in a row, and this share of all, have changed no cost."""
+"""It has settled once so many moves in a row, and this share of all, leave the list as it is."""
 
 
 class LateAcceptanceParams(StepPenaltyParams):
@@ -38,15 +37,15 @@ def late_acceptance(walk: Walk, params: LateAcceptanceParams) -> None:
     """Take a random move that is no worse than now, or than some steps ago."""
     memory = float(params.memory)
     while walk.has_budget():
-        history, step, idle, oldest = np.full(int(memory), walk.cost()), 0, 0, 0
+        history, step, idle, place = walk.array(int(memory), walk.cost()), 0, 0, 0
         while idle < max(FEWEST_IDLE, IDLE_SHARE * step) and walk.has_budget():
-            before = walk.cost()
-            most = max(before, history[oldest])
+            most = max(walk.cost(), history[place])
             trial = walk.try_move(walk.random_move(), most)
             if trial.cost <= most:
                 walk.accept(trial)
-            history[oldest], idle = walk.cost(), idle + 1 if walk.cost() == before < inf else 0
-            step, oldest = step + 1, oldest + 1 if oldest + 1 < len(history) else 0
+            idle = 0 if walk.cost() < history[place] or most == inf else idle + 1
+            history[place] = min(history[place], walk.cost())
+            step, place = step + 1, place + 1 if place + 1 < len(history) else 0
             if step % STEP == 0:
                 walk.adapt_penalty(params.penalty)
         memory = min(memory * params.growth, LONGEST)

@@ -9,9 +9,8 @@
 With a best insertion as its repair, it is the iterated greedy of Ruiz and Stützle (2007).
 """
 
-from typing import Annotated, Any
-
-import numpy as np
+from collections.abc import Sequence
+from typing import Annotated
 
 from heuristics.engine.acceptance import AcceptanceParams, accept_or_restore
 from heuristics.engine.search import search
@@ -37,7 +36,7 @@ class LnsParams(AcceptanceParams):
 def lns(walk: Walk, params: LnsParams) -> None:
     """Large neighbourhood search: destroy, repair, descend, and accept or go back."""
     destroyers, typical_rise = walk.destroy_operators(), 0.0
-    weights = np.empty(destroyers * walk.repair_operators())
+    weights = walk.array(destroyers * walk.repair_operators(), 0.0)
     for pair in range(len(weights)):  # A problem lists its most promising operators first.
         weights[pair] = 1 / (1 + pair) ** 2
     while walk.has_budget():
@@ -52,7 +51,7 @@ def lns(walk: Walk, params: LnsParams) -> None:
         walk.adapt_penalty(params.penalty)
 
 
-def draw_by_weight(walk: Walk, weights: Any) -> int:
+def draw_by_weight(walk: Walk, weights: Sequence[float]) -> int:
     greatest = total = 0.0
     for weight in weights:
         greatest = max(greatest, weight)

@@ -51,6 +51,9 @@ class PublishedFamily:
     def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
         return self.model.generate(self._checked(factors, source), rng)
 
+    def drawn(self, factors: Mapping[str, Any], seed: int, source: str) -> Problem[Any] | None:
+        return self.model._drawn(self._checked(factors, source), seed)
+
     def _checked(self, factors: Mapping[str, Any], source: str) -> Record:
         """Replicates follow each other, and their levels are checked once."""
         if (latest := self._latest) is None or latest[0] != factors:

@@ -37,9 +37,10 @@ class Paper:
         blocks += [f"![{c.caption}](figures/{c.file})\n\n{c.caption}\n" for c in self.charts]
         return "\n".join([*blocks, *(table.to_markdown() for table in self.tables)])
 
-    def alone(self, record: Mapping[str, Any]) -> Report:
+    def alone(self, record: Mapping[str, Any] | None) -> Report:
         """The report of a reproduction that is no study."""
-        sections = [Section(HEADING, [], self.tables, self.charts), provenance_section(record)]
+        sections = [Section(HEADING, [], self.tables, self.charts)]
+        sections += [provenance_section(record)] if record else []
         return Report(self.title, [self._agreement(), " ".join(self.notes)], sections)
 
     def before(self, study: Report) -> Report:

@@ -12,13 +12,13 @@ from experiments.analysis import Scores
 from experiments.analysis.statistics import FEWEST_REPEATS
 from experiments.files.documents import read_document
 from experiments.report import deviation, figures, tables, words
+from experiments.report.earlier_paper import earlier_paper
 from experiments.report.page import Report, Section
 from experiments.report.paper import DATA, PAGE, RECORD, read_paper
 from experiments.report.provenance import provenance_section
 from experiments.store.folder import load_results, release_arrow_memory, stored_columns
 from experiments.store.manifest import STUDY, TUNING, read_manifest
 from problems.interface import InputError
-from problems.interface.errors import warn
 from problems.interface.forking import run_in_fork
 
 FILES = (
@@ -42,7 +42,7 @@ FEW_INSTANCES = 10
 
 
 def write_report(folder: Path) -> tuple[list[str], Path]:
-    """The finding and the page. A tuning, or a reproduction without its data, keeps its page."""
+    """The finding and the page. A tuning, or a paper of an earlier release, keeps its page."""
     page, is_study = folder / "report.html", (folder / STUDY.file).is_file()
     if (folder / TUNING.file).is_file():
         if not page.is_file():
@@ -50,21 +50,15 @@ def write_report(folder: Path) -> tuple[list[str], Path]:
                 f"{folder}: holds a tuning, whose report `reworklab tune` writes at its end"
             )
         return [], page
-    if (folder / DATA).is_file():
-        paper = read_paper(folder)
-        if is_study:
-            report = paper.before(study_report(folder))
-        else:
-            report = paper.alone(read_document(folder / RECORD))
-    elif (folder / PAGE).is_file():
-        advice = "`reworklab reproduce` writes both"
-        if not page.is_file():
-            raise InputError(f"{folder}: has neither {DATA} nor {page.name}; {advice}")
-        if is_study:
-            warn(f"{folder}: has no {DATA}, so {page.name} stays, without any later runs; {advice}")
+    has_data, has_record = (folder / DATA).is_file(), (folder / RECORD).is_file()
+    if not (has_data or (folder / PAGE).is_file()):
+        report = study_report(folder)
+    elif page.is_file() and not (has_data or is_study):
         return [], page
     else:
-        report = study_report(folder)
+        paper = read_paper(folder) if has_data else earlier_paper(folder)
+        record = read_document(folder / RECORD) if has_record else None
+        report = paper.before(study_report(folder)) if is_study else paper.alone(record)
     return report.finding, report.save(folder)
 
 

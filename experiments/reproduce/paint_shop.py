@@ -9,7 +9,7 @@ from experiments.reproduce.common import Options, Reproduction, finish, publishe
 from experiments.reproduce.paint_shop_optima import compare, five_product_study
 from experiments.studies.config import Study, load_study
 from problems.interface.forking import run_in_fork
-from problems.paint_shop.generate import UNBOUNDED_PATTERN
+from problems.paint_shop.drawing import UNBOUNDED_PATTERN
 
 TITLE = "Paint shop: Jaehn, Kovalev, Kovalyov and Pesch (2014)"
 _MISFIT = "The generator as printed cannot give the paper's totals, even with no defects."

@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 
 from experiments.store import parts
 from experiments.studies.design import Design
-from problems.paint_shop.generate import Factors, draw_product
+from problems.paint_shop.generate import Factors, generate
 
 
 def unbounded_solutions(folder: Path) -> dict[str, str]:
@@ -46,8 +46,7 @@ def feasibility(design: Design, solutions: Mapping[str, str]) -> Iterator[tuple[
 
 
 def _any_waits(factors: Factors, rng: Random) -> bool:
-    """Draws the instance's products one by one, up to the first that waits."""
-    drawn = (draw_product("", factors, rng) for _ in range(factors.products - 1))
+    drawn = generate(factors, rng)["products"][:-1]
     return any(_waits(product, factors.drying_time) for product in drawn if product["defects"])
 
 

@@ -12,11 +12,12 @@ from typing import Any, NamedTuple, Self
 from urllib.parse import quote
 
 from experiments.inputs.data_files import DataFiles, digests, find
-from experiments.inputs.families import Family
+from experiments.inputs.families import Family, PublishedFamily
 from experiments.inputs.plugins import Reference, family
 from experiments.inputs.recipe import Recipe
 from experiments.store.rows import column_of
 from experiments.studies.seeds import derive_seed
+from problems.interface import Problem
 from problems.interface.errors import InputError, require_within, unknown, validate
 from problems.interface.fields import Count, Record
 from problems.registry import MODELS
@@ -45,6 +46,11 @@ class GeneratedInstance(NamedTuple):
     def recipe(self) -> Recipe:
         drawn = family(self.problem, self.name).generate(self.factors, Random(self.seed), self.name)
         return Recipe(self.problem, {"problem": self.problem.name, **drawn}, self.files)
+
+    def drawn(self) -> Problem[Any] | None:
+        kind = family(self.problem, self.name)
+        published = isinstance(kind, PublishedFamily) and kind
+        return published.drawn(self.factors, self.seed, self.name) if published else None
 
 
 class _Replication(Record):

@@ -36,6 +36,9 @@ class FileInstance(NamedTuple):
     def columns(self) -> dict[str, Any]:
         return {}
 
+    def drawn(self) -> None:
+        return None
+
 
 @dataclass(frozen=True)
 class InstanceFiles:

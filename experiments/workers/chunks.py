@@ -11,6 +11,8 @@ from operator import attrgetter
 from time import perf_counter
 from typing import Any
 
+from pydantic_core import to_json
+
 from experiments.inputs.plugins import OPAQUE
 from experiments.programs.run import SEEDS, instance_values, run_program
 from experiments.solve import Result, Solver, is_users, run_once
@@ -130,6 +132,8 @@ class _Stage:
 
 
 def _built(instance: Instance) -> Problem[Any]:
+    if problem := instance.drawn():
+        return problem
     recipe = instance.recipe
     if instance.problem.name not in MODELS:  # Its constructor may keep or change the fields.
         recipe = recipe._replace(fields=pickle.loads(pickle.dumps(recipe.fields)))
@@ -180,7 +184,7 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
         result.lower_bound,
         result.evaluations,
         result.seconds,
-        None if result.solution is None else _encode(result.solution),
+        None if result.solution is None else _as_json(result.solution, run),
         result.message and _storable(result.message),
         evaluations,
         seconds,
@@ -188,6 +192,11 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
         result.maximise,
         result.upper_bound,
     )
+
+
+def _as_json(solution: Any, run: Run) -> str:
+    """A model's solution is plain data, which the faster encoder takes."""
+    return to_json(solution).decode() if run.instance.problem.name in MODELS else _encode(solution)
 
 
 def _storable(message: object) -> str:

@@ -24,6 +24,8 @@ class Instance(Protocol):
     @property
     def file(self) -> DataFile | None: ...
     def _replace(self, *, name: str) -> "Instance": ...
+    def drawn(self) -> Problem[Any] | None:
+        """The problem, if its model draws it sooner than its recipe would build it."""
 
 
 class MethodConfig(NamedTuple):

@@ -20,7 +20,7 @@ from problems.compiled.draws import scramble
 from problems.compiled.functions import Manner, as_kernel, explaining
 from problems.compiled.structs import Struct
 from problems.interface import Budget, Scored
-from problems.interface.landscape import ANY_KIND, BEST, Landscape, in_python, no_inline
+from problems.interface.landscape import ANY_KIND, BEST, allocating, in_python, no_inline
 from problems.interface.problem import is_ours
 
 POLL_SECONDS = 1e-3
@@ -90,13 +90,13 @@ class CompiledWalk(Walk, Struct):
     _pace: float
     _offset: float
 
-    def __init__(self, landscape: Landscape, budget: Budget[Any], room: int) -> None:
-        assert isinstance(landscape, Struct)
-        walks.equip(self, landscape, CompiledTabuList(room))
+    def __init__(self, landscape: Any, budget: Budget[Any]) -> None:
+        walks.equip(self, landscape, CompiledTabuList(landscape.length))
         if landscape.scans:
             self._best_listed = CompiledWalk._best_by_scan  # type: ignore[assignment]
         self.allocates, self.variant = landscape.allocates, structs.type_of(landscape).name
-        self._budget, self._gains, self._stride = budget, np.empty(GAINS, GAIN), 64
+        self._budget, self._gains = budget, np.empty(GAINS, GAIN)
+        self._stride = landscape.first_stride
 
     def evaluations(self) -> int:
         return self._evaluations
@@ -110,6 +110,10 @@ class CompiledWalk(Walk, Struct):
         if self._landscape.in_place:
             return float(_EXPONENTIAL[np.uint64(draw * len(_EXPONENTIAL))])
         return -log(1 - draw)
+
+    @allocating
+    def array(self, count: int, value: float) -> Any:
+        return np.full(count, value)
 
     def _can_spend(self) -> bool:
         """Python also gets its turn in a loop that evaluates nothing."""

@@ -1,6 +1,7 @@
 """A search's parameters as its compiled form takes them."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from functools import lru_cache
 from inspect import getattr_static
 from types import SimpleNamespace
@@ -13,14 +14,28 @@ from problems.compiled.digests import Content, content_of
 from problems.compiled.structs import StructType, form_of, type_of
 from problems.interface import InputError, Params
 from problems.interface.method import options_of
+from problems.interface.problem import is_ours
 
 _NUMBERS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 
+MOST_KEPT = 1_000
+
 _types: dict[Hashable, StructType] = {}
+_of_ours: dict[Hashable, tuple[StructType, SimpleNamespace]] = {}
 
 
 def as_argument(params: Params, search: Content) -> tuple[StructType, SimpleNamespace]:
     """The fields and properties that the search or the methods of `params` name, and their type."""
+    if not is_ours(kind := type(params)):
+        return _as_argument(params, search)
+    if (key := (kind, search.digest, *vars(params).values())) not in _of_ours:
+        if len(_of_ours) > MOST_KEPT:
+            _of_ours.clear()
+        _of_ours[key] = _as_argument(params, search)
+    return _of_ours[key]
+
+
+def _as_argument(params: Params, search: Content) -> tuple[StructType, SimpleNamespace]:
     kind = type(params)
     names = _names(kind, search, own := content_of(kind))
     values = {name: _for_kernels(getattr(params, name)) for name in names}
@@ -38,9 +53,12 @@ def _names(kind: type[Params], search: Content, own: Content) -> tuple[str, ...]
 
 
 def _for_kernels(value: Any) -> Any:
-    """A list of numbers becomes an array."""
-    numbers = isinstance(value, list) and np.array(value, object).ndim and np.array(value)
-    return numbers if isinstance(numbers, np.ndarray) and numbers.dtype.kind in "biuf" else value
+    """A list of numbers becomes an array, and any other list a tuple."""
+    if type(value) is not list:
+        return value
+    with suppress(ValueError):
+        return numbers if (numbers := np.array(value)).dtype.kind in "biuf" else tuple(value)
+    return tuple(map(_for_kernels, value))
 
 
 def _type(kind: type[Params], name: str, value: Any) -> Any:

@@ -5,9 +5,8 @@ from math import inf
 from random import Random
 from typing import Any
 
-from problems.interface import InputError, Problem, RunError, Scored
+from problems.interface import Budget, InputError, Problem, RunError, Scored
 from problems.interface.landscape import ANY_KIND, BEST, PAST_THE_END, Forbidden, Judged, Landscape
-from problems.interface.penalty import PenaltyWeight
 from problems.interface.rounding import require_near
 from problems.interface.stepwise import Stepwise, operators
 
@@ -20,8 +19,9 @@ class Neighbours(Landscape):
     lists_moves = True
     patience = 100
 
-    def __init__(self, problem: Problem[Any], penalty: PenaltyWeight | None) -> None:
-        self.problem, self._penalty, self.constrained = problem, penalty, bool(penalty)
+    def __init__(self, problem: Problem[Any], budget: Budget[Any]) -> None:
+        self.problem, self._cost, self._penalty = problem, budget.cost, budget.penalty
+        self.constrained = budget.penalty is not None
         self._listed: Iterator[Any] = iter(())
 
     def go_to(self, start: Scored[Any], rng: Random) -> Judged:
@@ -58,7 +58,7 @@ class Neighbours(Landscape):
         return self._draw()
 
     def evaluate_move(self, move: Any, objective: float, most: float) -> Judged:
-        return self._penalty.judge(move) if self._penalty else (self.problem.cost(move), 0)
+        return self._penalty.judge(move) if self._penalty else (self._cost(move), 0)
 
     def make(self, move: Any, change: float) -> None:
         self._current = self.after(move)
@@ -161,8 +161,8 @@ class Deltas(Neighbours):
         return self.problem.random_move(self._current, self.rng)
 
 
-def plain_landscape(problem: Problem[Any], penalty: PenaltyWeight | None) -> Neighbours:
+def plain_landscape(problem: Problem[Any], budget: Budget[Any]) -> Neighbours:
     if not isinstance(problem, Stepwise) or problem._is_compiled:
-        return Neighbours(problem, penalty)
+        return Neighbours(problem, budget)
     problem._require_moves()
-    return (Deltas if problem._offers("delta") else Neighbours)(problem, penalty)
+    return (Deltas if problem._offers("delta") else Neighbours)(problem, budget)

@@ -118,7 +118,7 @@ def best_neighbour(
     problem: Problem[Any], solution: Any, budget: Budget[Any], rng: Random, *settings: Any
 ) -> Scored[Any] | None:
     """The default of a problem's `best_neighbour`."""
-    walk = PythonWalk(Neighbours(problem, budget.penalty), budget, hooks=False)
+    walk = PythonWalk(Neighbours(problem, budget), budget, hooks=False)
     sample, taboos, below = settings
 
     def step(_walk: Walk, _params: None) -> None:

@@ -112,19 +112,20 @@ class Search(Method, Generic[P]):
             from problems.compiled.digests import content_of
 
             content = content_of(self.function)
-            if landscape is None and not _needs_python(problem, content.names, hooks):
-                landscape = problem._compiled_landscape(budget, "rebuild" in content.names)  # type: ignore[attr-defined]
+            uses = content.names if is_ours(self) else content.names | content_of(self.params).names
+            if landscape is None and not _needs_python(problem, uses, hooks):
+                landscape = problem._compiled_landscape(budget, uses)  # type: ignore[attr-defined]
             if landscape is not None:
-                return CompiledWalk(landscape, budget, landscape.length), (content,)
-        return PythonWalk(plain_landscape(problem, budget.penalty), budget, hooks), ()
+                return CompiledWalk(landscape, budget), (content,)
+        return PythonWalk(plain_landscape(problem, budget), budget, hooks), ()
 
 
 def _needs_python(problem: Problem[Any], names: frozenset[str], hooks: bool) -> bool:
-    return any(
-        not is_ours(getattr(getattr(problem, "_viewed", problem), hook))
-        for hook, name in HOOKS.items()
-        if name is None or (hooks and name in names)
-    )
+    itself = getattr(problem, "_viewed", problem)
+    if is_ours(type(itself)) and vars(itself).keys().isdisjoint(HOOKS):
+        return False
+    needed = (hook for hook, name in HOOKS.items() if name is None or (hooks and name in names))
+    return not all(is_ours(getattr(itself, hook)) for hook in needed)
 
 
 def first_solution(problem: Problem[Any], budget: Budget[Any], rng: Random) -> Scored[Any]:

@@ -1,6 +1,6 @@
 """The walk: the one object between a search and a problem."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, MutableSequence, Sequence
 from math import inf, log
 from typing import Any, NamedTuple
 
@@ -71,7 +71,7 @@ class Walk:
     """It rises whenever the current solution changes."""
     _refusals: int
 
-    # The budget and random numbers.
+    # The budget, random numbers and memory.
 
     def has_budget(self) -> bool:
         """False once a limit, the target, the bound or the stall is reached."""
@@ -98,6 +98,10 @@ class Walk:
     def random_exponential(self) -> float:
         """A random number from the exponential distribution of mean 1."""
         return -log(1 - self._landscape.random())
+
+    def array(self, count: int, value: float) -> MutableSequence[float]:
+        """`count` times `value`: a list in Python, and a NumPy array where it is compiled."""
+        return [value] * count
 
     # The current solution.
 

@@ -23,7 +23,7 @@ from numba.core.serialize import dumps
 from problems.compiled.digests import content_of, type_digest
 from problems.interface.forking import can_fork, run_in_fork
 
-_GENERATORS = "arrays.py", "linking.py", "structs.py"
+_GENERATORS = "addresses.py", "arrays.py", "linking.py", "structs.py"
 """The files that shape machine code in ways which no kernel's digest shows."""
 _PROSE = re.compile(rb'""".*?"""|#[^\n]*|\s+', re.DOTALL)
 _SETTINGS = "BOUNDSCHECK", "OPT", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DEBUGINFO_DEFAULT"

@@ -17,6 +17,8 @@ CURRENT = 2
 
 
 class ArrayLandscape(Landscape, Struct):
+    first_stride = 64
+    """So many evaluations surely take little time."""
     rows: Array
     """A solution fills the start of its row."""
     kept_length: int

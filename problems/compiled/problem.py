@@ -1,7 +1,7 @@
 """A problem whose searches run compiled: a built-in model, or a user's in a ready space."""
 
 from abc import abstractmethod
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 
 from problems.compiled.arrays import fingerprint
 from problems.compiled.clock import spare_compiling
@@ -27,8 +27,8 @@ class Compiled(Stepwise[Array]):
         """The solution as kernels take it."""
 
     @abstractmethod
-    def _compiled_landscape(self, budget: Budget[Array], rebuilds: bool) -> Landscape | None:
-        """The compiled landscape; None if the search `rebuilds` and only Python could do that."""
+    def _compiled_landscape(self, budget: Budget[Array], uses: Collection[str]) -> Landscape | None:
+        """For a search that `uses` these methods of a walk; None if only Python could serve it."""
 
     def _equip(self, budget: Budget[Array]) -> None:
         super()._equip(budget)

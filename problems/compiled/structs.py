@@ -108,7 +108,9 @@ def type_of(value: Any) -> Any:
 
 def form_of(value: Any) -> Any:
     """It is equal only for values of one type in numba, which takes long to tell that itself."""
-    if (kind := type(value)) is np.ndarray:
+    if (kind := type(value)) in _NUMBERS:
+        return kind
+    if kind is np.ndarray:
         return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
     if isinstance(value, tuple):
         return kind if is_ours(kind) else content_of(kind).digest, *map(form_of, value)
@@ -180,6 +182,8 @@ def _method_type(owner: Any, name: str, function: Any, kernel: Any) -> Any:
             return typing.signature(result, *kinds, recvr=owner).replace(pysig=declared)
 
     def lower(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+        if len(arguments) < len(call.args):  # Numba leaves out a tuple that has no fields.
+            arguments = context.get_constant_undef(owner), *arguments
         if kernel:
             compiled = kernel.overloads[call.args]
             context.add_linking_libs([compiled.library])

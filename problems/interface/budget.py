@@ -80,7 +80,7 @@ class Budget(Generic[S]):
         target: float | None = None,
         stall: int | None = None,
     ) -> None:
-        self._cost, self.slack = cost, slack
+        self.cost, self.slack = cost, slack
         self._started = perf_counter()
         self.pausing = False
         self._meets_bound = -inf
@@ -198,7 +198,7 @@ class Budget(Generic[S]):
                 raise BudgetSpent
         if self.penalty:
             return self._record_judged(solution, *self.penalty.judge(solution), 1)
-        return self._record(solution, self._cost(solution), 1)
+        return self._record(solution, self.cost(solution), 1)
 
     def record(self, solution: S, cost: float, evaluations: int = 1) -> Scored[S]:
         """Count `evaluations` that were made elsewhere and led to `solution`."""

@@ -21,7 +21,7 @@ class Params(Record):
     def _read_words(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        fields = cls.model_fields
+        fields = cls.__pydantic_fields__
         odd = {k for k, v in given.items() if k in fields and isinstance(v, str | Dotted)}
         return given | {k: meaning(given[k], fields[k].annotation) for k in odd}
 
@@ -30,6 +30,8 @@ def meaning(value: Any, annotation: Any) -> Any:
     """What TOML cannot hold is given as a word: None as "none", and an Enum's member by name."""
     if not isinstance(value, str):
         return surely_whole(value) if annotation is int and isinstance(value, float) else value
+    if value in getattr(annotation, "__args__", ()):
+        return value
     options = options_of(annotation)
     if value in options or any(isinstance(o, Enum) and o.value == value for o in options):
         return value

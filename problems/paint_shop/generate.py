@@ -1,19 +1,18 @@
 """The test set of the paper's section 5.1, and days of a plant."""
 
 from functools import cache
-from math import ceil, floor, inf
+from math import ceil, inf
 from random import Random
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from problems.interface.fields import Count, NonNegative, Record
+from problems.paint_shop.drawing import UNBOUNDED_PATTERN, draw_products
 from problems.paint_shop.instance import MAX_POSITION
 from problems.published.model import WHERE_STATED
 from problems.published.products import MAX_PRODUCTS
 
-UNBOUNDED_PATTERN = 100
-"""Positions over which the defects of an unbounded batch are drawn."""
 LASTING_DEFECTS = 0.08
 """In a plant, the chance of a defect that does not come of the change of colour."""
 
@@ -52,10 +51,7 @@ class Factors(Record):
 
 
 def generate(factors: Factors, rng: Random) -> dict[str, Any]:
-    if factors.recipe == "plant":
-        products = _colours(factors, rng)
-    else:
-        products = [draw_product(name, factors, rng) for name in numbered(factors.products)]
+    products = (_colours if factors.recipe == "plant" else _test_set)(factors, rng)
     line = {"drying_time": factors.drying_time, "buffer_capacity": factors.buffer_capacity}
     return (
         line | ({} if factors.idle == "at-end" else {"idle": factors.idle}) | {"products": products}
@@ -105,55 +101,14 @@ def _colours(factors: Factors, rng: Random) -> list[dict[str, Any]]:
     return colours
 
 
-def draw_product(name: str, factors: Factors, rng: Random) -> dict[str, Any]:
-    bounded, spread = factors.max_batch != inf, factors.processing_spread
-    length = int(factors.max_batch) if bounded else UNBOUNDED_PATTERN
-    if factors.recipe == "printed":
-        demand = 1 + _below(factors.max_demand, rng)
-        defects = _below(length, rng)
-    else:
-        demand = _below(factors.max_demand, rng) or 1
-        defects = _below(min(length, demand + 1), rng)
-    product = {
-        "name": name,
-        "demand": demand,
-        "processing_time": 3 - spread + _below(2 * spread + 1, rng),
-        "setup_time": factors.mean_setup - 1 + _below(3, rng),
-        "defects": _positions(factors.pattern, defects, length, rng) if defects else [],
-    }
-    if bounded:
-        product["max_batch"] = length
-    return product
-
-
-def _below(count: int, rng: Random) -> int:
-    """What `rng.randrange(count)` draws, in a third of its time."""
-    while (number := rng.getrandbits(count.bit_length())) >= count:
-        pass
-    return number
-
-
-def _positions(pattern: str, defects: int, length: int, rng: Random) -> list[int]:
-    if pattern == "random":
-        return sorted(rng.sample(range(1, length + 1), defects))
-    concave = _concave(defects, length, rng)
-    return concave if pattern == "concave" else [length + 1 - at for at in reversed(concave)]
-
-
-def _concave(defects: int, length: int, rng: Random) -> list[int]:
-    """Each good operation joins one of the runs between the defects; the runs never get shorter."""
-    runs = [0] * (defects + 1) + [length + 1]  # The last entry lets the last run always grow.
-    can_grow, draw = [defects], rng.random
-    for _ in range(length - defects):
-        run = can_grow[floor(draw() * len(can_grow))]
-        size = runs[run]
-        if runs[run - 1] == size:
-            can_grow.append(run - 1)
-        runs[run] = size = size + 1
-        if size == runs[run + 1]:
-            can_grow.remove(run)
-    positions, at = [], 0
-    for goods in runs[:defects]:
-        at += goods + 1
-        positions.append(at)
-    return positions
+def _test_set(factors: Factors, rng: Random) -> list[dict[str, Any]]:
+    products, _, patterns, _ = draw_products(factors, rng)
+    defects = patterns.tolist()
+    bound = {"max_batch": int(factors.max_batch)} if factors.max_batch != inf else {}
+    return [
+        {"name": name, "demand": demand, "processing_time": int(time), "setup_time": int(setup)}
+        | {"defects": defects[start : end - 1], **bound}
+        for name, (time, setup, _, demand, _, _, _, start, end, _, _) in zip(
+            numbered(factors.products), products.tolist(), strict=True
+        )
+    ]

@@ -1,10 +1,10 @@
 """The paint shop behind the problem interface."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from math import inf, isfinite
 from random import Random
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -15,15 +15,16 @@ from problems.interface.landscape import Landscape
 from problems.interface.rounding import EPSILON
 from problems.paint_shop import moves, schedule
 from problems.paint_shop.audit import Audit
+from problems.paint_shop.drawing import draw_products
 from problems.paint_shop.exact import bounds
 from problems.paint_shop.exact import methods as exact
 from problems.paint_shop.exact.counting import load_solver
 from problems.paint_shop.exact.explorer import Explorable
 from problems.paint_shop.exact.start import find_any
-from problems.paint_shop.generate import Factors, generate
+from problems.paint_shop.generate import Factors, generate, numbered
 from problems.paint_shop.guided.landscape import PENALTY, ScoredPlans
 from problems.paint_shop.guided.method import GuidedParams, guided
-from problems.paint_shop.instance import Batch, Instance, Plan, precision
+from problems.paint_shop.instance import Batch, Instance, Plan, Precision, precision
 from problems.paint_shop.line import State, new_state, simulate, spell
 from problems.paint_shop.paper import moves as paper_moves
 from problems.paint_shop.paper.constructions import (
@@ -37,12 +38,15 @@ from problems.paint_shop.paper.landscape import PaperMoves
 from problems.paint_shop.paper.rule import paper_batches
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
 from problems.published.compiled_model import ModelKernels
+from problems.published.landscape import WholeSolutions
 
 PAPER_SETTINGS: dict[str, dict[str, Any]] = {
     "hill-climbing": {"neighbourhood": "listed", "restarts": 0},
     "tabu": {"neighbourhood": "listed", "tenure": 5, "patience": 10, "restarts": 0},
 }
 FEW_ITEMS = 20
+EXACT_TIME = 1_000_000
+"""With whole times up to this, no sum of the test set is rounded."""
 LNS_SETTINGS = {"patience": 50, **PENALTY}
 
 _construct_by, _simulate = direct(construct), direct(simulate)
@@ -106,17 +110,52 @@ class PaintShop(Explorable):
     }
     generate = staticmethod(generate)
     kernels = ModelKernels(_cost, moves.neighbour)
+    _origin: tuple[Factors, int]
 
     def __init__(self, instance: Instance) -> None:
-        self._clock = clock = precision(instance)
-        self.shop, self._audit = pack(instance, clock), Audit.of(instance, clock)
-        self._names = tuple(product.name for product in instance.products)
-        self.state = new_state(self.shop)
-        self.limits = self.shop.products["max_batch"].copy()
-        self._demand = len(self.state.dry_times) - len(self._names)
-        self.roomy = self.shop.capacity >= self._demand
+        self.instance, clock = instance, precision(instance)
+        names = tuple(product.name for product in instance.products)
+        self._set_up(pack(instance, clock), clock, names, Audit.of(instance, clock))
+
+    @classmethod
+    def _drawn(cls, factors: Factors, seed: int) -> Self | None:
+        drying, names = float(factors.drying_time), numbered(factors.products)
+        if factors.recipe == "plant" or drying % 1 or drying + factors.mean_setup > EXACT_TIME:
+            return None
+        line = drying, factors.buffer_capacity, factors.idle == "at-end"
+        shop = Shop(*line, False, 0.0, 1.0, 0.5, *draw_products(factors, Random(seed)))
+        audit, problem = Audit(names, shop.products, shop.defects, (*line, 1.0)), cls.__new__(cls)
+        problem._set_up(shop, Precision(0.0, inf), names, audit)
+        problem._origin = factors, seed
+        return problem
+
+    @classmethod
+    def sample(cls) -> Self:
+        """It is not drawn, so that a first `solve` need not compile the generator."""
+        product = {"name": "1", "demand": 3, "processing_time": 1, "setup_time": 1, "defects": [1]}
+        fields = {"drying_time": 1, "buffer_capacity": 2, "products": [product]}
+        return cls(Instance.model_validate(fields))
+
+    @cached_property
+    def instance(self) -> Instance:  # type: ignore[override]
+        """Of a drawn problem, whose runs seldom ask for it."""
+        factors, seed = self._origin
+        return Instance.model_validate(generate(factors, Random(seed)))
+
+    def _set_up(
+        self, shop: Shop, clock: Precision, names: tuple[str, ...], audit: Audit | None
+    ) -> None:
+        self.shop, self._clock, self._names, self._audit = shop, clock, names, audit
+        self.state = new_state(shop)
+        self.limits = shop.products["max_batch"].copy()
+        self._demand = len(self.state.dry_times) - len(names)
+        self.roomy = shop.capacity >= self._demand
         self._constructions: dict[int, Scored[Array]] = {}
-        super().__init__(instance, (self.shop, self.state), BATCH, 16 + 4 * self._demand)
+        self.data, self._dtype, self._longest = (shop, self.state), BATCH, 16 + 4 * self._demand
+
+    def _form_of_data(self) -> Any:
+        """It is the same for all instances."""
+        return Shop
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         batches = ((batch.product, batch.operations) for batch in plan.batches)
@@ -271,9 +310,9 @@ class PaintShop(Explorable):
             return {"search": "guided"}
         return LNS_SETTINGS if method == "lns" else {}
 
-    def _compiled_landscape(self, budget: Budget[Array], rebuilds: bool) -> Landscape | None:
-        if not rebuilds:
-            return PaperMoves(self)
+    def _compiled_landscape(self, budget: Budget[Array], uses: Collection[str]) -> Landscape | None:
+        if "rebuild" not in uses:
+            return (PaperMoves if "best_move" in uses else WholeSolutions)(self)
         return None if hasattr(self, "destroy") else ScoredPlans(self, budget)
 
     def exercise_in_fork(self) -> None:

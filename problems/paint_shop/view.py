@@ -62,7 +62,7 @@ class PlanView(View[Instance]):
 
     def checklist(self) -> list[dict[str, Any]]:
         found = [] if self.past.last else conditions(self.instance)
-        return [dict(zip(each._fields, each, strict=True), holds=each.holds) for each in found]
+        return [each._asdict() | {"holds": each.product is None} for each in found]
 
     def verdict(self, checklist: Sequence[Mapping[str, Any]]) -> str:
         return verdict([Condition(*map(each.__getitem__, Condition._fields)) for each in checklist])

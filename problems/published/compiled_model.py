@@ -1,5 +1,6 @@
 """A model whose searches run compiled, around its kernels `cost` and `neighbour`."""
 
+from collections.abc import Collection
 from functools import cache
 from random import Random
 from typing import Any, ClassVar, NamedTuple, Self
@@ -8,6 +9,7 @@ import numpy as np
 
 from problems.compiled import Array, stream, warm_up
 from problems.compiled.problem import Compiled
+from problems.compiled.structs import form_of
 from problems.interface import Budget
 from problems.interface.landscape import Landscape
 from problems.published.landscape import WholeSolutions
@@ -60,8 +62,12 @@ class CompiledModel(Compiled, Model[I, Array]):
     def _array(self, solution: Array) -> Array:
         return np.ascontiguousarray(solution, self._dtype)
 
-    def _compiled_landscape(self, budget: Budget[Array], rebuilds: bool) -> Landscape | None:
-        return None if rebuilds else WholeSolutions(self)
+    def _form_of_data(self) -> Any:
+        """A value that is equal for instances whose data is of the same types."""
+        return form_of(self.data)
+
+    def _compiled_landscape(self, budget: Budget[Array], uses: Collection[str]) -> Landscape | None:
+        return None if "rebuild" in uses else WholeSolutions(self)
 
 
 @cache

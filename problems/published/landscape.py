@@ -1,15 +1,16 @@
 """The landscape of a model whose moves give whole neighbours."""
 
-from collections.abc import Callable
 from math import inf
 from typing import Any
 
 from problems.compiled import Array
+from problems.compiled.addresses import Address
 from problems.compiled.arrays import attribute_at, copy
 from problems.compiled.landscape import CURRENT, ArrayLandscape
-from problems.compiled.structs import form_of
 from problems.interface import RunError
-from problems.interface.landscape import ANY_KIND, Forbidden, Judged
+from problems.interface.landscape import ANY_KIND, Forbidden, Judged, in_python
+
+_addresses: dict[Any, dict[str, Address]] = {}
 
 
 class WholeSolutions(ArrayLandscape):
@@ -17,13 +18,24 @@ class WholeSolutions(ArrayLandscape):
 
     allocates = True
     data: Any
-    cost: Callable[[Any, Array], float]
-    neighbour: Callable[[Any, Array, Array], Array]
+    cost: Address
+    neighbour: Address
 
     def __init__(self, model: Any) -> None:
         super().__init__(model, model._longest, model._dtype)
-        self.data, (self.cost, self.neighbour) = model.data, model.kernels
-        self.variant, self.patience = (self.cost, form_of(self.data)), 100
+        self.data, self.patience = model.data, 100
+        self.variant = model.kernels.cost, model._form_of_data()
+        if (key := (type(self), self.variant)) not in _addresses:
+            _addresses[key] = self.addresses(model.kernels)
+        vars(self).update(_addresses[key])
+
+    @in_python
+    def addresses(self, kernels: Any) -> dict[str, Address]:
+        cost = Address(kernels.cost, self.data, self.rows[0])
+        return {
+            "cost": cost,
+            "neighbour": Address(kernels.neighbour, self.data, self.rows[0], self.draws),
+        }
 
     def evaluate(self) -> Judged:
         return self.cost(self.data, self.solution()), 0.0

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 from math import isfinite
 from random import Random
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from problems.interface import Evaluation, Problem, Record, S, validate
 from problems.interface.evaluation import BrokenRuleError
@@ -35,6 +35,11 @@ class Model(Problem[S], Generic[I, S]):
     @abstractmethod
     def generate(factors: Any, rng: Random) -> dict[str, Any]:
         """Draw an instance as a file would hold it, less the `problem` key."""
+
+    @classmethod
+    def _drawn(cls, factors: Any, seed: int) -> Self | None:
+        """The problem that `generate` gives for `Random(seed)`, if it can be had without fields."""
+        return None
 
     @abstractmethod
     def judge(self, plan: Any, timeline: bool) -> Evaluation:

@@ -1,7 +1,7 @@
 """The protocol of a space: a kind of solution for which a problem is one compiled function."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from math import inf, isinf
 from random import Random
 from reprlib import repr as brief
@@ -194,7 +194,7 @@ class Space(Compiled):
                 warn(f"{type(self).__name__}.{name}: has no meaning in this space, and is not used")
         return view_of(self) if self.maximise else self
 
-    def _compiled_landscape(self, budget: Budget[Array], rebuilds: bool) -> InPlace:
+    def _compiled_landscape(self, budget: Budget[Array], uses: Collection[str]) -> InPlace:
         kernels, itself = self._compiled_kernels(), getattr(self, "_viewed", self)
         landscape = self._new_landscape(kernels)
         landscape.state = kernels.new_state(self.data, landscape.current)

@@ -1,6 +1,6 @@
 """The examples' kernels run as Python here, against plain recounts."""
 
-from itertools import permutations
+from itertools import permutations, product
 from math import inf
 from pathlib import Path
 from runpy import run_path
@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from problems.spaces.changes import apply_to
-from problems.spaces.listing import all_moves
+from reworklab.moves import SHIFT, Move
 
 FOLDER = Path(__file__).parents[2] / "examples" / "classics"
 FlowShop, Tsp, Qap, Knapsack = (
@@ -23,7 +23,11 @@ few = settings(max_examples=15)
 
 
 def neighbours(problem, solution):
-    for move in all_moves(problem.moves, solution, isinstance(problem, Knapsack), problem.ring):
+    landscape, places = problem._new_landscape(problem._compiled_kernels()), range(problem.size + 1)
+    landscape.current[:] = solution
+    for kind, i, j, k in product(problem.moves, places, places, places):
+        if (k and kind != SHIFT) or not landscape.is_proper(move := Move(kind, i, j, k)):
+            continue
         apply_to(after := solution.copy(), move)
         yield move, after
 

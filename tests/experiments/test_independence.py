@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import reworklab
-from experiments.solve import _Unseeded
 from tests.users import python, write
 
 DRAWS = {
@@ -139,9 +138,3 @@ class Unseeded(Base):
         reworklab.check_problem({"problem": "own.py:Unseeded"}, max_evaluations=30)
     with pytest.raises(reworklab.InputError, match="Unseeded gives another instance"):
         reworklab.run_study({"problem": "own.py:Unseeded", "methods": [{"name": "tabu"}]}, "out")
-
-
-def test_a_generator_that_is_seeded_at_its_first_use_draws_the_same():
-    late, plain = _Unseeded(7), random.Random(7)
-    assert [late.sample(range(99), 9), late.gauss()] == [plain.sample(range(99), 9), plain.gauss()]
-    assert type(late) is random.Random

@@ -144,7 +144,7 @@ class ScoredPlans(WholeSolutions):
         return self.draft.batches[: self.draft.facts.count]
 
     def confirm(self, move: SeededMove, objective: float) -> Judged:
-        self.lateness = simulate(self.data[0], self.line, self.after(move))
+        self.lateness = self.cost(self.data, self.after(move))
         return objective, 0.0
 
     def true_objective(self, objective: float) -> float:

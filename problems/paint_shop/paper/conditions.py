@@ -4,6 +4,7 @@ Its proof takes it that splitting a batch cannot save a defect. That follows fro
 batch that begins with a defect or has at most one; docs/paint-shop.md has a counterexample.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from math import inf, isclose
 from operator import attrgetter
@@ -37,7 +38,8 @@ class _Batch:
         """Its operations (o)."""
         self.defects: list[int] = []
         """The defective positions among them, from a to c."""
-        for position in sorted(set(product.defects_following(previous))):
+        self.positions = sorted(set(product.defects_following(previous)))
+        for position in self.positions:
             if position > self.size:
                 break
             self.size += 1
@@ -48,7 +50,7 @@ class _Batch:
         product = self.product
         largest = product.max_batch or inf
         if not _varies(product):
-            return {self.previous: sorted({p for p in product.defects if p <= largest})}
+            return {self.previous: self.positions[: bisect_right(self.positions, largest)]}
         names = (other.name for other in self.instance.products)
         ordinary = next((name for name in names if name not in product.defects_after), None)
         return {

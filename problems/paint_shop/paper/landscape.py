@@ -3,8 +3,11 @@
 from math import inf
 from typing import Any
 
+import numpy as np
+
 from problems.compiled import Array
-from problems.interface.landscape import PAST_THE_END
+from problems.compiled.addresses import Address
+from problems.interface.landscape import PAST_THE_END, in_python
 from problems.paint_shop.paper.moves import moves_from, neighbour_by
 from problems.paint_shop.paper.scan import Request, scan
 from problems.published.landscape import WholeSolutions
@@ -17,6 +20,7 @@ class PaperMoves(WholeSolutions):
     """A row holds the moves whose first changed batch is the same."""
 
     lists_moves = scans = True
+    scan_rows: Address
     most_seen: int
     row: int
     skipped: int
@@ -25,6 +29,13 @@ class PaperMoves(WholeSolutions):
     def __init__(self, model: Any) -> None:
         super().__init__(model)
         self.most_seen = 1 + SCAN_EFFORT // model._demand
+        self.first_stride = 1 + self.most_seen // 4
+
+    @in_python
+    def addresses(self, kernels: Any) -> dict[str, Address]:
+        request = Request(0, 0, 0, 0, inf, inf, np.empty(0, np.int64))
+        scan_rows = Address(scan, *self.data, self.rows[0], request, inf)
+        return super().addresses(kernels) | {"scan_rows": scan_rows}
 
     def listed_count(self, kind: int, row: int) -> int:
         return len(moves_from(self.solution(), row)) if row < self.length else PAST_THE_END
@@ -41,6 +52,8 @@ class PaperMoves(WholeSolutions):
         stop = min(start + 1 + self.most_seen // (4 * self.length + 1), self.length)
         hope = here if below == inf and begins and stop == self.length else inf
         request = Request(start, stop, self.skipped, allowed, below, target, tabu)
-        best, cost, seen = scan(self.data[0], self.data[1], self.solution(), request, hope)
+        best, cost, seen = self.scan_rows(
+            self.data[0], self.data[1], self.solution(), request, hope
+        )
         self.row, self.skipped = (stop, 0) if seen < allowed else (start, self.skipped + seen)
         return best, cost, seen, self.row < self.length

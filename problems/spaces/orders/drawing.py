@@ -40,7 +40,7 @@ _is_proper = inner_kernel(is_proper)
 
 @inner_kernel
 def any_move(kind: int, close: bool, size: int, ring: bool, bits: Any, draws: Array) -> Move:
-    """The upper 58 of the random `bits` give two places, without a branch that is hard to foresee."""
+    """The upper 58 of the random `bits` give two places, with no branch that is hard to predict."""
     ends = size + (kind == SHIFT)
     reach = min(CLOSE, ends - 1) if close else ends - 1
     while size > 1:

@@ -88,8 +88,7 @@ class Orders(InPlace):
         if self.drawn == 0:
             self.set_wheel()
         self.drawn -= 1
-        arm = int(self.wheel[bits & np.uint64(SLOTS - 1)])
-        return arm
+        return int(self.wheel[bits & np.uint64(SLOTS - 1)])
 
     def learn(self, move: Move, change: float) -> None:
         reach = abs(move.i - move.j)

@@ -44,8 +44,9 @@ def test_a_studys_report_keeps_the_papers_tables(tmp_path):
     assert reworklab.report(tmp_path).read_bytes() == before[page]
     assert "1,234.568" in page.read_text()
     (tmp_path / "paper.json").unlink()
-    with pytest.warns(reworklab.InputWarning, match="without any later runs"):
-        assert reworklab.report(tmp_path).read_bytes() == before[page]
+    page.unlink()
+    assert "1,234.568" in reworklab.report(tmp_path).read_text()
+    assert all(path.read_bytes() == before[path] for path in tmp_path.glob("tables/*"))
 
 
 def test_a_folder_of_an_earlier_release_keeps_its_page_and_tables(tmp_path):
@@ -54,8 +55,8 @@ def test_a_folder_of_an_earlier_release_keeps_its_page_and_tables(tmp_path):
     assert "tables/wrld1.csv" in page.read_text()
     assert contents(tmp_path) == before
     page.unlink()
-    with pytest.raises(reworklab.InputError, match="`reworklab reproduce` writes"):
-        reworklab.report(tmp_path)
+    assert "1,347.592" in reworklab.report(tmp_path).read_text()
+    assert all(path.read_bytes() == before[path] for path in tmp_path.glob("tables/*"))
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,20 @@
 import json
+from hashlib import sha256
+from itertools import islice
 from math import inf
 from random import Random
 
+import numba
+import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import reworklab
-from experiments.studies.config import CONFIGS
+from experiments.studies.config import CONFIGS, load_study
 from problems.paint_shop.generate import Factors, generate
-from tests.problems.paint_shop.oracle import optimum, shops
+from problems.paint_shop.problem import PaintShop
+from tests.problems.paint_shop.oracle import optimum, shops, the_papers_factors
 from tests.solved import CASES, cases
 
 METHODS = ["feas", "gt-edd", "hill-climbing", "tabu"]
@@ -87,3 +93,23 @@ def test_a_scan_in_many_short_calls_is_the_scan_in_one(monkeypatch):
     split = reworklab.solve(problem, "tabu")
     assert (split.solution, split.evaluations) == (whole.solution, whole.evaluations)
     assert split.evaluations > 100
+
+
+@given(the_papers_factors(200, [1, 3, 18, 22, 40, 90, 300, inf]), st.integers(0, 1_000))
+def test_a_drawn_problem_is_the_one_built_from_its_fields(factors, seed):
+    drawn = PaintShop._drawn(factors, seed)
+    plain = reworklab.load(generated(seed, **dict(factors)))
+    assert (drawn.instance, drawn.features()) == (plain.instance, plain.features())
+    assert numba.typeof(drawn.data) == numba.typeof(plain.data)
+    for own, packed in zip(drawn.shop, plain.shop, strict=True):
+        assert np.array_equal(own, packed)
+
+
+@pytest.mark.parametrize("design", ["calibrated", "printed"])
+def test_the_test_set_is_that_of_the_releases(design):
+    instances = islice(load_study(f"paint-shop/{design}").instances, 0, None, 61)
+    digest = sha256(json.dumps([each.recipe.fields for each in instances]).encode())
+    assert (
+        digest.hexdigest()[:16]
+        == {"calibrated": "6e365b142e99a224", "printed": "b847a23929af7e52"}[design]
+    )
