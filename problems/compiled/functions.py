@@ -123,9 +123,7 @@ def explaining(name: str, function: Callable[..., Any], advice: str = "") -> Ite
         if call := re.search(r">>> (.+)", text):
             cause = f"it has no {call[1]}"
         cause, place = re.sub(r"#\w+", "", cause)[:300], f"{Path(file).name}, line {line}"
-        raise InputError(f"{name}: numba cannot compile this ({place}): {cause}{advice}") from (
-            error if __import__("os").environ.get("DBG") else None
-        )
+        raise InputError(f"{name}: numba cannot compile this ({place}): {cause}{advice}") from None
 
 
 def _is_users(file: str) -> bool:

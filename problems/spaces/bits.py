@@ -79,18 +79,20 @@ class BitStrings(InPlace):
 
     def is_possible(self, move: Move) -> bool:
         kind, i, j, _ = move
-        return 0 <= i < self.length and (kind == FLIP or (kind == SWAP and 0 <= j < self.length))
+        return 0 <= i < len(self.current) and (
+            kind == FLIP or (kind == SWAP and 0 <= j < len(self.current))
+        )
 
     def is_proper(self, move: Move) -> bool:
         kind, i, j, _ = move
         if kind == FLIP:
-            return 0 <= i == j < self.length
-        return 0 <= i < j < self.length and bool(self.current[i] != self.current[j])
+            return 0 <= i == j < len(self.current)
+        return 0 <= i < j < len(self.current) and bool(self.current[i] != self.current[j])
 
     def listed_count(self, kind: int, row: int) -> int:
         if kind == FLIP:
-            return PAST_THE_END if row else self.length
-        return self.length - 1 - row
+            return PAST_THE_END if row else len(self.current)
+        return len(self.current) - 1 - row
 
     def listed_move(self, kind: int, row: int, column: int) -> Move:
         return (
@@ -108,13 +110,13 @@ class BitStrings(InPlace):
         )
 
     def shuffle(self) -> None:
-        for place in range(self.length):
+        for place in range(len(self.current)):
             self.current[place] = below(self.draws, 2)
 
     def choose_removed(self, operator: int, count: int) -> int:
         """Set bits: any, or some in a row."""
         choices = 0
-        for place in range(self.length):
+        for place in range(len(self.current)):
             if self.current[place]:
                 self.removed[choices], choices = place, choices + 1
         return self.pick_removed(count, choices, operator == 1)
@@ -129,10 +131,10 @@ class BitStrings(InPlace):
         The second operator first sets one bit, whatever that costs.
         """
         zeros = 0
-        copy(self.scratch, self.current, self.length)
+        copy(self.scratch, self.current, len(self.current))
         for place in self.removed[:count]:
             self.scratch[place] = 1
-        for place in range(self.length):
+        for place in range(len(self.current)):
             if not self.scratch[place]:
                 self.turns[zeros], zeros = place, zeros + 1
         shuffle(self.turns[:zeros], self.draws)

@@ -174,7 +174,7 @@ class InPlace(ArrayLandscape):
 
     @no_inline
     def after(self, move: Move) -> Array:
-        copy(self.scratch, self.current, self.length)
+        copy(self.scratch, self.current, len(self.current))
         apply(self.scratch, move)
         return self.scratch
 
@@ -187,7 +187,7 @@ class InPlace(ArrayLandscape):
     # Destroy and repair. The user's operators, where there are any, take the place of the space's.
 
     def rebuild(self, count: int, destroy: int, repair: int) -> int:
-        count = max(0, min(count, self.length))
+        count = max(0, min(count, len(self.current)))
         if self.has_destroy:
             count = self.own_destroy(destroy, self.data, self.current, count, self.removed)
         else:

@@ -73,7 +73,7 @@ class Orders(InPlace):
         bits = random_bits(self.draws)
         arm = self.spin(kind, bits)
         return any_move(
-            self.kind_of(arm, kind), arm & 1 == 1, self.length, self.ring, bits, self.draws
+            self.kind_of(arm, kind), arm & 1 == 1, len(self.current), self.ring, bits, self.draws
         )
 
     def kind_of(self, arm: int, asked: int) -> int:
@@ -116,11 +116,11 @@ class Orders(InPlace):
     def is_possible(self, move: Move) -> bool:
         kind, i, j, k = move
         if kind == SHIFT:
-            return 0 <= i <= j <= k <= self.length
-        return SWAP <= kind <= REVERSE and 0 <= i < self.length and 0 <= j < self.length
+            return 0 <= i <= j <= k <= len(self.current)
+        return SWAP <= kind <= REVERSE and 0 <= i < len(self.current) and 0 <= j < len(self.current)
 
     def is_proper(self, move: Move) -> bool:
-        return is_proper(move, self.length, self.ring)
+        return is_proper(move, len(self.current), self.ring)
 
     def change(self, move: Move) -> None:
         if self.turns_ring and move.kind >= REVERSE and self.is_proper(move):
@@ -133,9 +133,9 @@ class Orders(InPlace):
         """Bring `places` up to date after a move, if it is needed."""
 
     def listed_count(self, kind: int, row: int) -> int:
-        if row + (LISTED_STRETCH if kind == SHIFT else 1) > self.length:
+        if row + (LISTED_STRETCH if kind == SHIFT else 1) > len(self.current):
             return PAST_THE_END
-        return self.length + (kind == SHIFT) - (row + 1 if kind in (SWAP, REVERSE) else 0)
+        return len(self.current) + (kind == SHIFT) - (row + 1 if kind in (SWAP, REVERSE) else 0)
 
     def listed_move(self, kind: int, row: int, column: int) -> Move:
         if kind != SHIFT:
@@ -154,7 +154,7 @@ class Orders(InPlace):
         return there and (kind == INSERT or tabu.forbids(self.attribute(j, i)))
 
     def attribute(self, origin: int, place: int) -> int:
-        return int(self.current[min(origin, self.length - 1)] * self.length + place)
+        return int(self.current[min(origin, len(self.current) - 1)] * len(self.current) + place)
 
     def shuffle(self) -> None:
         shuffle(self.current, self.draws)
@@ -163,9 +163,9 @@ class Orders(InPlace):
 
     def reinsert(self, turn: int, begins: bool) -> Judged:
         if begins:
-            copy(self.turns, self.current, self.length)
-        carry(self.current, self.place_of(self.turns[turn]), self.length - 1)
-        objective = self.insert_last(self.length)
+            copy(self.turns, self.current, len(self.current))
+        carry(self.current, self.place_of(self.turns[turn]), len(self.current) - 1)
+        objective = self.insert_last(len(self.current))
         self.largest = max(self.largest, abs(objective) if objective < inf else 0.0)
         return self.cost_of(self.current) if self.constrained else (objective, 0.0)
 
@@ -191,19 +191,19 @@ class Orders(InPlace):
 
     def choose_removed(self, operator: int, count: int) -> int:
         """Any elements, or some in a row."""
-        copy(self.removed, self.current, self.length)
-        return self.pick_removed(count, self.length, operator == 1)
+        copy(self.removed, self.current, len(self.current))
+        return self.pick_removed(count, len(self.current), operator == 1)
 
     def take_out(self, count: int) -> None:
         for element in self.removed[:count]:
-            carry(self.current, self.place_of(element), self.length - 1)
+            carry(self.current, self.place_of(element), len(self.current) - 1)
 
     def put_back(self, operator: int, count: int) -> int:
         """Each element goes to its best place, or by the second operator to any place."""
         if operator == 0 and not self.inserts:
             return 0
         evaluations, self.removed_count = 0, -1
-        for origin in range(self.length - count, self.length):
+        for origin in range(len(self.current) - count, len(self.current)):
             if operator == 0:
                 self.insert_last(origin + 1)
                 evaluations += origin + 1
@@ -215,10 +215,10 @@ class Orders(InPlace):
         """Each element is tried at every place before it, with the others still at the end."""
         if row >= self.removed_count:
             return PAST_THE_END
-        return max(0, self.length - self.removed_count + row - self.ring)
+        return max(0, len(self.current) - self.removed_count + row - self.ring)
 
     def repair_move(self, row: int, column: int) -> Move:
-        return Move(INSERT, self.length - self.removed_count + row, column + self.ring, 0)
+        return Move(INSERT, len(self.current) - self.removed_count + row, column + self.ring, 0)
 
     def require_solution(self) -> None:
         if not is_order(self.current):

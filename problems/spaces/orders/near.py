@@ -59,24 +59,24 @@ class NearOrders(Orders):
     @in_python
     def go_to(self, start: Scored[Any], rng: Random) -> Judged:
         judged = super().go_to(start, rng)
-        self.places[self.current] = self.kept_places[self.current] = np.arange(self.length)
+        self.places[self.current] = self.kept_places[self.current] = np.arange(len(self.current))
         self.waiting[:], self.is_waiting[:] = np.arange(len(self.waiting)), 1
         self.waiting_count, self.kept_was_waiting = len(self.waiting), True
         return judged
 
     def refresh(self) -> None:
-        locate(self.current, self.places, 0, self.length)
+        locate(self.current, self.places, 0, len(self.current))
         self.renew_state()
 
     def save(self, slot: int) -> None:
         self.store(self.current, slot)
-        copy(self.kept_places, self.places, self.length)
+        copy(self.kept_places, self.places, len(self.current))
         self.kept_was_waiting = self.waiting_count > 0
 
     def load(self, slot: int) -> None:
-        copy(self.rows[CURRENT], self.rows[slot], self.length)
+        copy(self.rows[CURRENT], self.rows[slot], len(self.current))
         if slot == KEPT:
-            copy(self.places, self.kept_places, self.length)
+            copy(self.places, self.kept_places, len(self.current))
             self.renew_state()
         else:
             self.refresh()
@@ -95,9 +95,9 @@ class NearOrders(Orders):
         """Two short stretches change places: a double bridge."""
         if not self.bridges:
             return self.random_move(ANY_KIND)
-        longest = min(BRIDGE, (self.length - 1) // 2)
+        longest = min(BRIDGE, (len(self.current) - 1) // 2)
         one, other = 1 + below(self.draws, longest), 1 + below(self.draws, longest)
-        start = below(self.draws, self.length + 1 - one - other)
+        start = below(self.draws, len(self.current) + 1 - one - other)
         return Move(SHIFT, start, start + one, start + one + other)
 
     def make(self, move: Move, change: float) -> None:
@@ -113,7 +113,10 @@ class NearOrders(Orders):
         """The third operator takes an element and those nearest to it."""
         if operator < 2 or count == 0:
             return Orders.choose_removed(self, operator, count)
-        count, self.removed[0] = min(count, 1 + self.near.shape[1]), below(self.draws, self.length)
+        count, self.removed[0] = (
+            min(count, 1 + self.near.shape[1]),
+            below(self.draws, len(self.current)),
+        )
         copy(self.removed[1:], self.near[self.removed[0]], count - 1)
         return count
 
@@ -121,7 +124,7 @@ class NearOrders(Orders):
         for element in self.removed[:count]:
             place = self.place_of(element)
             self.wake_around(Move(INSERT, place, place, 0))
-            carry(self.current, place, self.length - 1)
+            carry(self.current, place, len(self.current) - 1)
 
     # The descent.
 
@@ -136,7 +139,9 @@ class NearOrders(Orders):
     def near_count(self, row: int) -> tuple[int, int]:
         """Only those count that are nearer than the element's present neighbour on that side."""
         element, partners = row >> 1, 0
-        neighbour = self.current[around(self.places[element] + 1 - 2 * (row & 1), self.length)]
+        neighbour = self.current[
+            around(self.places[element] + 1 - 2 * (row & 1), len(self.current))
+        ]
         while partners < self.near.shape[1] and self.near[element, partners] != neighbour:
             partners += 1
         return partners, len(self.joinings)
@@ -144,15 +149,15 @@ class NearOrders(Orders):
     def near_move(self, row: int, partner: int, way: int) -> Move:
         here, there = self.places[row >> 1], self.places[self.near[row >> 1, partner]]
         kind, variant = self.joinings[np.uint64(way), 0], self.joinings[np.uint64(way), 1]
-        return joining(kind, here, there, 1 - 2 * (row & 1), variant, self.length)
+        return joining(kind, here, there, 1 - 2 * (row & 1), variant, len(self.current))
 
     @no_inline
     def wake_around(self, move: Move) -> None:
         kind, i, j, k = move
         low, high = min(i, j), max(i, j)
         for cut in (i, j, k) if kind == SHIFT else (low, high + 1, high + 1):
-            self.wake(self.current[around(cut - 1, self.length)])
-            self.wake(self.current[around(cut, self.length)])
+            self.wake(self.current[around(cut - 1, len(self.current))])
+            self.wake(self.current[around(cut, len(self.current))])
 
     @no_inline
     def wake_all(self) -> None:
