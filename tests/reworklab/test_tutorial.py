@@ -1,4 +1,4 @@
-"""The flow shop and the method of docs/your-own-problem.md."""
+"""The flow shop and the method of docs/your-own-problem.md and docs/your-own-method.md."""
 
 from itertools import permutations
 
@@ -16,7 +16,8 @@ METHOD = f"{EXAMPLES / 'late_acceptance.py'}:late_acceptance"
     "path", sorted([*EXAMPLES.glob("*.py"), *EXAMPLES.glob("flow-shop-*")]), ids=lambda p: p.name
 )
 def test_the_page_shows_each_file_as_it_is(path):
-    page = (CONFIGS.parent / "docs" / "your-own-problem.md").read_text(encoding="utf-8")
+    pages = CONFIGS.parent.glob("docs/your-own-*.md")
+    page = "".join(each.read_text(encoding="utf-8") for each in pages)
     language = "python" if path.suffix == ".py" else "toml"
     assert f"```{language}\n{path.read_text(encoding='utf-8')}```" in page
 
