@@ -19,7 +19,8 @@ def best_plan(instance: Instance) -> Batches | None:
     while waiting:
         line, plan = Line(instance, False), waiting.popleft()
         try:
-            line.advance(plan)
+            for name, letters in plan:
+                line.run(name, letters)
         except BrokenRuleError:
             continue
         lateness, rivals = _lateness(line), seen.setdefault(_situation(line, plan), [])

@@ -10,7 +10,7 @@ from experiments.reproduce.paint_shop_enumeration import Batches, best_plan
 from problems.interface import Evaluation, Span
 from problems.interface.evaluation import BrokenRuleError
 from problems.paint_shop import schedule
-from problems.paint_shop.instance import Instance, precision
+from problems.paint_shop.instance import Instance
 from problems.paint_shop.paper.conditions import conditions
 from problems.paint_shop.paper.rule import paper_batches
 
@@ -22,9 +22,6 @@ class Example(NamedTuple):
     instance: Instance
     gt_edd: Batches | None
     optimum: Batches | None
-
-    def judge(self, plan: Batches | None) -> Evaluation:
-        return Evaluation(None) if plan is None else _judge(self.instance, plan)
 
 
 def work_out(printed: dict[str, Any]) -> Example:
@@ -53,7 +50,7 @@ def conditions_table(examples: list[Example]) -> Table:
 def _row(example: Example) -> list[Cell]:
     printed, plans = example.printed, (example.gt_edd, example.optimum)
     failing = [each.number for each in conditions(example.instance) if not each.holds]
-    by_rule, least = (example.judge(plan).objective for plan in plans)
+    by_rule, least = (_judge(example.instance, plan).objective for plan in plans)
     agree = printed["condition"] in failing and printed["outcome"] == _outcome(by_rule, least)
     names: list[Cell] = [printed["figure"], printed["condition"], ", ".join(failing)]
     found: list[Cell] = [_spell(example.gt_edd), by_rule, _spell(example.optimum), least]
@@ -87,7 +84,8 @@ def chart(examples: list[Example]) -> Chart:
     timelines: dict[str, list[Span]] = {}
     for example in examples:
         for kind, plan in (("GT-EDD", example.gt_edd), ("optimum", example.optimum)):
-            timelines[f"Figure {example.printed['figure']}, {kind}"] = example.judge(plan).timeline
+            row = f"Figure {example.printed['figure']}, {kind}"
+            timelines[row] = _judge(example.instance, plan).timeline
     rows = {name: place for place, name in enumerate(timelines)}
     spans = [span._replace(product=row) for row, own in timelines.items() for span in own]
     end = max(span.end for span in spans)
@@ -104,9 +102,9 @@ def chart(examples: list[Example]) -> Chart:
         return Chart("figures-4-to-8", CAPTION, plotting.render(figure, "png"))
 
 
-def _judge(instance: Instance, plan: Batches) -> Evaluation:
+def _judge(instance: Instance, plan: Batches | None) -> Evaluation:
     try:
-        return schedule.evaluate(instance, plan, True, precision(instance))
+        return Evaluation(None) if plan is None else schedule.evaluate(instance, plan, True)
     except BrokenRuleError as broken:
         return Evaluation(None, str(broken))
 

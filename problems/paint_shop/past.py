@@ -53,7 +53,7 @@ class Past:
         """As the past has left it."""
         line = Line(self.instance, timeline)
         for batch in self.batches:
-            line.advance([(batch.product, batch.operations)], set(batch.defective))
+            line.run(batch.product, batch.operations, set(batch.defective))
         return line
 
     def rest_of(self, plan: Plan) -> tuple[str, Sequence[Batch]]:
@@ -99,7 +99,7 @@ class Past:
             )
             ends.append(line.time)
         for batch in later:
-            line.run(batch)
+            line.run(batch.product, batch.operations)
             ends.append(line.time)
         return line, ends
 
@@ -108,7 +108,7 @@ def _repeat(line: Line, batch: DoneBatch, is_open: bool) -> None:
     place, size = f"batch {line.batches + 1}", len(batch.operations)
     if (product := line.products.get(batch.product)) is None:
         raise BrokenRuleError(f"{place}: {unknown('product', batch.product, line.products)}")
-    line.advance([(batch.product, batch.operations)], set(batch.defective))
+    line.run(batch.product, batch.operations, set(batch.defective))
     name = product.name
     may_grow = is_open and line.left(name) > 0
     if size > (product.max_batch or inf) or (size < product.min_batch and not may_grow):

@@ -159,7 +159,7 @@ class PaintShop(Explorable):
 
     def judge(self, plan: Plan, timeline: bool) -> Evaluation:
         batches = ((batch.product, batch.operations) for batch in plan.batches)
-        return schedule.evaluate(self.instance, batches, timeline, self._clock)
+        return schedule.evaluate(self.instance, batches, timeline)
 
     def recheck(self, solution: Array, data: Any) -> Evaluation:
         """`data` is our own, so its form is sound."""
