@@ -4,7 +4,7 @@ It shares no code with the searches' kernels, only the layout of a product's num
 """
 
 from functools import lru_cache
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from problems.compiled import Array, direct, inner_kernel, kernel
 from problems.interface import Evaluation
 from problems.paint_shop.instance import Instance, Precision
-from problems.paint_shop.shop import PRODUCT, packed_product
+from problems.paint_shop.shop import PRODUCT
 
 Line = tuple[float, int, bool, float]
 """The drying time, the buffer's capacity, whether waits are at the end, and `Shop.dry_factor`."""
@@ -20,8 +20,6 @@ Line = tuple[float, int, bool, float]
 _STOCK = np.dtype([("new", "i8"), ("oldest", "i8"), ("newest", "i8")])
 _ITEM = np.dtype([("dry", "f8"), ("following", "i8")])
 _product, _letters = itemgetter("product"), itemgetter("operations")
-_NUMBERS = "processing_time", "setup_time", "due_date", "demand", "min_batch"
-_read = attrgetter("name", "defects", "defects_after", "defects_first", "max_batch", *_NUMBERS)
 _WORK, _REWORK, _BLANK = b"WR "
 _NONE, _ANY_SIZE = -1, 2**62
 TOTALS = 5
@@ -37,18 +35,18 @@ class Audit(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, clock: Precision) -> Self | None:
         """None where defects depend on the product before, which is for the plain evaluator."""
-        names, terms, defects = [], bytearray(), list[int]()
-        for name, own, after, first, most, *numbers in map(_read, instance.products):
-            if after or first is not None:
-                return None
-            terms += packed_product(
-                *numbers, most or _ANY_SIZE, 0, len(defects), len(defects) + len(own), 0, 0
-            )
-            defects += sorted(own)
-            names.append(name)
+        if any(p.defects_after or p.defects_first is not None for p in instance.products):
+            return None
+        terms, defects = [], list[int]()
+        for p in instance.products:
+            times = p.processing_time, p.setup_time, p.due_date
+            sizes = p.demand, p.min_batch, p.max_batch or _ANY_SIZE
+            terms.append((*times, *sizes, 0, len(defects), len(defects) + len(p.defects), 0, 0))
+            defects += sorted(p.defects)
+        names = tuple(product.name for product in instance.products)
         line = float(instance.drying_time), instance.buffer_capacity, instance.idle == "at-end"
-        arrays = np.frombuffer(terms, PRODUCT), np.array(defects, np.int64)
-        return cls(tuple(names), *arrays, (*line, 1 + clock.share))
+        arrays = np.array(terms, PRODUCT), np.array(defects, np.int64)
+        return cls(names, *arrays, (*line, 1 + clock.share))
 
     def evaluate(self, batches: list[dict[str, Any]]) -> Evaluation | None:
         """None if the plan breaks a rule, which the plain evaluator can name."""

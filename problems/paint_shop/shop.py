@@ -6,7 +6,6 @@ operations are work and which rework is left to the simulation in `line.py`.
 """
 
 from collections.abc import Sequence
-from struct import Struct
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,8 +38,7 @@ PRODUCT = np.dtype(
         ("planned", "i8"),  # The good items that a solution makes: the demand, less the past's.
     ]
 )
-packed_product = Struct("=3d8q").pack
-"""A PRODUCT record. Numpy takes ten times as long to make one of a tuple."""
+
 DEED = np.dtype([("product", "i4"), ("begins", "?"), ("rework", "?"), ("defective", "i2")])
 
 UNBOUNDED = 2**30
@@ -89,11 +87,8 @@ def pack(instance: Instance, clock: Precision) -> Shop:
             end = len(defects)
         times = product.processing_time, product.setup_time, product.due_date
         sizes = min(product.min_batch, UNBOUNDED), min(product.max_batch or UNBOUNDED, UNBOUNDED)
-        rows.append(
-            packed_product(
-                *times, product.demand, *sizes, offset, starts[-1], end, mildest, product.demand
-            )
-        )
+        places = offset, starts[-1], end, mildest
+        rows.append((*times, product.demand, *sizes, *places, product.demand))
         offset += product.demand + 1
     patterns = np.empty((count + 1, count), np.int64)
     patterns[:] = starts
@@ -108,7 +103,7 @@ def pack(instance: Instance, clock: Precision) -> Shop:
         float(max(due_dates)),
         1 + clock.share,
         clock.share * clock.horizon or 0.5,
-        np.frombuffer(bytearray().join(rows), PRODUCT),
+        np.array(rows, PRODUCT),
         np.array(sorted(range(count), key=due_dates.__getitem__), np.int64),
         np.array(defects, np.int64),
         patterns,
@@ -131,6 +126,11 @@ def _lay_out_patterns(
 def line_start(shop: Shop) -> int:
     """The "previous product" of the first batch."""
     return len(shop.products)
+
+
+@inner_kernel
+def before(shop: Shop, batches: Array, index: int) -> int:
+    return int(batches[index - 1].product) if index else line_start(shop)
 
 
 @inner_kernel

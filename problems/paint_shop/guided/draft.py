@@ -97,8 +97,3 @@ def link(shop: Shop, prices: Prices, draft: Draft, count: int) -> None:
 @inner_kernel
 def stage(draft: Draft, index: int) -> int:
     return CLOSING if draft.closing[draft.batches[index].product] == index else INNER
-
-
-@inner_kernel
-def before(shop: Shop, batches: Array, index: int) -> int:
-    return int(batches[index - 1].product) if index else line_start(shop)

@@ -3,10 +3,10 @@
 from math import inf, log
 
 from problems.compiled import Array, below, inner_kernel, uniform
-from problems.paint_shop.guided.draft import Draft, TimedPlan, before, carry
+from problems.paint_shop.guided.draft import Draft, TimedPlan, carry
 from problems.paint_shop.guided.prices import Prices
 from problems.paint_shop.guided.sizing import balance, make_ideal, survey
-from problems.paint_shop.shop import Shop, define
+from problems.paint_shop.shop import Shop, before, define
 
 NOISE = 0.2
 """Of a place's waste, in units of the tolerance."""

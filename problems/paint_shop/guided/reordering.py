@@ -4,10 +4,10 @@ from math import log
 from typing import NamedTuple
 
 from problems.compiled import Array, below, inner_kernel, uniform
-from problems.paint_shop.guided.draft import NONE, Draft, TimedPlan, before, carry
+from problems.paint_shop.guided.draft import NONE, Draft, TimedPlan, carry
 from problems.paint_shop.guided.prices import Prices
 from problems.paint_shop.guided.sizing import balance, make_ideal, survey
-from problems.paint_shop.shop import Shop, define
+from problems.paint_shop.shop import Shop, before, define
 
 EXCHANGE, REPLACE, RESIZE = range(3)
 RESIZING, REPLACING, URGENT, BY_RUNS, NEAR = 0.05, 0.3, 0.9, 0.7, 0.3

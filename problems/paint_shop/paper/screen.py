@@ -11,7 +11,7 @@ import numpy as np
 
 from problems.compiled import Array, inner_kernel
 from problems.paint_shop.paper.relaxed import Sketch, copy_sketch, is_dry, sketch_operations
-from problems.paint_shop.shop import Shop, line_start, size_for
+from problems.paint_shop.shop import Shop, before, line_start, size_for
 
 EFFECT = np.dtype(
     [
@@ -120,7 +120,7 @@ def work_and_waits(
     elif not shop.sequence_dependent:
         added = source.opening
     else:
-        size = size_for(shop, _before(shop, batches, move.target), product, 1, 0)
+        size = size_for(shop, before(shop, batches, move.target), product, 1, 0)
         added = _work(shop, product, size) + _change_behind(shop, batches, move.target, product)
     filled = min(added, survey.effects[target + np.uint64(1 - move.opens)].fillable)
     waits = 0.0 if shop.sequence_dependent else survey.tallies[product].other_waits - filled
@@ -189,16 +189,11 @@ def _work(shop: Shop, product: int, size: int) -> float:
 
 
 @inner_kernel
-def _before(shop: Shop, batches: Array, index: int) -> int:
-    return int(batches[index - 1].product) if index else line_start(shop)
-
-
-@inner_kernel
 def _change_behind(shop: Shop, batches: Array, index: int, previous: int) -> float:
     """How the work of batch `index` changes when it comes to follow the product `previous`."""
     if not shop.sequence_dependent or index == len(batches):
         return 0.0
-    batch, before = batches[index], _before(shop, batches, index)
-    now = size_for(shop, before, batch.product, batch.goods, batch.trailing)
+    batch, former = batches[index], before(shop, batches, index)
+    now = size_for(shop, former, batch.product, batch.goods, batch.trailing)
     then = size_for(shop, previous, batch.product, batch.goods, batch.trailing)
     return _work(shop, batch.product, then) - _work(shop, batch.product, now)
