@@ -174,10 +174,6 @@ class Deterioration(CompiledModel[Instance]):
             "most_reworked": int(products["most_reworked"].max()),
         }
 
-    def exercise(self, rng: Random) -> None:
-        super().exercise(rng)
-        wrld1.compile_kernels(self.plant, self.floors)
-
 
 def _exercise_exact(problem: Deterioration) -> None:
     exact.solve(problem.plant, problem.floors, Budget(problem.cost))

@@ -53,15 +53,6 @@ def repeated_plan(plant: Plant, floors: Array, budget: Budget[Array]) -> tuple[A
     return plan[:size].copy(), hurried
 
 
-def compile_kernels(plant: Plant, floors: Array) -> None:
-    """Call those that only large instances reach from Python."""
-    plan, made = np.empty(1, BATCH), np.zeros(len(plant.products), np.int64)
-    index = _most_urgent(plant, made)
-    _append(
-        plant, plan, 0, made, index, _best_pair(plant, floors, index, 0, 0.0, (0, 1), 1, NO_PAIR)
-    )
-
-
 def _timed_pair(
     plant: Plant,
     floors: Array,
