@@ -11,7 +11,7 @@ from experiments.reproduce.paint_shop_feasibility import feasibility, unbounded_
 from experiments.store.folder import load_results
 from experiments.studies.config import Study
 from experiments.studies.design import Design
-from problems.paint_shop.generate import UNBOUNDED_PATTERN
+from problems.paint_shop.drawing import UNBOUNDED_PATTERN
 
 LABELS = {"feas": "FeaS", "gt-edd": "GT-EDD", "hill-climbing": "HC", "tabu": "TS", "bound": "LB"}
 FACTORS = ["products", "drying_time", "max_demand", "processing_spread", "mean_setup", "max_batch"]
