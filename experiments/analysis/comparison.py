@@ -66,9 +66,8 @@ def ranking(runs: Runs) -> Ranking:
     instances, methods = table.shape
     if min(instances, methods) < 2:
         return Ranking(ranks, np.nan, np.nan, np.nan)
-    test = statistics.friedman(table)
     difference = statistics.critical_difference(methods, instances)
-    return Ranking(ranks, test.statistic, test.p_value, difference)
+    return Ranking(ranks, *statistics.friedman(table), difference)
 
 
 def pairwise(runs: Runs) -> pd.DataFrame:

@@ -35,13 +35,6 @@ class Paired(NamedTuple):
     """The rank-biserial correlation: 1 if all differences are positive, -1 if all are negative."""
 
 
-class Friedman(NamedTuple):
-    statistic: float
-    p_value: float
-    mean_ranks: NDArray[np.float64]
-    """By column; rank 1 goes to the least value of a row, and ties share their ranks."""
-
-
 def paired(differences: ArrayLike) -> Paired:
     """Compare two methods by their finite differences, one an instance."""
     values = np.asarray(differences, float)
@@ -120,16 +113,16 @@ def corrected(tests: pd.DataFrame) -> pd.DataFrame:
     return tests.assign(p_holm=adjusted, significant=adjusted < ALPHA)
 
 
-def friedman(table: ArrayLike) -> Friedman:
-    """Friedman's test with the correction for ties. SciPy's takes no fewer than three methods."""
+def friedman(table: ArrayLike) -> tuple[float, float]:
+    """Friedman's statistic and p-value, corrected for ties. SciPy's needs three methods."""
     ranks = stats.rankdata(np.asarray(table, float), axis=1)
     methods = ranks.shape[1]
     centred = ranks - (methods + 1) / 2
     spread = float((centred**2).sum())
     if spread == 0:
-        return Friedman(0.0, 1.0, ranks.mean(axis=0))
+        return 0.0, 1.0
     statistic = (methods - 1) * float((centred.sum(axis=0) ** 2).sum()) / spread
-    return Friedman(statistic, float(stats.chi2.sf(statistic, methods - 1)), ranks.mean(axis=0))
+    return statistic, float(stats.chi2.sf(statistic, methods - 1))
 
 
 def critical_difference(methods: int, instances: int) -> float:

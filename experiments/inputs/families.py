@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from random import Random
-from typing import Any, Protocol
+from typing import Any
 
 from pydantic import ConfigDict, Field, create_model
 
@@ -20,32 +20,15 @@ SEED_RANGE = 1, 2**31 - 2
 Reader = Callable[[Path], Any]
 
 
-class Family(Protocol):
-    @property
-    def factor_schema(self) -> type[Record]: ...
-
-    def levels(self, factors: Mapping[str, Any], source: str) -> dict[str, Any]:
-        """One combination of a design's levels, checked and with their types."""
-
-    def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
-        """The fields of an instance with these levels."""
-
-    def draws(self, factors: Collection[str]) -> bool:
-        """Whether `generate` gives another instance for another seed."""
-
-    def build(self, fields: Mapping[str, Any], source: str) -> Problem[Any]: ...
-
-
 class PublishedFamily:
     def __init__(self, model: type[Model[Any, Any]]) -> None:
         self.model, self.factor_schema = model, model.factor_schema
         self._latest: tuple[dict[str, Any], Record] | None = None
 
     def levels(self, factors: Mapping[str, Any], source: str) -> dict[str, Any]:
-        levels, fields = (
-            validate(self.factor_schema, factors, source),
-            self.factor_schema.model_fields,
-        )
+        """One combination of a design's levels, checked and with their types."""
+        levels = validate(self.factor_schema, factors, source)
+        fields = self.factor_schema.model_fields
         return {k: v for k, v in levels if k in factors or WHERE_STATED not in fields[k].metadata}
 
     def generate(self, factors: Mapping[str, Any], rng: Random, source: str) -> dict[str, Any]:
@@ -92,6 +75,7 @@ class UsersFamily:
         return {**factors, "seed": rng.randint(*SEED_RANGE)} if self.draws(factors) else {**factors}
 
     def draws(self, factors: Collection[str]) -> bool:
+        """Whether `generate` gives another instance for another seed."""
         return self._draws_seed and "seed" not in factors
 
     def build(self, fields: Mapping[str, Any], source: str) -> Problem[Any]:
@@ -109,6 +93,9 @@ class UsersFamily:
                 inspect.signature(read).bind(Path())
                 return read
         return None
+
+
+Family = PublishedFamily | UsersFamily
 
 
 def _given(schema: type[Record], fields: Mapping[str, Any], source: str) -> dict[str, Any]:

@@ -28,7 +28,8 @@ class Picture:
     """The stem of its file."""
     caption: str
     svg: bytes
-    pdf: bytes
+    content: bytes
+    """As PDF."""
 
     @property
     def address(self) -> str:
@@ -37,10 +38,6 @@ class Picture:
     @property
     def file(self) -> str:
         return f"{self.name}.pdf"
-
-    @property
-    def content(self) -> bytes:
-        return self.pdf
 
 
 @dataclass(frozen=True)

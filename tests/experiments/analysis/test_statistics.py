@@ -21,15 +21,15 @@ small = st.integers(-4, 4)
 def test_friedman_agrees_with_scipy_under_ties(rows):
     ours = friedman(rows)
     if all(len(set(row)) == 1 for row in rows):
-        assert ours.p_value == 1
+        assert ours == (0, 1)
     else:
         theirs = stats.friedmanchisquare(*zip(*rows, strict=True))
-        assert ours[:2] == pytest.approx((theirs.statistic, theirs.pvalue), abs=1e-7)
+        assert ours == pytest.approx((theirs.statistic, theirs.pvalue), abs=1e-7)
 
 
 def test_friedman_on_two_methods_is_the_sign_test_in_its_normal_form():
-    result = friedman([[0, 1]] * 9 + [[1, 0]] * 3 + [[1, 1]] * 5)
-    assert result.statistic == pytest.approx((9 - 3) ** 2 / 12)
+    statistic, _ = friedman([[0, 1]] * 9 + [[1, 0]] * 3 + [[1, 1]] * 5)
+    assert statistic == pytest.approx((9 - 3) ** 2 / 12)
 
 
 @given(st.lists(small, min_size=1, max_size=7))
