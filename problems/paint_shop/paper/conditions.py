@@ -4,12 +4,15 @@ Its proof takes it that splitting a batch cannot save a defect. That follows fro
 batch that begins with a defect or has at most one; docs/paint-shop.md has a counterexample.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from math import inf, isclose
 from operator import attrgetter
 from typing import NamedTuple
 
 from problems.paint_shop.instance import Instance, Product, precision
+
+_terms = attrgetter("defects", "defects_after", "defects_first", "min_batch", "demand", "max_batch")
 
 
 class Condition(NamedTuple):
@@ -46,8 +49,8 @@ class _Batch:
         """The defective positions up to U, after each product that makes a difference."""
         product = self.product
         largest = product.max_batch or inf
-        if not product.defects_after and product.defects_first is None:
-            return {self.previous: [p for p in self.positions if p <= largest]}
+        if not _varies(product):
+            return {self.previous: self.positions[: bisect_right(self.positions, largest)]}
         names = (other.name for other in self.instance.products)
         ordinary = next((name for name in names if name not in product.defects_after), None)
         return {
@@ -59,15 +62,46 @@ class _Batch:
 def conditions(instance: Instance) -> list[Condition]:
     """Products with one due date keep the order of the file, as they do in `gt-edd`."""
     order = sorted(instance.products, key=attrgetter("due_date"))
-    before = [None, *(product.name for product in order)]
-    batches = [_Batch(instance, *pair) for pair in zip(order, before, strict=False)]
-    found = []
-    for number, (statement, fault) in _CONDITIONS.items():
-        failures = ((batch.product.name, cause) for batch in batches if (cause := fault(batch)))
-        product, cause = next(failures, (None, None))
-        doubt = _splittable(batches) if fault is _avoidable_defect and not product else None
+    made: dict[int, _Batch] = {}
+
+    def batch(place: int) -> _Batch:
+        if place not in made:
+            made[place] = _Batch(instance, order[place], order[place - 1].name if place else None)
+        return made[place]
+
+    found, suspects = [], _suspects(instance, order)
+    for (number, (statement, fault)), places in zip(_CONDITIONS.items(), suspects, strict=True):
+        product = cause = doubt = None
+        for place in places:
+            if cause := fault(batch(place)):
+                product = order[place].name
+                break
+        if fault is _avoidable_defect and not product:
+            doubt = _splittable(map(batch, places))
         found.append(Condition(number, statement, product, cause, doubt))
     return found
+
+
+def _suspects(instance: Instance, order: Sequence[Product]) -> list[Sequence[int]]:
+    """For each condition, the places of the products that may fail it."""
+    every, several, flawed, crowding, unfit = range(len(order)), [], [], [], []
+    capacity = instance.buffer_capacity
+    for place, (defects, after, first, least, demand, most) in enumerate(map(_terms, order)):
+        if after or first is not None:
+            return [every] * len(_CONDITIONS)
+        if count := len(defects):
+            flawed.append(place)
+            if count > 1:
+                several.append(place)
+            if count > capacity:
+                crowding.append(place)
+        if not least <= demand <= (most or inf) - count:
+            unfit.append(place)
+    return [[], several, crowding, flawed if instance.drying_time else [], flawed, unfit]
+
+
+def _varies(product: Product) -> bool:
+    return bool(product.defects_after) or product.defects_first is not None
 
 
 def verdict(checked: Sequence[Condition]) -> str:
