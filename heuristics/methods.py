@@ -38,6 +38,8 @@ SEARCHES: dict[str, Method] = {
 }
 WARM_START_SHARE = 0.25
 """Of the budget, for the method that another runs `after`."""
+_PLAIN = {int, float, bool, str}
+"""A part that is run again with equal parameters of these types needs no second check."""
 
 
 def defaults_of(problem: Problem[Any], name: str, params: Mapping[str, Any]) -> dict[str, Any]:
@@ -53,18 +55,25 @@ def run(
     landscape: Landscape | None = None,
 ) -> Scored[Any] | None:
     """Run a method that is given by name or as itself. A search gives the solution it ended at."""
+    key = method if isinstance(method, str) else id(method), repr(params)
+    if key != budget.workspace.get("last") or not _PLAIN.issuperset(map(type, params.values())):
+        budget.workspace.update(last=key, checked=(method, *_checked(problem, method, params)))
+    _, method, checked = budget.workspace["checked"]
+    if isinstance(method, Search):
+        end = method.run_on(problem, checked, budget, rng, landscape)
+        return budget.best or end()
+    run_method(problem, method, checked, budget, rng)
+    return None
+
+
+def _checked(problem: Problem[Any], method: Any, params: Mapping[str, Any]) -> tuple[Method, Any]:
     name = method if isinstance(method, str) else "the method"
     if isinstance(method, str):
         if (method := problem.methods.get(name) or SEARCHES.get(name)) is None:
             raise InputError(unknown("method", name, [*SEARCHES, *problem.methods]))
         params = {**defaults_of(problem, name, params), **params}
     method = as_method(method, name)
-    checked = validate(method.params, params, f"parameters of {name}")
-    if isinstance(method, Search):
-        end = method.run_on(problem, checked, budget, rng, landscape)
-        return budget.best or end()
-    run_method(problem, method, checked, budget, rng)
-    return None
+    return method, validate(method.params, params, f"parameters of {name}")
 
 
 def run_method(

@@ -86,6 +86,8 @@ class CompiledWalk(Walk, Struct):
     _limit: int
     _poll_at: int
     _is_spent: bool
+    _is_final: bool
+    """No gain can move the limit, as one does that of a stall."""
     _asks: int
     _pace: float
     _offset: float
@@ -128,7 +130,7 @@ class CompiledWalk(Walk, Struct):
 
     @no_inline
     def _ask(self, count: int) -> bool:
-        if not self._is_spent:
+        if not (self._is_spent or (self._is_final and self._evaluations + count > self._limit)):
             self._poll()
         if self._evaluations + count <= self._limit:
             return True
@@ -206,6 +208,7 @@ class CompiledWalk(Walk, Struct):
         left = 0 if budget.exhausted else budget.allow(NEVER - budget.evaluations)
         self._limit, self._is_spent, self._asks = budget.evaluations + left, not left, MOST_STRIDE
         self._poll_at = budget.evaluations + min(left, self._stride)
+        self._is_final = self._limit >= budget.max_evaluations
         if budget.max_evaluations < inf:
             self._pace = 1 / max(1, budget.max_evaluations - first)
             self._offset = -first * self._pace

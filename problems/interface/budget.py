@@ -274,7 +274,8 @@ class Budget(Generic[S]):
         """
         if self.context is None:
             raise RunError("budget.run needs a budget that solve, a study or a tuning has made")
-        validate(_PartLimits, {"evaluations": evaluations, "seconds": seconds}, "budget.run")
+        if not (seconds is None and type(evaluations) is int and evaluations > 0):
+            validate(_PartLimits, {"evaluations": evaluations, "seconds": seconds}, "budget.run")
         problem, rng = self.context
         first = start if start is None or isinstance(start, Scored) else self.evaluate(start)
         if self.exhausted and (known := first or self.best):

@@ -44,8 +44,8 @@ def any_move(kind: int, close: bool, size: int, ring: bool, bits: Any, draws: Ar
     ends = size + (kind == SHIFT)
     reach = min(CLOSE, ends - 1) if close else ends - 1
     while size > 1:
-        one = np.int64(bits >> np.uint64(35)) * ends >> 29
-        step = np.int64(bits >> np.uint64(6) & np.uint64(2**29 - 1)) * 2 * reach >> 29
+        one = int(np.int64(bits >> np.uint64(35))) * ends >> 29
+        step = int(np.int64(bits >> np.uint64(6) & np.uint64(2**29 - 1))) * 2 * reach >> 29
         other = around(one + step - reach + (step >= reach), ends)
         move = between(kind, one, other, below(draws, ends) if kind == SHIFT else 0)
         if _is_proper(move, size, ring):
