@@ -2,14 +2,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+QUICK := tests/heuristics/test_python_methods.py tests/problems/interface tests/reworklab/test_api.py \
+	tests/experiments/analysis tests/experiments/sheets tests/experiments/store
 
-.PHONY: study test lint setup lock
+.PHONY: study test quick lint setup lock
 
 study: $(READY)
 	$(BIN)/reworklab reproduce paint-shop --out out/paint-shop
 
 test: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+
+quick: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 $(QUICK)
 
 lint: $(READY)
 	$(BIN)/ruff check
