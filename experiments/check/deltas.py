@@ -7,6 +7,7 @@ from reprlib import repr as brief
 from typing import Any
 
 from experiments.check.samples import Sampler
+from problems.interface.deltas import delta_fault as fault_of
 from problems.interface.rounding import agree
 from problems.interface.sense import maximises
 from problems.interface.stepwise import operators
@@ -34,17 +35,10 @@ def delta_fault(
         answer = ask(sign * most)
         change, violation = answer if isinstance(answer, tuple) else (answer, after[1])
         change = sign * change if isfinite(change) or change != change else inf
-        if true > most and change > most:
-            continue
-        told = "" if most == inf else f" with most = {sign * most:.10g}"
-        if not agree(change, true, size):
-            return f"gives {sign * change:.10g}{told}, where a recount gives {sign * true:.10g}"
-        if not agree(violation, after[1], max(before[1], after[1])) or (violation > 0) != (
-            after[1] > 0
-        ):
-            return (
-                f"gives the violation {violation:.10g}{told}, where a recount gives {after[1]:.10g}"
-            )
+        if fault := fault_of((change, violation), (true, after[1]), most, size, sign, agree):
+            return fault
+        if true < inf and change <= most and (violation > 0) != (after[1] > 0):
+            return f"gives the violation {violation:.10g}, where a recount gives {after[1]:.10g}"
     return None
 
 

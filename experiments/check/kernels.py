@@ -1,6 +1,5 @@
 """The kernels of a problem in a ready space, called one by one with bounds checks."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from copy import deepcopy
 from math import inf, isfinite, isnan
@@ -15,10 +14,11 @@ from experiments.check.deltas import RECOUNT, Judged, delta_fault
 from experiments.check.watch import UnusableError, Watch
 from problems.compiled import Array
 from problems.compiled.functions import Manner, as_kernel
-from problems.interface import InputError
+from problems.interface import InputError, RunError
 from problems.interface.rounding import agree
+from problems.spaces.arrays import arrays_in
 from problems.spaces.changes import apply_to
-from problems.spaces.kinds import FLIP, INSERT, NAMES, REVERSE, SHIFT, Move
+from problems.spaces.kinds import FLIP, INSERT, REVERSE, SHIFT, Move, spelt
 from problems.spaces.space import Space
 
 WALKS, STEPS = 6, 60
@@ -38,7 +38,7 @@ class Kernels:
         deadline = inf
         for _ in range(WALKS):
             solution = self.problem._array(self.problem.random_solution(self.rng))
-            for part in self._ring, self._deltas, self._insertion, self._repair:
+            for part in self._as_python, self._ring, self._deltas, self._insertion, self._repair:
                 with suppress(UnusableError):
                     self._judged(solution)
                     part(solution.copy())
@@ -85,12 +85,21 @@ class Kernels:
             return 0
         state = self._call("state", solution)
         shared = (
-            np.shares_memory(a, b) for a in _arrays(state) for b in _arrays((self.data, solution))
+            np.shares_memory(a, b)
+            for a in arrays_in(state)
+            for b in arrays_in((self.data, solution))
         )
         if any(shared):
             self.watch.note("state", "change", "returns its data or solution", "return a copy")
             raise UnusableError
         return state
+
+    def _as_python(self, solution: Array) -> None:
+        try:
+            self.problem._compiled_kernels().confirm(self.data, solution)
+        except RunError as error:
+            name, _, fault = str(error).partition(".")[2].partition(": ")
+            self.watch.note(name, "python", fault, "make the two agree")
 
     def _ring(self, order: Array) -> None:
         if self.problem._is_ring():
@@ -125,7 +134,7 @@ class Kernels:
 
         if not fault(state):
             return
-        where = f"for {_spelt(move)} on {brief(solution.tolist())}"
+        where = f"for {spelt(move)} on {brief(solution.tolist())}"
         if fresh := fault(self._state(solution)):
             self.watch.note("delta", "cost", f"{fresh}, {where}", RECOUNT)
         else:
@@ -202,24 +211,10 @@ def _is_solution_like(argument: Any, name: str, number: int) -> bool:
 
 
 def _shown(arguments: tuple[Any, ...]) -> str:
-    moves = [_spelt(each) for each in arguments if isinstance(each, Move)]
+    moves = [spelt(each) for each in arguments if isinstance(each, Move)]
     return moves[0] if moves else "a solution"
 
 
-def _spelt(move: Move) -> str:
-    return f"{NAMES[move.kind]} with i={move.i}, j={move.j}" + f", k={move.k}" * (
-        move.kind == SHIFT
-    )
-
-
-def _arrays(data: Any) -> Iterator[Array]:
-    if isinstance(data, tuple):
-        for part in data:
-            yield from _arrays(part)
-    elif isinstance(data, np.ndarray):
-        yield data
-
-
 def _equal(one: Any, other: Any) -> bool:
-    pairs = zip(_arrays(one), _arrays(other), strict=True)
+    pairs = zip(arrays_in(one), arrays_in(other), strict=True)
     return all(np.array_equal(a.view(np.uint8), b.view(np.uint8)) for a, b in pairs)

@@ -7,6 +7,8 @@ from importlib.util import resolve_name
 from types import CodeType
 from typing import Any
 
+from problems.interface.uses import with_inner
+
 _LAYOUT = {"NOP", "PUSH_NULL", "EXTENDED_ARG"}
 
 
@@ -29,25 +31,11 @@ def steps(code: CodeType) -> list[Any]:
     return found
 
 
-def global_names(code: CodeType) -> Iterator[str]:
-    for inner in _with_inner(code):
-        for each in dis.get_instructions(inner):
-            if each.opname.endswith("_GLOBAL") or each.opname == "LOAD_NAME":
-                yield each.argval
-
-
 def imports(code: CodeType, package: str | None) -> Iterator[str]:
     """Full names. Some are not modules, but things within them."""
-    for inner in _with_inner(code):
+    for inner in with_inner(code):
         kept = [each for each in dis.get_instructions(inner) if each.opname not in _LAYOUT]
         for level, names, each in zip(kept, kept[1:], kept[2:], strict=False):
             if each.opname == "IMPORT_NAME" and (package or not level.argval):
                 module = resolve_name("." * level.argval + each.argval, package)
                 yield from (module, *(f"{module}.{name}" for name in names.argval or ()))
-
-
-def _with_inner(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _with_inner(constant)

@@ -8,10 +8,9 @@ import builtins
 import importlib
 import linecache
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import lru_cache
-from hashlib import sha256
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import module_from_spec, resolve_name
@@ -96,7 +95,8 @@ class _Project:
         LOADED[name], self._packages[name] = module, source.package
         vars(module)["__builtins__"] = self._builtins
         try:
-            with _fresh_numba_cache(source, code) as file:
+            with _with_our_cache(source, code):
+                file = source.path
                 # Pydantic reads the descriptions of parameters from the source.
                 linecache.cache[file] = len(source.text), None, source.text.splitlines(True), file
                 exec(compile(source.text, file, "exec", dont_inherit=True), vars(module))
@@ -154,29 +154,12 @@ def _name_by_path(source: Source) -> str:
     return BY_PATH + quote(source.path.removesuffix(".py")).replace(".", "%2E")
 
 
-@contextmanager
-def _fresh_numba_cache(source: Source, code: Code) -> Iterator[str]:
-    """Numba's own cache sees no edit in another file. Gives the file to compile `source` as."""
+def _with_our_cache(source: Source, code: Code) -> AbstractContextManager[None]:
     if "cache" not in source.text or not any("numba" in each.text for each in code.sources):
-        yield source.path
-        return
-    import numba
+        return nullcontext()
+    from problems.compiled.cache import in_place_of_numbas
 
-    from problems.compiled.cache import cache_folder
-
-    folder, file = cache_folder(), Path(source.path)
-    folder = folder and folder / f"own-{sha256(repr(code).encode()).hexdigest()[:16]}"
-    if folder and not file.exists():  # Numba caches only what has a file.
-        (file := folder / source.name / file.name).parent.mkdir(parents=True, exist_ok=True)
-        with suppress(FileExistsError):
-            file.touch(exist_ok=False)
-        USERS_FILES.add(str(file))
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or users_folder)
-    try:
-        yield str(file)
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    return in_place_of_numbas()
 
 
 class _ByPath(MetaPathFinder, Loader):

@@ -5,7 +5,6 @@ import random
 import re
 import sys
 from collections.abc import Iterable
-from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -19,6 +18,7 @@ from experiments.user_code import bytecode, imports
 from experiments.user_code.modules import BY_PATH
 from experiments.user_code.wrappers import reduce_wrapper
 from problems.interface import InputError
+from problems.interface.uses import annotations_of, uses_of
 
 MAIN = "__main__"
 
@@ -158,22 +158,17 @@ class Survey:
         return [kind.__name__, kind.__bases__, own]
 
     def _function(self, function: FunctionType) -> list[Any]:
-        code, namespace = function.__code__, function.__globals__
-        cells = []
-        for cell in function.__closure__ or ():
-            with suppress(ValueError):  # It is empty.
-                cells.append(cell.cell_contents)
+        code, namespace, uses = function.__code__, function.__globals__, uses_of(function)
         module = str(namespace.get("__name__"))
         if self.home(module) == "library" and vars(sys.modules.get(module, sys)) is namespace:
-            return [code.co_name, cells]  # A decorator's wrapper.
+            return [code.co_name, uses.cells]  # A decorator's wrapper.
         self.defined.append(function)
-        annotations = function.__annotations__
+        annotations = annotations_of(function)
         texts = " ".join(each for each in annotations.values() if isinstance(each, str))
-        self._use(namespace, [*bytecode.global_names(code), *re.findall(r"\w+", texts)])
+        self._use(namespace, [*uses.globals, *re.findall(r"\w+", texts)])
         for name in bytecode.imports(code, namespace.get("__package__")):
             self.home(name)
-        defaults = function.__defaults__, function.__kwdefaults__
-        return [code, cells, defaults, annotations, vars(function)]
+        return [code, uses.cells, uses.defaults, annotations, vars(function)]
 
     def _use(self, namespace: dict[str, Any], names: list[str]) -> None:
         module = str(namespace.get("__name__", MAIN))

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from math import inf
 from random import Random
+from reprlib import repr as brief
 from typing import Any
 
 from problems.interface import Budget, InputError, Problem, RunError, Scored
+from problems.interface.deltas import FIRST_GAP, delta_fault, next_gap, refuse_delta
 from problems.interface.landscape import ANY_KIND, BEST, PAST_THE_END, Forbidden, Judged, Landscape
-from problems.interface.rounding import require_near
+from problems.interface.rounding import agree_roughly, require_near
 from problems.interface.stepwise import Stepwise, operators
 
 _NOTHING: Any = object()
@@ -129,6 +131,7 @@ class Deltas(Neighbours):
 
     problem: Any
     _largest = 0.0
+    _until_audit = _gap = FIRST_GAP
 
     def no_move(self) -> Any:
         return self.move_to(self._current)
@@ -142,7 +145,18 @@ class Deltas(Neighbours):
         self._largest = max(self._largest, abs(objective))
         found = self.problem._delta(self._current, move, most - objective)
         change, violation = found if self._penalty else (found, 0)
+        self._until_audit -= 1
+        if self._until_audit == 0:
+            self._audit(move, (change, violation), most - objective)
         return objective + change, violation
+
+    def _audit(self, move: Any, claimed: Judged, most: float) -> None:
+        self._until_audit = self._gap = next_gap(self._gap, size=10)
+        (before, _), (after, violation) = map(self._judge, (self._current, self.after(move)))
+        sign, true = -1 if hasattr(self.problem, "_viewed") else 1, (after - before, violation)
+        size = max(self._largest, violation)
+        fault = delta_fault(claimed, true, most, size, sign, agree_roughly)
+        refuse_delta(type(self.problem).__name__, fault, f"the move {brief(move)}")
 
     def confirm(self, move: Any, objective: float) -> Judged:
         if type(move) is _Jump:

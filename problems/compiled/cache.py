@@ -5,6 +5,7 @@ import pickle
 import re
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
@@ -17,17 +18,21 @@ import numba
 from numba.core.caching import NullCache
 from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler import CompileResult
+from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
+from numba.extending import is_jitted
 
-from problems.compiled.digests import content_of, type_digest
+from problems.compiled.digests import UNSEEN, content_of, type_digest
 from problems.interface.forking import can_fork, run_in_fork
 
-_GENERATORS = "addresses.py", "arrays.py", "linking.py", "structs.py"
+_GENERATORS = "addresses.py", "arrays.py", "kernels.py", "linking.py", "structs.py"
 """The files that shape machine code in ways which no kernel's digest shows."""
 _PROSE = re.compile(rb'""".*?"""|#[^\n]*|\s+', re.DOTALL)
 _SETTINGS = "BOUNDSCHECK", "OPT", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DEBUGINFO_DEFAULT"
 _CHECKSUM_BYTES = 32
+LONGEST_WAIT = 60.0
+"""Seconds to wait for another process that compiles the same, and may have been suspended."""
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
@@ -41,13 +46,14 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     def path(self, argument_types: Any) -> Path | None:
         function = self._kernel.py_func
+        argument_types = getattr(argument_types, "args", argument_types)
         key = content_of((function.__module__, self._kernel, *map(type_digest, argument_types)))
         return _file(f"{function.__name__.strip('<>')}-{key.digest}")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """It does without the compiler's own tables, which take half a second to import."""
         with suppress(Exception):
-            stored = path.read_bytes() if (path := self.path(signature)) else b""
+            stored = path.read_bytes() if (path := self.path(signature)) and _exists(path) else b""
             checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
             if sha256(content).digest() == checksum:
                 rtsys.initialize(context)
@@ -62,11 +68,34 @@ class KernelCache(NullCache):  # type: ignore[misc]
         with suppress(Exception):
             try:
                 content = dumps(compiled._reduce())
-                path.parent.mkdir(exist_ok=True)
+                path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                 unfinished.write_bytes(sha256(content).digest() + content)
                 unfinished.replace(path)
             finally:
                 unfinished.unlink(missing_ok=True)
+
+
+@contextmanager
+def in_place_of_numbas() -> Iterator[None]:
+    """Meanwhile `cache=True` means this cache, since numba's sees no edit in another file.
+
+    What only numba's could keep, such as a vectorised function, is compiled in each process.
+    """
+    from numba.core.ccallback import CFunc
+    from numba.np.ufunc.ufuncbuilder import UFuncDispatcher
+
+    def use_ours(kernel: Any) -> None:
+        if is_jitted(kernel):
+            kernel._cache = KernelCache(kernel)
+
+    theirs = {kind: kind.enable_caching for kind in (Dispatcher, CFunc, UFuncDispatcher)}
+    for kind in theirs:
+        kind.enable_caching = use_ours
+    try:
+        yield
+    finally:
+        for kind, enable in theirs.items():
+            kind.enable_caching = enable
 
 
 def warm_up(
@@ -95,11 +124,12 @@ def warm_up(
 def first_time(label: str, digest: str, compile_kernels: Callable[[], object]) -> None:
     """Unless it was done for this digest, one process says so and compiles; the others wait."""
     marker = _file(f"ready-{digest}")
-    if marker and marker.exists():
+    if _exists(marker):
         return
     with turn(marker):
-        if not (marker and marker.exists()):
-            print(f"Compiling the {label} kernels; later runs reuse them...", file=sys.stderr)
+        if not _exists(marker):
+            reuse = "; later runs reuse them" if marker else ""
+            print(f"Compiling the {label} kernels{reuse}...", file=sys.stderr)
             compile_kernels()
             with suppress(OSError):
                 if marker:
@@ -112,18 +142,30 @@ def turn(path: Path | None) -> Iterator[None]:
     try:
         import fcntl
 
-        lock = None if not path or path.exists() else Path(f"{path}.lock").open("w")  # noqa: SIM115
+        lock = None if not path or _exists(path) else Path(f"{path}.lock").open("w")  # noqa: SIM115
     except (ImportError, OSError):
         lock = None
     with lock or nullcontext():
-        if lock:
-            with suppress(OSError):
-                fcntl.flock(lock, fcntl.LOCK_EX)
+        deadline = time.monotonic() + LONGEST_WAIT
+        while lock and time.monotonic() < deadline:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                time.sleep(0.02)
+                continue
+            except OSError:
+                pass
+            break
         yield
 
 
 def _file(name: str) -> Path | None:
-    return (folder := cache_folder()) and folder / name
+    """None for what must not be kept."""
+    return None if UNSEEN in name else (folder := cache_folder()) and folder / name
+
+
+def _exists(path: Path | None) -> bool:
+    return bool(path and os.path.isfile(path))  # noqa: PTH113 (It raises no error.)
 
 
 @cache

@@ -1,12 +1,11 @@
 """Digests of code by its content: what it does and all that it uses, wherever that is defined.
 
-Paths, file times, comments and line numbers do not count.
+Paths, file times, comments and line numbers do not count. The digest of code that uses something
+which we cannot see into has the mark UNSEEN, and holds for this process alone.
 """
 
 import pickle
-import sys
-from collections.abc import Iterator
-from dis import EXTENDED_ARG, opmap
+from enum import Enum
 from hashlib import sha256
 from inspect import getmembers_static
 from types import CodeType, FunctionType, ModuleType
@@ -14,13 +13,17 @@ from typing import Any, NamedTuple
 from uuid import uuid4
 
 import numpy as np
+from numba import types
 from numba.extending import is_jitted
 
+from problems.compiled.extensions import is_extended, names_extension
 from problems.interface import Method
 from problems.interface.problem import is_ours
+from problems.interface.uses import annotations_of, attributes, is_library, uses_of
 
-_LIBRARIES = {"numpy", "numba", "scipy", "pydantic", *sys.stdlib_module_names}
-_LOAD_GLOBAL = opmap["LOAD_GLOBAL"]
+UNSEEN = "_unseen_"
+_FOREIGN = "numba.", "ctypes", "cffi", "_cffi"
+"""An object of a class from these modules may hold machine code."""
 
 
 class Content(NamedTuple):
@@ -31,6 +34,7 @@ class Content(NamedTuple):
 
 _of_ours: dict[Any, Content] = {}
 """The package's own code does not change while it runs."""
+_unseen: dict[int, tuple[Any, str]] = {}
 
 
 def content_of(code: Any) -> Content:
@@ -40,6 +44,8 @@ def content_of(code: Any) -> Content:
 
 def _content(value: Any, names: list[str], seen: dict[Any, Content]) -> Content:
     """Of a module, only the attributes among `names` count."""
+    if _is_opaque(value):
+        return Content(_token(value))
     function = python_function(value)
     if (function and not is_library(function)) or isinstance(value, type):
         if value not in _of_ours and value not in seen:
@@ -57,7 +63,7 @@ def _content(value: Any, names: list[str], seen: dict[Any, Content]) -> Content:
     if isinstance(value, CodeType):
         parts = [value.co_code, value.co_exceptiontable, value.co_consts, value.co_argcount]
         return _combined([*parts, repr((value.co_names, value.co_varnames))], names, seen)
-    if isinstance(value, tuple | dict):
+    if isinstance(value, tuple | list | dict):
         items = value.items() if isinstance(value, dict) else value
         return _combined([type(value), *items], names, seen)
     return Content(_spelt(value))
@@ -66,18 +72,36 @@ def _content(value: Any, names: list[str], seen: dict[Any, Content]) -> Content:
 def _combined(parts: list[Any], names: list[str], seen: dict[Any, Content]) -> Content:
     found = [_content(part, names, seen) for part in parts]
     digest = sha256(ascii([each.digest for each in found]).encode()).hexdigest()[:24]
+    digest += UNSEEN * any(UNSEEN in each.digest for each in found)
     return Content(digest, frozenset(names).union(*(each.names for each in found)))
 
 
 def _function(value: Any, function: FunctionType) -> tuple[list[Any], list[str]]:
-    code, known = function.__code__, function.__globals__
+    code, uses = function.__code__, uses_of(function)
     if function.__doc__ and code.co_consts[:1] == (function.__doc__,):
         code = code.replace(co_consts=(None, *code.co_consts[1:]))
-    used = {name: known[name] for name in global_names(code) if name in known}
-    cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
-    options = repr(getattr(value, "targetoptions", None)), repr(vars(function).get("options"))
-    declared = tuple(getattr(each, "__name__", None) for each in function.__annotations__.values())
-    return [code, function.__defaults__, used, cells, options, declared], all_names(code)
+    options = [getattr(value, name, None) for name in ("targetoptions", "locals")]
+    options += stated_signatures(value), vars(function).get("options")
+    declared = [getattr(each, "__name__", None) for each in annotations_of(function).values()]
+    hidden = not is_ours(function) and names_extension(uses.names) and _token(function)
+    parts = [code, uses.defaults, uses.globals, uses.cells, repr((options, declared)), hidden]
+    return parts, uses.names
+
+
+def stated_signatures(value: Any) -> list[Any]:
+    """Those to which the user has held a function of numba's."""
+    return value.nopython_signatures if is_jitted(value) and not value._can_compile else []
+
+
+def _is_opaque(value: Any) -> bool:
+    """Numba makes its own code of a call of it, or has done so from values that are gone."""
+    if not callable(value) or is_jitted(value) or isinstance(value, types.Type):
+        return False
+    return type(value).__module__.startswith(_FOREIGN) or is_extended(value)
+
+
+def _token(value: Any) -> str:
+    return _unseen.setdefault(id(value), (value, f"{uuid4().hex}{UNSEEN}"))[1]
 
 
 def _class(kind: type) -> list[Any]:
@@ -100,7 +124,7 @@ def _is_compilable(member: Any) -> bool:
 
 
 def _spelt(value: Any) -> str:
-    if isinstance(value, int | float | str | bytes | np.generic | None):
+    if isinstance(value, int | float | str | bytes | np.generic | Enum | types.Type | None):
         return repr(value)
     if isinstance(value, ModuleType):
         return f"{value.__name__} {getattr(value, '__version__', '')}"
@@ -112,8 +136,8 @@ def _spelt(value: Any) -> str:
         return repr(sorted(map(repr, value)))
     try:
         return sha256(pickle.dumps(value)).hexdigest()
-    except Exception:  # What cannot be told apart is compiled anew.
-        return uuid4().hex
+    except Exception:
+        return _token(value)
 
 
 def python_function(value: Any) -> FunctionType | None:
@@ -125,38 +149,6 @@ def python_function(value: Any) -> FunctionType | None:
     elif isinstance(value, Method):
         value = getattr(value, "function", None)
     return vars(value).get("compiled_as", value) if isinstance(value, FunctionType) else None
-
-
-def is_library(thing: FunctionType | ModuleType | type) -> bool:
-    name = thing.__name__ if isinstance(thing, ModuleType) else str(thing.__module__)
-    file = getattr(sys.modules.get(name), "__file__", None)
-    installed = file is None or file.startswith((sys.prefix, sys.base_prefix))
-    return name.partition(".")[0] in _LIBRARIES and (installed or "-packages" in str(file))
-
-
-def attributes(module: ModuleType, names: list[str]) -> dict[str, Any]:
-    return {name: vars(module)[name] for name in names if name in vars(module)}
-
-
-def all_names(code: CodeType) -> list[str]:
-    return list(dict.fromkeys(name for each in _with_inner(code) for name in each.co_names))
-
-
-def global_names(code: CodeType) -> Iterator[str]:
-    """`dis.get_instructions` would add a tenth of a second to every start."""
-    for each in _with_inner(code):
-        argument = 0
-        for operation, low in zip(each.co_code[::2], each.co_code[1::2], strict=True):
-            if operation == _LOAD_GLOBAL:
-                yield each.co_names[(argument | low) >> 1]
-            argument = (argument | low) << 8 if operation == EXTENDED_ARG else 0
-
-
-def _with_inner(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _with_inner(constant)
 
 
 def type_digest(kind: Any) -> str:

@@ -1,6 +1,6 @@
 """The decorators that make a function a kernel: a function that numba compiles."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
@@ -47,7 +47,8 @@ def direct(compiled: F) -> F:
     return cast(F, call)
 
 
-def jit(function: F, cached: bool, **options: Any) -> F:
+def jit(function: F, cached: bool, stated: Sequence[Any] | None = None, **options: Any) -> F:
+    """Calls of a user's function, which has a list of `stated` signatures, follow numba's rules."""
     options = {"error_model": "numpy", "no_cfunc_wrapper": True} | options
     with _despite_disabled_jit():
         compiled = numba.njit(**options)(function)
@@ -60,11 +61,18 @@ def jit(function: F, cached: bool, **options: Any) -> F:
             with turn(cache.path(signature) if unknown else None):
                 return compile_(signature)
 
+    def resolve_call(arguments: Any, named: Any) -> Any:
+        if stated is None:  # Numba would compile it anew for each constant and width of integer.
+            arguments = tuple(map(widen, arguments))
+        elif stated and compiled._can_compile:
+            for signature in stated:
+                compiled.compile(signature)
+            compiled.disable_compile()
+        return resolve(arguments, named)
+
     if cached:
         compiled._cache = cache
-    compiled.compile = compile_in_turn
-    # Numba would compile a callee anew for each constant and each width of integer passed to it.
-    compiled.get_call_template = lambda args, kwargs: resolve(tuple(map(widen, args)), kwargs)
+    compiled.compile, compiled.get_call_template = compile_in_turn, resolve_call
     return cast(F, compiled)
 
 

@@ -18,10 +18,11 @@ from numba.core import cgutils, errors, imputils, typing
 from numba.core.typing import templates
 from numba.extending import NativeValue, is_jitted, models, register_model, unbox
 
-from problems.compiled.digests import content_of, is_library, python_function, type_digest
+from problems.compiled.digests import content_of, python_function, type_digest
 from problems.compiled.functions import Manner, as_kernel
 from problems.compiled.kernels import widen
 from problems.interface.problem import is_ours
+from problems.interface.uses import is_library
 
 _NUMBERS = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool}
 _POINTER = ir.IntType(8).as_pointer()

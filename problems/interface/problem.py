@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from math import inf
+from pathlib import Path
 from random import Random
 from typing import Any, ClassVar, Generic
 
@@ -13,6 +14,7 @@ from problems.interface.method import Method
 from problems.interface.scored import S, Scored
 
 _OUR_PACKAGES = tuple(__name__.rpartition("problems")[0] + n for n in ("problems.", "heuristics."))
+_OUR_FOLDERS = tuple(Path(__file__).resolve().parents[2] / n for n in ("problems", "heuristics"))
 
 
 class Problem(ABC, Generic[S]):
@@ -140,6 +142,12 @@ def overrides(problem: Problem[Any], method: str) -> bool:
 def is_ours(code: Any) -> bool:
     """Whether a function, method or class is this package's, and not a user's."""
     return str(getattr(code, "__module__", "")).startswith(_OUR_PACKAGES)
+
+
+def is_ours_file(file: str) -> bool:
+    """Whether a line in this file is ours or numba's, and so of no use in a message to a user."""
+    path = Path(file).resolve()
+    return "numba" in path.parts or any(map(path.is_relative_to, _OUR_FOLDERS))
 
 
 def _leaves(data: Any, path: tuple[Hashable, ...]) -> Iterable[Hashable]:

@@ -10,9 +10,11 @@ SUM_ERROR = 64 * EPSILON
 """How far rounding moves a sum of some thousand terms of one sign, as a share of it."""
 DRIFT = 1e-7
 """How far two ways of computing one cost may part, as a share of the sizes that they add up."""
+SINGLE = 1e-4
+"""The same in single precision."""
 WRONG = 1e-2
 """No rounding, not even in single precision, moves a cost by this share of its size."""
-_EXACT = 2.0**53
+_EXACT, _EXACT_SINGLE = 2.0**53, 2.0**22
 _SURELY_WHOLE = 2.0**40
 """Larger floats are often whole by chance."""
 
@@ -34,6 +36,14 @@ def agree(one: float, other: float, size: float = 0.0) -> bool:
     if not isfinite(larger) or (larger < _SURELY_WHOLE and one % 1 == other % 1 == 0):
         return one == other
     return abs(one - other) <= DRIFT * max(larger, size)
+
+
+def agree_roughly(one: float, other: float, size: float = 0.0) -> bool:
+    """As `agree`, where the numbers may be in single precision."""
+    larger = max(abs(one), abs(other), size)
+    if not isfinite(larger) or (larger < _EXACT_SINGLE and one % 1 == other % 1 == 0):
+        return one == other
+    return abs(one - other) <= SINGLE * larger
 
 
 def require_near(drift: float, size: float) -> None:

@@ -1,5 +1,6 @@
 """What a user hands to a space, in the form that kernels take."""
 
+from collections.abc import Callable, Iterator
 from numbers import Number
 from typing import Any
 
@@ -24,6 +25,23 @@ def for_kernels(data: Any, owner: str) -> Any:
         fault = f"holds a {type(data).__name__} that is no array of numbers with rows of one length"
         raise InputError(f"{owner}: data {fault}; give an array, or a tuple of arrays and numbers")
     return array
+
+
+def arrays_in(data: Any) -> Iterator[Array]:
+    if isinstance(data, tuple):
+        for part in data:
+            yield from arrays_in(part)
+    elif isinstance(data, np.ndarray | np.generic):
+        yield np.asarray(data)
+
+
+def map_numbers(convert: Callable[[Array], Array], data: Any) -> Any:
+    """The same data, with each array and each of NumPy's numbers converted."""
+    if isinstance(data, tuple):
+        return tuple.__new__(type(data), (map_numbers(convert, part) for part in data))
+    if isinstance(data, np.ndarray | np.number) and data.dtype.kind in "iuf":
+        return convert(np.asarray(data))[()]
+    return data
 
 
 def whole_numbers(given: Any) -> Array:

@@ -1,11 +1,13 @@
 """The kernels of a user's class: checked, compiled, and in the one form that a landscape calls."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 from inspect import signature
-from math import inf
+from math import inf, isnan
 from typing import Any
 
 import numba
+import numpy as np
 from numba import types
 
 from problems.compiled import Array
@@ -14,9 +16,13 @@ from problems.compiled.cache import first_time
 from problems.compiled.digests import content_of, python_function
 from problems.compiled.functions import Manner, as_kernel, explaining
 from problems.compiled.structs import form_of
+from problems.compiled.uncompiled import uncompiled
 from problems.interface import InputError, RunError
 from problems.interface.landscape import allocating
+from problems.interface.rounding import agree, agree_roughly
+from problems.spaces.arrays import arrays_in
 from problems.spaces.kinds import Move
+from problems.spaces.recheck import confirm
 
 ARGUMENTS = {
     "objective": "data, solution",
@@ -30,6 +36,9 @@ ARGUMENTS = {
 }
 OPERATORS = "destroy", "repair"
 """A class may have a tuple of each of these."""
+COSTING = "objective", "violation"
+CANCELLING = 1e-5
+"""Where terms cancel, rounding goes by this share of the largest float in the data."""
 LEAN = Manner(allocates=False)
 
 Functions = dict[str, tuple[Any, ...]]
@@ -43,6 +52,12 @@ class Kernels:
         self.owner, self.functions, self.version = owner, functions, version
         self._own = {k: [as_kernel(each, LEAN) for each in v] for k, v in functions.items()}
         first_time(owner, version, lambda: self._require_compilable(numba.typeof(data)))
+        self._plain = {
+            name: uncompiled(functions[name][0]) for name in COSTING if name in functions
+        }
+        self._is_single = "float32" in content_of((functions,)).names or any(
+            array.dtype.kind == "f" and array.itemsize < 8 for array in arrays_in(data)
+        )
         own = {name: kernels[0] for name, kernels in self._own.items()}
         objective, violation = own["objective"], own.get("violation", _no_violation)
         state, delta = own.get("state", _no_state), own.get("delta", _no_delta)
@@ -74,6 +89,24 @@ class Kernels:
 
     def count(self, name: str) -> int:
         return len(self.functions.get(name, ()))
+
+    def confirm(self, data: Any, solution: Array) -> tuple[float, float]:
+        """The objective and the violation, if plain Python bears out the machine code."""
+        judged: tuple[float, float] = self.judge_in_python(data, solution)
+        for (name, function), value in zip(self._plain.items(), judged, strict=False):
+            arguments = data, solution.copy()
+            confirm(f"{self.owner}.{name}", function, arguments, value, partial(self.near, data))
+        return judged
+
+    def near(self, data: Any, one: float, other: float, size: float = 0.0) -> bool:
+        """Whether two values of the kernels may differ by rounding alone."""
+        if agree(one, other, size) or (isnan(one) and isnan(other)):
+            return True
+        floats = (abs(array) for array in arrays_in(data) if array.dtype.kind == "f")
+        largest = max((np.max(each, initial=0, where=each < inf) for each in floats), default=0)
+        if self._is_single:
+            return agree_roughly(one, other, max(size, float(largest)))
+        return agree(one, other, CANCELLING * float(largest))
 
     def _require_compilable(self, data: Any) -> None:
         """Compile each kernel by itself, where its fault is plain to see. None is run."""

@@ -20,3 +20,8 @@ class Move(NamedTuple):
     i: int
     j: int
     k: int
+
+
+def spelt(move: Move) -> str:
+    third = f", k={move.k}" * (move.kind == SHIFT)
+    return f"{NAMES[move.kind]} with i={move.i}, j={move.j}{third}"

@@ -1,6 +1,7 @@
 """What the spaces' landscapes share: an array that moves change in place, and users' kernels."""
 
 from collections.abc import Callable
+from functools import partial
 from math import inf
 from random import Random
 from typing import Any
@@ -11,12 +12,13 @@ from problems.compiled import Array, below
 from problems.compiled.arrays import copy
 from problems.compiled.landscape import CURRENT, ArrayLandscape
 from problems.interface import RunError, Scored
+from problems.interface.deltas import FIRST_GAP, delta_fault, next_gap, refuse_delta
 from problems.interface.landscape import ANY_KIND, Fixed, Judged, in_python, no_inline
 from problems.interface.problem import is_ours
 from problems.interface.rounding import WRONG, require_near
 from problems.spaces.changes import apply, inverse
 from problems.spaces.kernels import Kernels, Operator
-from problems.spaces.kinds import SWAP, Move
+from problems.spaces.kinds import SWAP, Move, spelt
 
 
 class InPlace(ArrayLandscape):
@@ -55,6 +57,10 @@ class InPlace(ArrayLandscape):
     largest: float
     """The size of the numbers that were added up, from which their rounding follows."""
     drift: float
+    until_audit: int
+    """Deltas until the next one that is checked against a recount."""
+    audited: Array
+    """Its move, its answer, the objective before, the recount after, and `most`."""
 
     def __init__(self, space: Any, kernels: Kernels) -> None:
         super().__init__(space, space.size, np.int64)
@@ -79,6 +85,8 @@ class InPlace(ArrayLandscape):
         self.repair_operators = kernels.count("repair") or 2
         self.has_random_solution = not is_ours(space.random_solution)
         self.recounts = kernels.count("delta") + kernels.count("best_insertion") > 0
+        self.until_audit = self._gap = FIRST_GAP
+        self.audited = np.empty(10)
         self.patience = max(1, min(space._listed_move_count(), 50 * space.size))
 
     @in_python
@@ -91,6 +99,15 @@ class InPlace(ArrayLandscape):
     @in_python
     def refuse_drift(self) -> None:
         require_near(self.drift, self.largest)
+
+    @in_python
+    def judge_audit(self) -> None:
+        *move, change, violation, before, after, true_violation, most = self.audited.tolist()
+        self.until_audit = self._gap = next_gap(self._gap, self.length)
+        size = max(each for each in (self.largest, abs(before), abs(after)) if each < inf)
+        near, true = partial(self._kernels.near, self.data), (after - before, true_violation)
+        fault = delta_fault((change, violation), true, most, size, self.sign, near)
+        refuse_delta(self._kernels.owner, fault, spelt(Move(*map(int, move))))
 
     # Costing and changing.
 
@@ -132,9 +149,21 @@ class InPlace(ArrayLandscape):
         if self.with_delta >> move.kind & 1 and objective < inf and self.is_proper(move):
             limit = self.sign * (most - objective)
             change, violation = self.delta(self.data, self.state, self.current, move, limit)
+            self.until_audit -= 1
+            if self.until_audit == 0:
+                self.audit(move, self.as_cost(change), violation, most - objective)
             return objective + self.as_cost(change), float(violation)
         objective, violation = self.recount(move)
         return objective, violation if self.constrained else 0.0
+
+    @no_inline
+    def audit(self, move: Move, change: float, violation: float, most: float) -> None:
+        (before, _), (after, true_violation) = self.cost_of(self.current), self.recount(move)
+        for index, place in enumerate(move):
+            self.audited[index] = place
+        for index, value in enumerate((change, violation, before, after, true_violation, most)):
+            self.audited[len(move) + index] = value
+        self.judge_audit()
 
     @no_inline
     def recount(self, move: Move) -> Judged:

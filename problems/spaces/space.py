@@ -80,12 +80,11 @@ class Space(Compiled):
 
     def evaluate(self, data: Any) -> Evaluation:
         self._renew()
-        objective, violation = self._judge(self.from_data(data))
-        if violation:
-            return Evaluation(None, f"its violation is {violation:.10g}")
-        if isinf(objective):
-            return Evaluation(None, "its objective is infinite")
-        return Evaluation(objective)
+        return self._evaluation(self.from_data(data))
+
+    def recheck(self, solution: Array, data: Any) -> Evaluation:
+        checked = self._evaluation(self._array(solution))
+        return checked if is_ours(self.evaluate) or not checked.feasible else self.evaluate(data)
 
     def neighbours(self, solution: Any) -> Iterator[Array]:
         landscape = self._new_landscape(self._compiled_kernels())
@@ -138,6 +137,15 @@ class Space(Compiled):
             given = solution.tolist() if isinstance(solution, np.ndarray) else solution
             raise InputError(f"solution: should be {form}, not {brief(given)}")
         return values
+
+    def _evaluation(self, solution: Array) -> Evaluation:
+        objective, violation = self._compiled_kernels().confirm(self.data, solution)
+        if violation:
+            return Evaluation(None, f"its violation is {violation:.10g}")
+        objective = objective if is_ours(self.cost) else self.cost(solution)
+        if isinf(objective):
+            return Evaluation(None, "its objective is infinite")
+        return Evaluation(objective)
 
     def _takes_deltas(self) -> bool:
         return self.size >= FEWEST_FOR_DELTAS

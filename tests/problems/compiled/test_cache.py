@@ -1,9 +1,10 @@
 import errno
+import shutil
 from pathlib import Path
 
 import pytest
 
-from problems.compiled import cache
+from problems.compiled import cache, kernel
 from tests.users import python, write
 
 CACHE = cache.cache_folder()
@@ -77,3 +78,43 @@ print(reworklab.solve(few(5, ()), "annealing", max_evaluations=300).objective)
 def test_kept_kernels_with_a_tuple_state_and_no_module_load_in_another_process(tmp_path):
     first, second = (python("-c", NAMELESS, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
     assert (first.stdout, second.stdout, second.stderr) == ("0.0\n", "0.0\n", "")
+
+
+def kernel_and_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path / "kernels")
+    first = kernel(doubled)
+    assert first(2) == 4
+    return kernel(doubled), first._cache.path(first.signatures[0])
+
+
+def doubled(x):
+    return 2 * x
+
+
+@pytest.mark.parametrize("keep", [0, 40, -1])
+def test_a_damaged_file_is_compiled_again_and_heals(keep, tmp_path, monkeypatch):
+    again, file = kernel_and_file(tmp_path, monkeypatch)
+    content = file.read_bytes()
+    file.write_bytes(content[:keep] if keep >= 0 else content[:500] + bytes(500) + content[1000:])
+    assert again(3) == 6
+    assert not again.stats.cache_hits
+    healed = kernel(doubled)
+    assert healed(4) == 8
+    assert healed.stats.cache_hits
+
+
+def test_a_full_or_deleted_cache_stops_nothing(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "full")
+
+    again, file = kernel_and_file(tmp_path, monkeypatch)
+    shutil.rmtree(file.parent)
+    monkeypatch.setattr(Path, "write_bytes", refuse)
+    assert again(3) == 6
+    assert not file.exists()
+
+
+def test_a_process_that_holds_a_lock_for_ever_stops_no_other(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "LONGEST_WAIT", 0.05)
+    with cache.turn(tmp_path / "kernel"), cache.turn(tmp_path / "kernel"):
+        assert (tmp_path / "kernel.lock").exists()
