@@ -1,7 +1,7 @@
 """One run of one method on one problem: the single path behind the API, commands and studies."""
 
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from math import inf, isfinite
 from random import Random
@@ -30,7 +30,8 @@ from problems.interface.stepwise import Stepwise
 from problems.published.model import Model
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Watch = Callable[[Budget[Any]], None]
+Watch = Callable[[Budget[Any]], AbstractContextManager[None] | None]
+"""It is shown the budget of a run. If it gives a context, the method runs within that."""
 
 LATER_SEARCHES = "late-acceptance", "vns"
 """An installed method may have had one of these names before we did, and keeps it."""
@@ -79,6 +80,8 @@ class Result:
     maximise: bool = False
     upper_bound: float | None = None
     """Of a maximised problem, which has no `lower_bound`."""
+    interrupted: bool = False
+    """Ctrl-C ended the run, and this is the best solution until then."""
 
     @property
     def bound(self) -> float | None:
@@ -103,6 +106,7 @@ class Result:
             "solution": self.solution,
             "evaluations": self.evaluations,
             "seconds": self.seconds,
+            **({"interrupted": True} if self.interrupted else {}),
             "message": self.message,
             "details": self.details,
         }
@@ -126,11 +130,16 @@ def find_method(problem: Problem[Any], name: str, code: UsersCode | None) -> Met
 
 
 def solve(
-    problem: Problem[Any], solver: Solver, seed: int, limits: Limits, start: Any = None
+    problem: Problem[Any],
+    solver: Solver,
+    seed: int,
+    limits: Limits,
+    start: Any = None,
+    watch: Watch | None = None,
 ) -> Result:
     """`start` is a solution as data, to begin from."""
     with generators.kept() if is_users(problem, solver) else nullcontext():
-        return run_once(problem, solver, seed, limits, None, start)
+        return run_once(problem, solver, seed, limits, watch, start)
 
 
 def run_once(
@@ -185,18 +194,17 @@ def _solve(
         problem._equip(budget)
     if start:
         start.enter(budget)
-    if watch:
-        watch(budget)
-    if reason := problem.infeasibility():
-        budget.prove_infeasible(reason)
-    else:
-        budget.raise_bound(
-            problem.paper_bound() if limits.bound == "paper" else problem.lower_bound()
-        )
-    budget.answer_bound = budget.bound  # The problem's own, which no method has paid for.
-    if not (reason or (start and budget.exhausted)):
-        _run(problem, solver, budget, Random(seed), limits)
-    budget.message = _joined(_why_stopped(budget, limits), start and start.remark, budget.message)
+    with (watch and watch(budget)) or nullcontext():
+        if reason := problem.infeasibility():
+            budget.prove_infeasible(reason)
+        else:
+            budget.raise_bound(
+                problem.paper_bound() if limits.bound == "paper" else problem.lower_bound()
+            )
+        budget.answer_bound = budget.bound  # The problem's own, which no method has paid for.
+        if not (reason or (start and budget.exhausted)):
+            _run(problem, solver, budget, Random(seed), limits)
+    budget.message = joined(_why_stopped(budget, limits), start and start.remark, budget.message)
     result = _conclude(problem, budget, start, maximise)
     return _turned(result) if maximise else result
 
@@ -231,7 +239,7 @@ def _run(
 
 
 def _why_stopped(budget: Budget[Any], limits: Limits) -> str | None:
-    if budget.proved:
+    if budget.proved or budget.interrupted:
         return None
     if budget.best is None and budget.penalty and budget.penalty.least_violation < inf:
         budget.details["least_violation"] = nearest = float(budget.penalty.least_violation)
@@ -243,7 +251,7 @@ def _why_stopped(budget: Budget[Any], limits: Limits) -> str | None:
     return None
 
 
-def _joined(*remarks: str | None) -> str | None:
+def joined(*remarks: str | None) -> str | None:
     if not any(remarks):
         return None
     first, *rest = filter(None, remarks)
@@ -273,7 +281,7 @@ def _conclude(
             objective, details = fresh.objective or 0.0, fresh.details | details
         status = "optimal" if objective <= bound + budget.slack(bound) else "feasible"
         bound = objective if status == "optimal" else bound
-    message = _joined(overrun and f"{overrun}, and nothing found past it counts", budget.message)
+    message = joined(overrun and f"{overrun}, and nothing found past it counts", budget.message)
     known = float(bound) if isfinite(bound) else None
     spent = int(budget.evaluations), seconds
     return Result(status, objective, known, data, *spent, message, details, budget.trace)

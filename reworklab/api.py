@@ -1,17 +1,22 @@
 """The functions of the public API. Each imports its heavy dependencies when it is called."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
+from pydantic import Field
+
+from experiments.attended.interrupts import CtrlC
+from experiments.attended.run import attend
+from experiments.attended.task import AnyMethod, Task, code_of
 from experiments.files.documents import Document, PathLike
 from experiments.inputs.load import load
 from experiments.inputs.plugins import Reference
 from experiments.outputs.plans.judged import judge, view_of
 from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
-from experiments.solve import Limits, Result, Solver, configure, find_method
-from experiments.solve import solve as run_once
-from problems.interface import Evaluation, Method, Problem, validate
+from experiments.solve import Limits, Result, find_method
+from problems.interface import Evaluation, Problem, validate
+from problems.interface.fields import Count
 from problems.interface.method import as_method
 
 if TYPE_CHECKING:
@@ -20,13 +25,14 @@ if TYPE_CHECKING:
     from experiments.tuning.outcome import Tuned
 
 DEFAULT_METHOD = "auto"
-AnyMethod = str | Method | Callable[..., None]
+MAX_JOBS = 256
 _NOT_GIVEN: Any = object()
 _HERE = Path()
 
 
 class _Settings(Limits):
     seed: int
+    jobs: Annotated[Count, Field(le=MAX_JOBS)] | None = None
 
 
 def solve(
@@ -39,17 +45,21 @@ def solve(
     start: Any = _NOT_GIVEN,
     target: Any = _NOT_GIVEN,
     stall: Any = _NOT_GIVEN,
+    jobs: Any = _NOT_GIVEN,
     **params: Any,
 ) -> Result:
     """Run `method` once on a problem, an instance file or a dict; `params` are the method's.
 
     It begins from `start`, a solution as a result holds it, and stops at an objective as good as
-    `target`, or after `stall` evaluations without gain. A method with a parameter of one of these
-    names gets that keyword instead.
+    `target`, or after `stall` evaluations without gain. With `jobs`, so many runs go side by
+    side, each with these limits and a seed of its own, and the best counts. A method with a
+    parameter of one of these names gets that keyword instead.
+
+    Ctrl-C gives the best solution so far, with `interrupted` set.
     """
     problem = _as_problem(problem)
     settings: dict[str, Any] = {}
-    for name, value in ("start", start), ("target", target), ("stall", stall):
+    for name, value in ("start", start), ("target", target), ("stall", stall), ("jobs", jobs):
         if value is not _NOT_GIVEN:
             (params if _takes(problem, method, name) else settings)[name] = value
     return solve_with(problem, method, params, seed, time_limit, max_evaluations, **settings)
@@ -65,16 +75,15 @@ def solve_with(
     start: Any = None,
     target: float | None = None,
     stall: int | None = None,
+    jobs: int | None = None,
+    ctrl_c: CtrlC | None = None,
 ) -> Result:
     """As `solve`, for parameters whose names may clash with its arguments."""
     given = {"seed": seed, "time_limit": time_limit, "max_evaluations": max_evaluations}
-    settings = validate(_Settings, given | {"target": target, "stall": stall}, "solve")
-    if isinstance(method, str):
-        solver = configure(problem, method, params, Reference.of(method, _HERE, "method").code)
-    else:
-        own = as_method(method, "method")
-        solver = Solver(own, validate(own.params, dict(params), "parameters"))
-    result = run_once(problem, solver, settings.seed, settings, start=start)
+    given |= {"target": target, "stall": stall, "jobs": jobs}
+    settings = validate(_Settings, given, "solve")
+    task = Task(problem, method, params, settings, start, code_of(method))
+    result = attend(task, settings.seed, settings.jobs or 1, ctrl_c or CtrlC())
     if checklist := view_of(problem).checklist():
         result.details["conditions"] = checklist
     return result

@@ -82,7 +82,7 @@ class Budget(Generic[S]):
     ) -> None:
         self.cost, self.slack = cost, slack
         self._started = perf_counter()
-        self.pausing = False
+        self.pausing = self.interrupted = False
         self._meets_bound = -inf
         self.target = -inf if target is None else float(target + slack(target))
         """The cost at which the run stops: the user's target or the bound, rounding allowed for."""
@@ -194,6 +194,7 @@ class Budget(Generic[S]):
         if self.supervises and self._is_spent() and self.evaluations > self._origin[0]:
             self._late += 1
             at_limit = self.evaluations >= self.max_evaluations or self.seconds >= self.time_limit
+            at_limit |= self.interrupted
             if self._late > LATE_EVALUATIONS or (at_limit and not self._asked):
                 raise BudgetSpent
         if self.penalty:
@@ -227,8 +228,9 @@ class Budget(Generic[S]):
             if cost < self._record_cost:
                 self._record_cost, self._stalls_at = cost, self.evaluations + self.stall
                 if self._within(seconds := self.seconds, grace=self.answer is None):
+                    step = Improvement(self.evaluations, seconds, float(cost))
                     self.answer = Scored(_copied(solution), cost) if self.supervises else scored
-                    self.trace.append(Improvement(self.evaluations, seconds, float(cost)))
+                    self.trace.append(step)  # No call, and so no Ctrl-C, comes between these two.
         return scored
 
     def record_gains(self, best: S, gains: Sequence[tuple[int, float]], since: float) -> None:
@@ -315,9 +317,14 @@ class Budget(Generic[S]):
         """Note a proof that no solution costs less than `bound`."""
         if bound > self.bound:
             self.bound, self._meets_bound = float(bound), float(bound + self.slack(bound))
-            self.target = max(self.target, self._meets_bound)
+            if self._meets_bound > self.target:
+                self.target = self._meets_bound
             if self._within(self.seconds, grace=True):
                 self.answer_bound = self.bound
+
+    def interrupt(self) -> None:
+        """From now on the budget is exhausted, in every part. Any thread may call this."""
+        self.interrupted, self.target = True, inf
 
     def prove_infeasible(self, reason: str) -> None:
         self.raise_bound(inf)

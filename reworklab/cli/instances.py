@@ -10,14 +10,17 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
+from experiments.attended.interrupts import CtrlC
 from experiments.inputs.load import load
 from experiments.inputs.start import StartError, read_solution
 from experiments.outputs.plans.judged import Judged, evaluates, judge, view_of
 from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
 from experiments.store.writing import to_json
 from problems.interface import Evaluation, InputError, Problem
+from problems.interface.stepwise import Stepwise
+from problems.published.model import Model
 from reworklab.api import DEFAULT_METHOD, solve_with
-from reworklab.cli.exits import FAILED
+from reworklab.cli.exits import FAILED, INTERRUPTED
 from reworklab.cli.options import (
     AsJson,
     DoneFile,
@@ -61,6 +64,9 @@ def solve(
     stall: Annotated[
         int | None, typer.Option(metavar="N", help="Stop after this many evaluations without gain.")
     ] = None,
+    jobs: Annotated[
+        int, typer.Option(metavar="N", help="Take the best of this many runs, side by side.")
+    ] = 1,
     param: Annotated[
         list[str] | None,
         typer.Option(metavar="KEY=VALUE", help="A parameter of the method; repeatable."),
@@ -74,7 +80,7 @@ def solve(
     rates: RatesFile = None,
     done: DoneFile = None,
 ) -> None:
-    """Solve one instance. The exit status is 1 without a solution."""
+    """Solve one instance. The exit status is 1 without a solution. Ctrl-C gives the best so far."""
     params, fields = assignments("--param", param), fields_from(overrides, rates=rates, done=done)
     # What a user's own code prints is no result.
     with _saying_what_is_read(sys.stderr if as_json else sys.stdout), redirect_stdout(sys.stderr):
@@ -83,7 +89,18 @@ def solve(
         files = _checked(instance, wanted, lambda: chain(starts, sources(file, fields)))
         limits, data = (time_limit, max_evaluations), start and read_solution(start)
         try:
-            result = solve_with(instance, method, params, seed, *limits, data, target, stall)
+            result = solve_with(
+                instance,
+                method,
+                params,
+                seed,
+                *limits,
+                data,
+                target,
+                stall,
+                jobs,
+                _ctrl_c(instance),
+            )
         except StartError as error:
             raise error.of(start) from None
     judged = Judged(view_of(instance), result.solution, Evaluation(result.objective))
@@ -94,6 +111,8 @@ def solve(
             print(to_json(result.to_dict()))
         else:
             print_result(result, judged, full)
+    if result.interrupted:
+        raise typer.Exit(INTERRUPTED)
     if result.objective is None:
         raise typer.Exit(FAILED)
 
@@ -128,6 +147,15 @@ def evaluate(
             print_evaluation(judged, full)
     if not judged.evaluation.feasible:
         raise typer.Exit(FAILED)
+
+
+def _ctrl_c(problem: Problem[Any]) -> CtrlC:
+    """A user's kernel may loop for ever."""
+    if isinstance(problem, Model) or not (isinstance(problem, Stepwise) and problem._is_compiled):
+        return CtrlC()
+    from experiments.attended.last_resort import LastResort
+
+    return LastResort()
 
 
 @contextmanager
