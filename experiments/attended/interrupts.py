@@ -3,8 +3,6 @@
 import _signal  # type: ignore[import-not-found]  # The enums of `signal` slow a short solve.
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from math import inf
 from time import monotonic
 from typing import Any, ClassVar, Self
@@ -15,6 +13,10 @@ HEED_SECONDS = 1.0
 """A method has this long to notice that its budget is exhausted."""
 AGAIN_SECONDS = 2.0
 """A Ctrl-C this soon after one that ended an earlier solve is meant for the calling program."""
+
+
+_outermost: list["CtrlC"] = []
+"""The solve that takes Ctrl-C, if there is one."""
 
 
 class Stopper:
@@ -32,31 +34,15 @@ class Stopper:
     def stop(self) -> None:
         """Any thread may call this."""
         self.stopped = True
-        if self.budget and not self.budget.interrupted:
+        if self.budget:
             self.budget.interrupt()
+        if not self._timer:
             self._force_soon()
 
-    @contextmanager
-    def running(self, budget: Budget[Any]) -> Iterator[None]:
-        """However a stopped method ends, its best counts. Ctrl-C may have killed its helpers."""
-        self.budget, self._running = budget, True
-        try:
-            if self.stopped:
-                self.stop()
-            yield
-        except KeyboardInterrupt:
-            self._running = False
-            if not self._survives():
-                raise
-            budget.interrupt()
-        except Exception:
-            if not self.stopped:
-                raise
-        finally:
-            self._running = False
-            if self._timer:
-                self._timer.cancel()
-                self._timer.join()
+    def running(self, budget: Budget[Any]) -> "_Running":
+        """The context for the method that spends `budget`."""
+        self.budget = budget
+        return _Running(self)
 
     def _survives(self) -> bool:
         """Whether a KeyboardInterrupt from the method ends no more than the run."""
@@ -89,10 +75,31 @@ class Stopper:
         self.stop()
 
 
+class _Running:
+    """However a stopped method ends, its best counts. Ctrl-C may have killed its helpers."""
+
+    def __init__(self, stopper: Stopper) -> None:
+        self._stopper = stopper
+
+    def __enter__(self) -> None:
+        self._stopper._running = True
+        if self._stopper.stopped:
+            self._stopper.stop()
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
+        stopper = self._stopper
+        stopper._running = False
+        if stopper._timer:
+            stopper._timer.cancel()
+            stopper._timer.join()
+        if isinstance(error, KeyboardInterrupt):
+            return stopper._survives()
+        return stopper.stopped and isinstance(error, Exception)
+
+
 class CtrlC(Stopper):
     """Only the outermost solve of the main thread takes Ctrl-C, and never from another handler."""
 
-    _outermost: ClassVar["CtrlC | None"] = None
     _last_pressed: ClassVar[float] = -inf
 
     def __init__(self) -> None:
@@ -100,22 +107,22 @@ class CtrlC(Stopper):
         self.pressed = self.listening = self.passed_on = False
 
     def __enter__(self) -> Self:
-        if CtrlC._outermost is None and threading.current_thread() is threading.main_thread():
+        if not _outermost and threading.get_ident() == threading.main_thread().ident:
             if _signal.getsignal(self._number) is signal.default_int_handler:
                 self.listening = True
                 self.listen()
-            CtrlC._outermost = self
+            _outermost.append(self)
         return self
 
     def __exit__(self, *_: object) -> None:
-        if CtrlC._outermost is self:
-            CtrlC._outermost = None
+        if self in _outermost:
+            _outermost.clear()
         if self.listening:
             _signal.signal(self._number, signal.default_int_handler)
 
     def _survives(self) -> bool:
-        self.pressed |= CtrlC._outermost is self and not self.stopped
-        return CtrlC._outermost is self and not self.passed_on
+        self.pressed |= self in _outermost and not self.stopped
+        return self in _outermost and not self.passed_on
 
     def _pressed(self) -> None:
         soon = (now := monotonic()) - CtrlC._last_pressed < AGAIN_SECONDS
