@@ -5,13 +5,14 @@ import pickle
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
 
 from experiments.user_code.survey import MAIN, Survey, shared_generators
 from experiments.user_code.wrappers import reduce_wrapper
+from problems.interface.uses import annotations_of
 
 
 class _Namespace(NamedTuple):
@@ -41,6 +42,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             return _in_file, (*self.dispatch_table[CodeType](value), value.co_filename)
         if callable(value) and not isinstance(value, type) and self._survey.is_importable(value):
             return value.__qualname__
+        if type(value) is FunctionType and getattr(value, "__annotate__", None):
+            value.__annotations__ = annotations_of(value)  # Cloudpickle would evaluate them all.
         return reduce_wrapper(value) or super().reducer_override(value)
 
 

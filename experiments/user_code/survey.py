@@ -26,7 +26,7 @@ _Home = Literal["library", "file", "none"]
 _ATOMS = {bool, int, float, complex, str, bytes, type(None)}
 _BOOKKEEPING = re.compile(
     r"_abc_impl|__(module|doc|dict|weakref|firstlineno|static_attributes|slotnames|signature"
-    r"|orig_bases|parameters|abstractmethods|pydantic_(?!fields__).*)__"
+    r"|annotate_func|annotations_cache|orig_bases|parameters|abstractmethods|pydantic_(?!fields__).*)__"
 )
 
 
@@ -150,6 +150,8 @@ class Survey:
             return [kind.__qualname__]  # Such as NoneType, which has no name to import.
         self.defined.append(kind)
         own = {k: _held(v) for k, v in sorted(vars(kind).items()) if not _BOOKKEEPING.fullmatch(k)}
+        if "__annotate_func__" in vars(kind):
+            own["__annotations__"] = annotations_of(kind)
         if issubclass(kind, BaseModel):
             own["__pydantic_fields__"] = [
                 (name, field.annotation, field.default, field.default_factory, field.metadata)

@@ -76,8 +76,7 @@ def copy_function(
 def annotations_of(thing: Any) -> dict[str, Any]:
     """From Python 3.14 on they are evaluated late. One that names something undefined is a text."""
     if sys.version_info < (3, 14):
-        found = (vars(thing) if isinstance(thing, type) else {}).get("__annotations__", {})
-        return dict(found if isinstance(thing, type) else thing.__annotations__)
+        return dict(thing.__annotations__)
     from annotationlib import Format, get_annotations
 
     try:
