@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from experiments.inputs.start import objective_of
 from experiments.solve import Limits, Result, Status, slack_of
+from experiments.store.rows import as_count
 from experiments.user_code import generators
 from problems.interface import InputError, Problem, RunError, rounding
 from problems.interface.budget import Improvement
@@ -30,13 +31,16 @@ class Answer(NamedTuple):
         try:
             if not line.startswith("{"):
                 return cls(_number(line))
-            fields, exact = json.loads(line), json.loads(line, parse_float=str)
+            digits = json.loads(line, parse_float=str).get("objective")
+            fields = json.loads(line)
             count, status = fields.get("evaluations"), fields.get("status")
             answer = cls(
-                None if fields.get("objective") is None else _number(exact["objective"]),
+                None if digits is None else _number(digits),
                 fields.get("solution"),
                 None if status is None else str(status).lower(),
-                None if count is None else int(count),
+                None
+                if count is None
+                else as_count(float(count) if isinstance(count, str) else count),
             )
         except (ValueError, TypeError, InvalidOperation, OverflowError, RecursionError):
             raise RunError(f"ended with the line {line[:200]!r}, which should be {FORM}") from None

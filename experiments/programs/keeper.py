@@ -11,46 +11,94 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
-from tempfile import TemporaryFile
 from time import perf_counter
-from typing import IO, Any
+from typing import Any, Self
 
 import psutil
 
 LONGEST_LINE, ERRORS_KEPT = 64_000_000, 1_200
+_READ_BYTES = 65_536
 _PR_SET_CHILD_SUBREAPER = 36
 
 _starting = threading.Lock()
 
 
+class _Drain:
+    """A pipe that a thread reads as it fills, and whose content it hands to `take`.
+
+    A child that escapes us may hold the pipe open. So the content ends at a mark that we write.
+    """
+
+    def __init__(self, take: Callable[[bytes], None]) -> None:
+        self._take, self._mark = take, os.urandom(16)
+        self._outlet, self.inlet = os.pipe()
+        self._thread = threading.Thread(target=self._read, daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if os.name == "posix":
+            os.set_blocking(self.inlet, True)  # The program may have changed that.
+        os.write(self.inlet, self._mark)
+        self._thread.join()
+        os.close(self.inlet)
+        os.close(self._outlet)
+
+    def _read(self) -> None:
+        held, ended = b"", b""
+        while not ended:
+            content, ended, _ = (held + os.read(self._outlet, _READ_BYTES)).partition(self._mark)
+            held = b"" if ended else content[-len(self._mark) :]  # The mark may come in two reads.
+            self._take(content[: len(content) - len(held)])
+
+
+class Output:
+    """What is kept of a program's output: its last line that is not blank, and its last errors."""
+
+    def __init__(self) -> None:
+        self._last, self._unfinished, self._errors = bytearray(), bytearray(), b""
+
+    def take(self, content: bytes) -> None:
+        finished, newline, rest = content.replace(b"\r", b"\n").rpartition(b"\n")
+        if newline:
+            self._unfinished += finished
+            self._last = self._unfinished.rstrip().rpartition(b"\n")[2] or self._last
+            self._unfinished = bytearray()
+        if len(self._unfinished) <= LONGEST_LINE:
+            self._unfinished += rest
+
+    def take_errors(self, content: bytes) -> None:
+        self._errors = (self._errors + content)[-ERRORS_KEPT:]
+
+    def ending(self) -> dict[str, str | None]:
+        """A line that is too long is None, as a part of it might pass for an answer."""
+        self.take(b"\n")
+        line = _text(self._last) if len(self._last) <= LONGEST_LINE else None
+        return {"line": line, "errors": _text(self._errors)}
+
+
+def _text(content: bytes | bytearray) -> str:
+    return content.decode("utf-8-sig", "replace").replace("\r", "\n").strip()
+
+
 def _run(arguments: list[str], folder: str, deadline: float | None) -> dict[str, Any]:
-    """Output goes to files, as a child that holds on to a pipe would keep it open."""
-    with TemporaryFile() as out, TemporaryFile() as errors:
+    output = Output()
+    with _Drain(output.take) as out, _Drain(output.take_errors) as errors:
         with _starting:
-            process = subprocess.Popen(
-                arguments, -1, None, subprocess.DEVNULL, out, errors, cwd=folder, process_group=0
-            )
+            streams = subprocess.DEVNULL, out.inlet, errors.inlet
+            process = subprocess.Popen(arguments, -1, None, *streams, cwd=folder, process_group=0)
         started = perf_counter()
         timer = threading.Timer(min(deadline or 1e9, threading.TIMEOUT_MAX), process.kill)
         timer.start()
         code, seconds = process.wait(), perf_counter() - started
         timer.cancel()
         _clear(process.pid)
-        line = _tail(out, 10_000).rpartition("\n")
-        last = line[2] if line[1] else _tail(out, LONGEST_LINE).rpartition("\n")[2]
-        return {
-            "code": code,
-            "seconds": seconds,
-            "line": last,
-            "errors": _tail(errors, ERRORS_KEPT),
-        }
-
-
-def _tail(file: IO[bytes], size: int) -> str:
-    file.seek(max(0, file.seek(0, os.SEEK_END) - size))
-    return file.read().decode("utf-8-sig", "replace").replace("\r", "\n").strip()
+    return {"code": code, "seconds": seconds, **output.ending()}
 
 
 def _clear(group: int | None = None) -> None:

@@ -15,8 +15,8 @@ from problems.interface import RunError
 class Ending(NamedTuple):
     code: int
     seconds: float
-    line: str
-    """The last of its output."""
+    line: str | None
+    """The last of its output; None if that is too long."""
     errors: str
     """The end of its error output."""
 

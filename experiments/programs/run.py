@@ -12,6 +12,7 @@ from experiments.inputs.data_files import DataFile, located
 from experiments.inputs.recipe import Recipe
 from experiments.programs.answer import Answer
 from experiments.programs.command import LIMITS, Program
+from experiments.programs.keeper import LONGEST_LINE
 from experiments.programs.process import Ending, execute
 from experiments.solve import Limits, Result
 from experiments.store.writing import as_plain
@@ -62,6 +63,8 @@ def _answer(ending: Ending, limits: Limits, deadline: float | None) -> Answer:
         raise RunError(late)
     if ending.crash:
         raise RunError(ending.crash)
+    if ending.line is None:
+        raise RunError(f"ended with a line of more than {LONGEST_LINE // 10**6} MB")
     answer, allowed = Answer.read(ending.line), limits.max_evaluations
     if allowed and (answer.evaluations or 0) > allowed:
         raise RunError(f"{OVERRUN} of {allowed:,} evaluations, with {answer.evaluations:,}")

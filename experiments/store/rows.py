@@ -1,7 +1,14 @@
 """The record of one run."""
 
 from collections.abc import Sequence
+from decimal import Decimal
+from math import isfinite
 from typing import Any, NamedTuple
+
+from problems.interface import RunError
+
+MAX_COUNT = 10**18
+MAX_TEXT = 2_000
 
 
 class Row(NamedTuple):
@@ -36,4 +43,24 @@ _TAKEN = {*Row._fields, "replicate"} - {"facts", *SENSE}
 
 def column_of(fact: str) -> str:
     """A factor's or feature's column: its name, unless that is a column of the run."""
-    return f"instance_{fact}" if fact in _TAKEN else fact
+    return f"instance_{fact}" if fact in _TAKEN else as_text(fact)
+
+
+def as_count(evaluations: Any) -> int:
+    """A number of evaluations as the store takes it. An absurd one fails its run."""
+    if not 0 <= evaluations <= MAX_COUNT:
+        shown = f"{Decimal(str(evaluations)):.6g}"
+        raise RunError(f"reported {shown} evaluations; a count is from 0 to {MAX_COUNT:.0e}")
+    return int(evaluations)
+
+
+def as_number(value: Any) -> float | None:
+    """An objective or a bound as the store takes it. One that is not finite fails its run."""
+    if value is not None and not isfinite(value):
+        raise RunError(f"reported {value} as an objective or a bound")
+    return None if value is None else float(value)
+
+
+def as_text(text: object) -> str:
+    """Shortened, and without what UTF-8 cannot hold."""
+    return str(text)[:MAX_TEXT].encode(errors="replace").decode()

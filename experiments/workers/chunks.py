@@ -16,7 +16,7 @@ from pydantic_core import to_json
 from experiments.inputs.plugins import OPAQUE
 from experiments.programs.run import SEEDS, instance_values, run_program
 from experiments.solve import Result, Solver, is_users, run_once
-from experiments.store.rows import Row, column_of
+from experiments.store.rows import Row, as_count, as_number, as_text, column_of
 from experiments.store.writing import as_plain
 from experiments.user_code import generators
 from experiments.user_code.blame import explain
@@ -31,7 +31,6 @@ from problems.registry import MODELS
 
 MAX_CHUNK_SECONDS = 1.0
 """A chunk that has taken this long hands back the rest of its runs, for all workers to share."""
-MAX_MESSAGE = 2_000
 
 _encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=as_plain).encode
 
@@ -67,7 +66,7 @@ def run_chunk(runs: Sequence[Run]) -> Outcome:
 
 
 def failed_row(run: Run, cause: str, facts: dict[str, Any] | None = None) -> Row:
-    return Row(*_identity(run), "failed", facts or run.instance.columns, message=_storable(cause))
+    return Row(*_identity(run), "failed", facts or run.instance.columns, message=as_text(cause))
 
 
 def _cause(error: BaseException) -> str:
@@ -175,32 +174,29 @@ def _program_row(run: Run, problem: Problem[Any] | None, facts: dict[str, Any]) 
 
 
 def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
+    """Of plain values alone, so that nothing that a method reports can make the store fail."""
     evaluations, seconds, objectives = zip(*result.trace, strict=True) if result.trace else [()] * 3
     return Row(
         *_identity(run),
         result.status,
         facts,
-        result.objective,
-        result.lower_bound,
-        result.evaluations,
-        result.seconds,
+        as_number(result.objective),
+        as_number(result.lower_bound),
+        as_count(result.evaluations),
+        float(result.seconds),
         None if result.solution is None else _as_json(result.solution, run),
-        result.message and _storable(result.message),
-        evaluations,
-        seconds,
-        objectives,
-        result.maximise,
-        result.upper_bound,
+        as_text(result.message) if result.message else None,
+        tuple(map(as_count, evaluations)),
+        tuple(map(float, seconds)),
+        tuple(map(float, objectives)),
+        bool(result.maximise),
+        as_number(result.upper_bound),
     )
 
 
 def _as_json(solution: Any, run: Run) -> str:
     """A model's solution is plain data, which the faster encoder takes."""
     return to_json(solution).decode() if run.instance.problem.name in MODELS else _encode(solution)
-
-
-def _storable(message: object) -> str:
-    return str(message)[:MAX_MESSAGE].encode(errors="replace").decode()
 
 
 def _identity(run: Run) -> tuple[str, str, str, int, int]:

@@ -10,9 +10,12 @@ from pathlib import Path
 
 import psutil
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import reworklab
 from experiments.programs.answer import Answer
+from experiments.programs.keeper import Output
 from experiments.solve import Limits
 from experiments.studies.config import load_study
 from reworklab import InputError, RunError
@@ -103,6 +106,54 @@ def test_a_crash_or_an_unreadable_line_fails_that_run_alone(study):
         assert cause in runs.loc[label, "message"]
         assert runs.loc[label, "message"].endswith("9999\nthe cause")
     assert runs.loc["5", "objective"] == 7
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # Differences of such objectives overflow.
+def test_no_answer_stops_a_study_or_its_report(study, tmp_path):
+    counts = "18446744073709551615", "-1", "NaN", "1e999", "9" * 400, "[1]"
+    failing = [f'{{"objective": 3, "evaluations": {count}}}' for count in counts]
+    failing += [
+        '{"objective": 3, "solution": [NaN]}',
+        '{"solution": ' + "[" * 99_999,
+        "9" * 5000 + "x",
+    ]
+    sound = (
+        "1.7e308",
+        "-1.7e308",
+        "5e-324",
+        r'{"objective": 3, "status": "\ud800", "solution": "\udc00"}',
+    )
+    methods = [{"label": f"m{n}", "command": ["cat", f"{n}.txt"]} for n in range(len(failing) + 4)]
+    for number, line in enumerate([*failing, *sound]):
+        (tmp_path / f"{number}.txt").write_text(line)
+    runs = run(study("echo 7", methods=methods, repeats=2)).groupby("method").first()
+    statuses = [runs.loc[method["label"], "status"] for method in methods]
+    assert statuses == ["failed"] * len(failing) + ["feasible"] * len(sound)
+    assert "1.84467e+19 evaluations" in runs.loc["m0", "message"]
+    assert "solver" in reworklab.report(tmp_path / "out").read_text()
+
+
+def test_output_is_drained_and_a_part_of_a_line_is_no_answer(study):
+    script = """case $1 in
+    much) test -p /dev/stdout -a -p /dev/stderr && seq 300000 -1 100000 | tee /dev/stderr;;
+    long) printf 5; head -c 65000000 /dev/zero | tr '\\0' ' '; echo 7;;
+    endless) yes 12;;
+    esac"""
+    long = {"label": "long", "command": ["./solver", "long"]}
+    endless = {"label": "endless", "command": ["./solver", "endless"], "time_limit": 0.05}
+    runs = run(study(script, "much", methods=[long, endless])).set_index("method")
+    assert runs.loc["solver", "objective"] == 100_000
+    assert "more than 64 MB" in runs.loc["long", "message"]
+    assert "overran its limit" in runs.loc["endless", "message"]
+
+
+@given(st.lists(st.text("12 \r\n", max_size=6)))
+@settings(derandomize=True, max_examples=200)
+def test_the_last_line_is_found_however_the_output_is_cut(pieces):
+    output = Output()
+    for piece in pieces:
+        output.take(piece.encode())
+    assert output.ending()["line"] == ["", *"".join(pieces).strip().splitlines()][-1].strip()
 
 
 @pytest.mark.parametrize(("end", "status"), [("echo 1; wait", "failed"), ("echo 1", "feasible")])
