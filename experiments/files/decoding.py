@@ -1,9 +1,9 @@
 """From a file's bytes to its text. A code page is never assumed without a warning."""
 
 import codecs
+import io
 import re
 from contextlib import suppress
-from itertools import islice
 
 from problems.interface import InputError, warn
 
@@ -69,8 +69,7 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes, source: str) -> str:
-    foreign = (found[0] for found in _WORD.finditer(content) if not found[0].isascii())
-    words = list(islice(dict.fromkeys(foreign), SAMPLE_WORDS))
+    words = _foreign_words(content)
     if any(map(_is_latin_utf8, words)):
         line = content.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
         raise InputError(f"{source}: is UTF-8 in part, but line {line} is not; retype that line")
@@ -84,6 +83,15 @@ def _code_page(content: bytes, source: str) -> str:
         raise InputError(f"{source}: line {line} is not UTF-8{choices}; {_REMEDY}")
     warn(f"{source}: is not UTF-8, and was read as {readings[0]}; if that is wrong, {_REMEDY}")
     return pages[0]
+
+
+def _foreign_words(content: bytes) -> list[bytes]:
+    """The first different ones that are not ASCII."""
+    file, words = io.BytesIO(content), dict[bytes, None]()
+    while len(words) < SAMPLE_WORDS and (block := file.read(100_000) + file.readline()):
+        found = () if block.isascii() else dict.fromkeys(_WORD.findall(block))
+        words |= {word: None for word in found if not word.isascii()}
+    return list(words)[:SAMPLE_WORDS]
 
 
 def _is_latin_utf8(word: bytes) -> bool:

@@ -5,7 +5,7 @@ import os
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,21 +18,29 @@ PathLike = str | os.PathLike[str]
 Document = PathLike | Mapping[str, Any]
 """A TOML or JSON file, or its content."""
 
+Screen = Callable[[str], None]
+"""It sees a long text before that is parsed, and may refuse it."""
+
+LONG_TEXT = 200_000
 MAX_FILE_BYTES = 100_000_000
 _STATED_ENCODING = re.compile(rb"""(?m)(?:^\s?encoding *=|"encoding" *:) *["']([\w-]+)["']""")
 
 
-def read_document(path: PathLike, encoding: object = None) -> dict[str, Any]:
+def read_document(
+    path: PathLike, encoding: object = None, screen: Screen | None = None
+) -> dict[str, Any]:
     """The table of fields in a TOML or JSON file."""
-    data = read_data(path, encoding)
+    data = read_data(path, encoding, screen)
     if not isinstance(data, dict):
         raise InputError(f"{path}: should hold a table of fields, as in {{...}}")
     return data
 
 
-def read_data(path: PathLike, encoding: object = None) -> Any:
+def read_data(path: PathLike, encoding: object = None, screen: Screen | None = None) -> Any:
     path = Path(path)
     text = _read_text(path, encoding)
+    if screen and len(text) > LONG_TEXT:
+        screen(text)
     try:
         if _is_json(path, text):
             return json.loads(text, object_pairs_hook=_without_duplicates)
@@ -77,7 +85,7 @@ def read_bytes(path: Path) -> bytes:
 def _read_text(path: Path, encoding: object) -> str:
     """A user's own problem may mean something else by `encoding`, so only a codec counts."""
     content = read_bytes(path)
-    stated = _STATED_ENCODING.search(content)
+    stated = _STATED_ENCODING.search(content) if b"encoding" in content else None
     names = (encoding, stated and stated[1].decode())
     text = decode(content, str(path), next((str(n) for n in names if is_encoding(n)), None))
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,10 +1,13 @@
 """From an instance file, or its content, to a problem."""
 
+import re
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from experiments.files.documents import Document, read_document
+from experiments.files.lengths import holds_more
 from experiments.inputs import benchmarks
 from experiments.inputs.data_files import DataFile, find, located
 from experiments.inputs.families import UsersFamily
@@ -14,6 +17,7 @@ from experiments.sheets.signs import is_table, speaks_of_tables
 from experiments.user_code.definitions import Defined
 from problems.interface import InputError, Problem
 from problems.interface.errors import muted
+from problems.published.products import MAX_PRODUCTS
 from problems.registry import MODELS, OUTLOOK
 
 
@@ -73,6 +77,18 @@ def require_no_pick(path: Path, pick: str | None) -> None:
         raise InputError(f"{path}: #{pick} picks an instance only in a file for a problem's `read`")
 
 
+def _require_short_lists(source: str, stated: Reference | None, text: str) -> None:
+    """Refuse a model's document that is past a limit. A user's problem has no such limits."""
+    from problems.deterioration.instance import MAX_ITEMS
+
+    for field, limit in ("products", MAX_PRODUCTS), ("due_dates", MAX_ITEMS):
+        if holds_more(text, field, limit):
+            written = re.findall(r"""problem["']?\s*[=:]\s*["']([^"'\n]*)""", text)
+            named = {stated.name} if stated else set(written)
+            if named and named.issubset(MODELS):
+                raise InputError(f"{source}: {field}: holds too many; the limit is {limit:,}")
+
+
 def read_instance(
     source: Document, stated: Reference | None, overrides: Mapping[str, Any]
 ) -> Recipe:
@@ -83,7 +99,9 @@ def read_instance(
     elif is_table(path := Path(source)):
         base, table, written = path.parent, path, {}
     else:
-        base, table, written = path.parent, None, read_document(path, overrides.get("encoding"))
+        screen = None if "products" in overrides else partial(_require_short_lists, name, stated)
+        base, table = path.parent, None
+        written = read_document(path, overrides.get("encoding"), screen)
     data = {**written, **overrides}
     tables = None
 

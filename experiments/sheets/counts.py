@@ -3,18 +3,22 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from experiments.sheets.columns import bare, plain, same_name
 from experiments.sheets.formats import read_grids
 from experiments.sheets.grid import Cell, Dated, Reading, Row
+from experiments.sheets.limits import limited
 from experiments.sheets.notice import plural
-from experiments.sheets.search import best_layout
+from experiments.sheets.search import Layout, best_layout
 from experiments.sheets.sheet import Sheet, text_of
+from experiments.sheets.sums import may_be_sum
 from experiments.sheets.survey import to_sheet, without_hidden
 from problems.interface import InputError, unknown
 from problems.paint_shop.orders import Orders
+from problems.published.products import MAX_DEMAND
 from problems.published.tables import Column, moment
 
 QUANTITIES = "qty", "count", "demand", "pieces", "pcs", "order quantity", "menge", "anzahl"
@@ -51,6 +55,8 @@ def count_orders(
                 head = max((r for g in grids for r in g.head[:10]), key=lambda r: len(r.cells))
                 cause = unknown("column", column.name, filter(None, map(str, head.cells)))
                 raise InputError(f"{path}: {field}: {cause}")
+    if not orders.order_where:
+        layout = _with_few_orders(layout, colour, quantity, names, reading)
     sheet = to_sheet(layout, columns, reading)
     for name, values in (orders.order_where or {}).items():
         sheet.rows = _picked(sheet, name if name in sheet.columns else colour.name, values)
@@ -64,6 +70,24 @@ def count_orders(
     if counted and not stated:
         sheet.notice.say(f"took {sheet.columns[quantity.name].text!r} for the quantities")
     return _counts(sheet, colour.name, quantity.name if counted else None, names), sheet
+
+
+def _with_few_orders(
+    layout: Layout, colour: Column, quantity: Column, names: Sequence[str], reading: Reading
+) -> Layout:
+    """Only sure orders count: of a known product, and in a quantity that is plain digits."""
+    places = {heading.column: heading.position for heading in layout.headings}
+    named, counted = places.get(colour, 0), places.get(quantity)
+    is_product = cache(lambda cell: same_name(str(cell), names) is not None)
+
+    def ordered(row: Row) -> float:
+        if not is_product(row.at(named)) or may_be_sum(row):
+            return 0
+        size = "1" if counted is None else str(row.at(counted))
+        return float(size) if size.isdecimal() else 0
+
+    refusal = f"the total demand is too large; the limit is {MAX_DEMAND:,}"
+    return limited(layout, reading, ordered, MAX_DEMAND, refusal)
 
 
 def _counts(sheet: Sheet, colour: str, quantity: str | None, names: Sequence[str]) -> Counter[str]:

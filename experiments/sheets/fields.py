@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from experiments.sheets.clock import Clock
 from experiments.sheets.columns import Heading, bare, plain
 from experiments.sheets.grid import Grid, Reading, Row, Shown
+from experiments.sheets.limits import with_few_rows
 from experiments.sheets.notation import DASHES
 from experiments.sheets.schema import PROBLEM, Schema
 from experiments.sheets.search import best_layout
@@ -38,7 +39,8 @@ def read_fields(
         for column in [PROBLEM, *schema.settings, *schema.product_columns]
     ]
     settings = columns[: 1 + len(schema.settings)]
-    sheet = to_sheet(best_layout(grids, columns, reading, settings), columns, reading)
+    layout = with_few_rows(best_layout(grids, columns, reading, settings), reading, MAX_PRODUCTS)
+    sheet = to_sheet(layout, columns, reading)
     sheet.rows = without_hidden(sheet, reading)
     require_within(len(sheet.rows), MAX_PRODUCTS, "rows", sheet.source)
     names = _names(sheet) if schema.product else []

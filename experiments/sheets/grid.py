@@ -13,6 +13,8 @@ from problems.interface import InputError, Name, Record
 from problems.interface.fields import Positive
 
 HEAD_ROWS = 100
+MOST_ROWS, MOST_COLUMNS = 2**20, 2**14
+"""Those of a spreadsheet."""
 FRACTION = "fraction"
 """The unit of a share that a workbook holds as 0.1, and shows as 10%."""
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from math import fsum, isclose, prod
 
 from experiments.sheets.grid import Row
@@ -31,7 +32,7 @@ def without_sums(sheet: Sheet, trusted: bool) -> list[Row]:
     dropped, group = set(labelled), 0
     for row in rows if headings else ():
         own, partial = numbers[row.number], "" in map(row.at, required)
-        hinted = partial or bool(_HINTS.search(_label(row)))
+        hinted = partial or may_be_sum(row)
         edge = row is rows[0] or row is rows[-1]
         near = edge or len(kept) - group <= LONGEST_GROUP
         if not hinted and (trusted or len(headings) < ENOUGH_COLUMNS or not near):
@@ -54,6 +55,17 @@ def without_sums(sheet: Sheet, trusted: bool) -> list[Row]:
     if dropped:
         sheet.notice.ignore(f"the totals in {rows_named(dropped)}")
     return [row for row in sheet.rows if row.number not in dropped]
+
+
+def may_be_sum(row: Row) -> bool:
+    """By its label alone."""
+    label = _label(row)
+    return not label.isdecimal() and _is_hint(label)
+
+
+@lru_cache(maxsize=4096)
+def _is_hint(label: str) -> bool:
+    return bool(_HINTS.search(label))
 
 
 def _label(row: Row) -> str:

@@ -9,21 +9,22 @@ from experiments.sheets.body import Body, read_body, with_units
 from experiments.sheets.columns import Heading, heading_of, without_symbol
 from experiments.sheets.formats import read_grids
 from experiments.sheets.grid import Reading, Row, Unreadable, letters
+from experiments.sheets.limits import with_few_products
 from experiments.sheets.notice import Notice, plural, rows_named
 from experiments.sheets.search import Layout, best_layout
 from experiments.sheets.settings import account_for, is_value, settings_in
 from experiments.sheets.sheet import Sheet
 from experiments.sheets.sums import without_sums
 from problems.interface import InputError
+from problems.published.products import MAX_PRODUCTS
 from problems.published.tables import Column
 
 
 def read_sheet(path: PathLike, columns: Sequence[Column], reading: Reading | None = None) -> Sheet:
     """The table whose header names `columns`, with its notice given."""
     reading = reading or Reading()
-    sheet = to_sheet(
-        best_layout(read_grids(Path(path), reading), columns, reading), columns, reading
-    )
+    layout = best_layout(read_grids(Path(path), reading), columns, reading)
+    sheet = to_sheet(with_few_products(layout, reading, MAX_PRODUCTS), columns, reading)
     sheet.rows = without_hidden(sheet, reading)
     sheet.notice.give()
     return sheet

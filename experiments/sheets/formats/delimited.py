@@ -5,13 +5,16 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
-from experiments.sheets.grid import Grid, Row
-from problems.interface import InputError
+from experiments.sheets.grid import MOST_COLUMNS, Grid, Row
+from problems.interface.errors import InputError, require_within
 
 DELIMITERS = ",;\t|"
 MAX_CELL_CHARACTERS = 1_000_000
+BLOCK_CHARACTERS = 100_000
 
+_LINE_END = re.compile(r"\r\n?|\n")
 _STATED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 
 
@@ -25,14 +28,26 @@ def text_grids(text: str, source: str) -> list[Grid]:
     return [Grid(source, partial(_rows, text, each, source), each) for each in delimiters]
 
 
+def _blocks(text: str, delimiter: str) -> Iterator[io.StringIO]:
+    """Whole lines, so that the first rows cost no more in a long file than in a short one."""
+    start = 0
+    while start < len(text):
+        found = _LINE_END.search(text, start + BLOCK_CHARACTERS)
+        block = text[start : found.end() if found else None]
+        start += len(block)
+        if '" ' in block:
+            block = re.sub(rf'(?<!")" +(?={re.escape(delimiter)}|[\r\n]|$)', '"', block)
+        yield io.StringIO(block, newline=None)
+
+
 def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
-    if '" ' in text:
-        text = re.sub(rf'(?<!")" +(?={re.escape(delimiter)}|[\r\n]|$)', '"', text)
-    lines = io.StringIO(text, newline=None)
+    lines = chain.from_iterable(_blocks(text, delimiter))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 1
     try:
         for cells in reader:
+            if len(cells) > MOST_COLUMNS:
+                require_within(len(cells), MOST_COLUMNS, "cells", f"{source}: row {number}")
             if any(trimmed := tuple(map(str.strip, cells))):
                 yield Row(number, trimmed)
             number = reader.line_num + 1

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
 from experiments.sheets.formats.cells import NO_RESULT, Page, Spans, as_shown, error
-from experiments.sheets.grid import FRACTION, Cell, Dated, Row, Shown
+from experiments.sheets.formats.markup import CHUNK_BYTES, chunks, elements
+from experiments.sheets.grid import FRACTION, MOST_COLUMNS, MOST_ROWS, Cell, Dated, Row, Shown
 
-MOST_ROWS, MOST_COLUMNS = 2**20, 2**14
+_TABLE = re.compile(rb"table(?=[\s/>])")
+_TAG = re.compile(rb"""<(/?)(?:[\w.-]+:)?table(?=[\s/>])(?:[^>"']|"[^"]*"|'[^']*')*+>""")
 _DIGITS = re.compile(r"[-\u2212(]?[.,]?\d([\d.,'\u2019/\s]*\d)?[.,]?(E[-+]?\d+)?\)?")
 
 
@@ -19,17 +22,61 @@ def is_encrypted(archive: ZipFile) -> bool:
 
 
 def pages(archive: ZipFile) -> list[Page]:
-    content = fromstring(archive.read("content.xml"))
+    outline, cuts = _outline(archive)
+    content = fromstring(outline)
     hidden = {
         _fields(style)["name"]
         for style in content.iterfind("{*}automatic-styles/{*}style")
         if any(_fields(part).get("display") == "false" for part in style)
     }
+    cut_from = dict(zip(content.iterfind(".//{*}table"), cuts, strict=True))
     tables = ((_fields(t), t) for t in content.iterfind("{*}body/{*}spreadsheet/{*}table"))
     return [
-        Page(own["name"], own.get("style-name") not in hidden, partial(_rows, table))
+        Page(
+            own["name"],
+            own.get("style-name") not in hidden,
+            partial(_rows, archive, outline, cut_from[table]),
+        )
         for own, table in tables
     ]
+
+
+class _Cut(NamedTuple):
+    """The inside of a table, by its place in the outline and its bytes in the whole content."""
+
+    place: int
+    start: int
+    end: int
+
+
+def _outline(archive: ZipFile) -> tuple[bytes, list[_Cut]]:
+    """The content with its tables emptied, which is found without parsing their rows."""
+    outline, cuts = bytearray(), list[_Cut]()
+    depth = offset = start = 0
+    for chunk in chunks(archive, "content.xml"):
+        kept = 0
+        starts = {chunk.rfind(b"<", 0, word.start()) for word in _TABLE.finditer(chunk)}
+        for tag in filter(None, (_TAG.match(chunk, each) for each in sorted(starts))):
+            closes = bool(tag[1]) or tag[0].endswith(b"/>")
+            if not (tag[1] or depth):
+                outline += chunk[kept : tag.end()]
+                start = offset + tag.end()
+            depth += (not tag[1]) - closes
+            if closes and not depth:
+                kept = tag.start() if tag[1] else tag.end()
+                cuts.append(_Cut(len(outline), start, offset + kept))
+        outline += b"" if depth else chunk[kept:]
+        offset += len(chunk)
+    return bytes(outline), cuts
+
+
+def _with_one_table(archive: ZipFile, outline: bytes, cut: _Cut) -> Iterator[bytes]:
+    yield outline[: cut.place]
+    with archive.open("content.xml") as content:
+        content.seek(cut.start)
+        for start in range(cut.start, cut.end, CHUNK_BYTES):
+            yield content.read(min(CHUNK_BYTES, cut.end - start))
+    yield outline[cut.place :]
 
 
 def _fields(element: Element) -> dict[str, str]:
@@ -37,9 +84,9 @@ def _fields(element: Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.items()}
 
 
-def _rows(table: Element) -> Iterator[tuple[Row, Spans]]:
+def _rows(archive: ZipFile, outline: bytes, cut: _Cut) -> Iterator[tuple[Row, Spans]]:
     number = 1
-    for row in table.iterfind(".//{*}table-row"):
+    for row in elements(_with_one_table(archive, outline, cut), "table-row"):
         filled, spans, position = dict[int, Cell](), [], 0
         for cell in row:
             own = _fields(cell)

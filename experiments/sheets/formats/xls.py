@@ -1,6 +1,7 @@
 """The cells of a workbook in Excel's old format."""
 
 import io
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -22,11 +23,13 @@ def pages(content: bytes) -> list[Page]:
 
 def _rows(sheet: Any) -> Iterator[tuple[Row, Spans]]:
     filtered = ("_filterdatabase", sheet.number) in sheet.book.name_and_scope_map
+    spans = defaultdict(list)
+    for first, end, column, _ in sheet.merged_cells:
+        spans[first].append((column, end))
     for index in range(sheet.nrows):
         hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
         cells = [_value(cell, sheet.book) for cell in sheet.row(index)]
-        spans = [(column, end) for first, end, column, _ in sheet.merged_cells if first == index]
-        yield Row(index + 1, cells, hidden, hidden and filtered), spans
+        yield Row(index + 1, cells, hidden, hidden and filtered), spans.get(index, ())
 
 
 def _value(cell: Any, book: Any) -> Cell:

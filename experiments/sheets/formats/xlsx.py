@@ -4,19 +4,20 @@ Calamine gives no formats, formulas or errors. Openpyxl opens no strict workbook
 styles that Excel accepts, and takes minutes over a sheet that is formatted to its last row.
 """
 
-import io
 import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from functools import cache, partial
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from itertools import islice, tee
+from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
 from experiments.sheets.formats.cells import NO_RESULT, Page, Spans, as_shown, error
+from experiments.sheets.formats.markup import chunks, elements
 from experiments.sheets.grid import Cell, Dated, Row
 
-CHUNK_BYTES = 8_000_000
 BUILT_IN_SHAPES = {
     **dict.fromkeys([9, 10], "0%"),
     **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], "y"),
@@ -28,6 +29,7 @@ _EMPTY_CELL = rb"\s*+<(?:\w+:)?c [^>]*+(?:(?<=/)>|></(?:\w+:)?c>%s)"
 _EMPTY_RESULT = rb'|(?<="str")><f[^>]*+(?:(?<=/)>|>[^<]*+</f>)<v(?: ?/>|></v>)</c>'
 _EMPTY_ROWS = rb'(?:<(?:\w+:)?row r="[^>]*+(?:(?<=/)>|>(?:%s)*+\s*+</(?:\w+:)?row>))++'
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
+_FILTER = re.compile(rb"<(\w+:)?(autoFilter|tablePart) |filterMode=\"(1|true)")
 _ESCAPED = re.compile("_x(0[0-9A-Fa-f]{3})_")
 
 
@@ -41,7 +43,9 @@ class _Workbook:
         [main] = [path for kind, path in self._links("").values() if kind == "officeDocument"]
         book, links = fromstring(archive.read(main)), self._links(main)
         parts = {kind: path for kind, path in links.values() if path in archive.namelist()}
-        self._texts = list(map(_text, self._tree(parts.get("sharedStrings"))))
+        shared = parts.get("sharedStrings")
+        self._unread = map(_text, elements(chunks(archive, shared), "si") if shared else ())
+        self._texts: list[str] = []
         styles = self._tree(parts.get("styles"))
         own = styles.iterfind("{*}numFmts/*")
         codes = BUILT_IN_SHAPES | {int(e.get("numFmtId", 0)): e.get("formatCode", "") for e in own}
@@ -55,7 +59,8 @@ class _Workbook:
         for sheet in book.iterfind("{*}sheets/*"):
             kind, path = links[next(v for k, v in sheet.items() if k.endswith("}id"))]
             if kind == "worksheet":
-                rows = partial(self._rows, cache(partial(self._without_empty_rows, path)))
+                [xml] = tee(self._without_empty_rows(path), 1)  # Its copies share what was read.
+                rows = partial(self._rows, xml, cache(partial(self._merges_and_filter, path)))
                 visible = sheet.get("state", "visible") == "visible"
                 self.pages.append(Page(sheet.get("name", ""), visible, rows))
 
@@ -73,26 +78,36 @@ class _Workbook:
             for link in self._tree(posixpath.join(folder, "_rels", f"{name}.rels"))
         }
 
-    def _without_empty_rows(self, path: str) -> bytes:
+    def _without_empty_rows(self, path: str) -> Iterator[bytes]:
         empty = re.compile(_EMPTY_ROWS % (_EMPTY_CELL % (_EMPTY_RESULT * (not self._uncalculated))))
-        with self._archive.open(path) as sheet:
-            chunks = iter(partial(sheet.read, CHUNK_BYTES), b"")
-            return b"".join(empty.sub(b"", chunk) for chunk in chunks)
+        return (empty.sub(b"", chunk) for chunk in chunks(self._archive, path))
 
-    def _rows(self, content: Callable[[], bytes]) -> Iterator[tuple[Row, Spans]]:
-        xml, spans, number = content(), defaultdict(list), 0
-        for letters, first, last in _MERGED.findall(xml):
-            spans[int(first)].append((_position(letters.decode()), int(last)))
-        filtered = re.search(rb"<(\w+:)?(autoFilter|tablePart) |filterMode=\"(1|true)", xml)
-        for _, row in iterparse(io.BytesIO(xml)):
-            if row.tag.endswith("}row"):
-                number, cells = int(row.get("r", number + 1)), list[Cell]()
-                for cell in row.iterfind("{*}c"):
-                    cells += [""] * (_position(cell.get("r", "").rstrip("0123456789")) - len(cells))
-                    cells.append(self._value(cell))
-                hidden = _is_on(row, "hidden")
-                yield Row(number, cells, hidden, hidden and bool(filtered)), spans.get(number, ())
-                row.clear()
+    def _merges_and_filter(self, path: str) -> tuple[Mapping[int, Spans], bool]:
+        """They are stated after the last row, and are found without parsing the rows."""
+        spans, filtered = defaultdict(list), False
+        for chunk in chunks(self._archive, path):
+            for letters, first, last in _MERGED.findall(chunk) if b"mergeCell" in chunk else ():
+                spans[int(first)].append((_position(letters.decode()), int(last)))
+            if b"ilter" in chunk or b"tablePart" in chunk:
+                filtered = filtered or bool(_FILTER.search(chunk))
+        return spans, filtered
+
+    def _rows(
+        self, xml: Iterator[bytes], survey: Callable[[], tuple[Mapping[int, Spans], bool]]
+    ) -> Iterator[tuple[Row, Spans]]:
+        (spans, filtered), number = survey(), 0
+        for row in elements(copy(xml), "row"):
+            number, cells = int(row.get("r", number + 1)), list[Cell]()
+            for cell in row.iterfind("{*}c"):
+                cells += [""] * (_position(cell.get("r", "").rstrip("0123456789")) - len(cells))
+                cells.append(self._value(cell))
+            hidden = _is_on(row, "hidden")
+            yield Row(number, cells, hidden, hidden and filtered), spans.get(number, ())
+
+    def _shared_text(self, index: int) -> str:
+        if index >= len(self._texts):
+            self._texts += islice(self._unread, index + 1 - len(self._texts))
+        return self._texts[index]
 
     def _value(self, cell: Element) -> Cell:
         parts = {part.tag.rpartition("}")[2]: part for part in cell}
@@ -110,7 +125,7 @@ class _Workbook:
                 _number(stored), self._shapes.get(cell.get("s", "0"), ""), self._from_1904
             )
         if kind == "s":
-            return self._texts[int(stored)]
+            return self._shared_text(int(stored))
         if kind == "d":
             return Dated(stored.replace("T", " ").removesuffix("Z").removesuffix(" 00:00:00"))
         return stored in ("1", "true") if kind == "b" else error(stored)
