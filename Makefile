@@ -5,7 +5,7 @@ READY := .venv/.ready
 QUICK := tests/heuristics/test_python_methods.py tests/problems/interface tests/reworklab/test_api.py \
 	tests/experiments/analysis tests/experiments/sheets tests/experiments/store
 
-.PHONY: study test quick lint setup lock
+.PHONY: study test quick test-lowest test-newest lint setup lock
 
 study: $(READY)
 	$(BIN)/reworklab reproduce paint-shop --out out/paint-shop
@@ -15,6 +15,17 @@ test: $(READY)
 
 quick: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 $(QUICK)
+
+# Each builds an environment of its own, without the lock file, for the Python that PYTHON names.
+# Only our dependencies are the lowest; the tools of the dev group are always the newest.
+test-lowest: RESOLUTION := lowest-direct
+test-newest: RESOLUTION := highest
+test-lowest test-newest: test-%: | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(PYTHON) .venv-$*
+	$(BIN)/uv pip install --quiet --python .venv-$* --resolution $(RESOLUTION) \
+		--requirement pyproject.toml --all-extras
+	$(BIN)/uv pip install --quiet --python .venv-$* --group dev --editable .
+	OPENBLAS_NUM_THREADS=1 .venv-$*/bin/pytest -n 2 $(TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check

@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import ConfigDict, Field, create_model
 
 from problems.interface import InputError, Problem, Record, validate
+from problems.interface.method import signature_of
 from problems.published.model import WHERE_STATED, Model
 from problems.registry import OUTLOOK
 
@@ -90,7 +91,7 @@ class UsersFamily:
         if isinstance(inspect.getattr_static(self._problem, "read", 0), classmethod | staticmethod):
             read: Reader = self._problem.read  # type: ignore[attr-defined]
             with suppress(TypeError, ValueError):
-                inspect.signature(read).bind(Path())
+                signature_of(read).bind(Path())
                 return read
         return None
 
@@ -107,7 +108,7 @@ def _arguments(problem: type[Problem[Any]]) -> list[inspect.Parameter]:
     try:
         return list(inspect.signature(problem, eval_str=True).parameters.values())
     except NameError:  # An annotation that only a type checker can resolve.
-        arguments = inspect.signature(problem).parameters.values()
+        arguments = signature_of(problem).parameters.values()
         return [argument.replace(annotation=argument.empty) for argument in arguments]
 
 

@@ -1,6 +1,7 @@
 """How a method declares itself and its parameters."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, EnumMeta
@@ -103,9 +104,23 @@ def as_method(function: Any, name: str) -> Method:
         raise InputError(f"{name}: should be {form}: {error}") from None
 
 
+def signature_of(function: Any) -> inspect.Signature:
+    """With annotations as they are written. One may name what only a type checker imports."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)
+
+
 def params_of(function: Any, arguments: int) -> type[Params]:
     """The annotation of the second of so many arguments, if that is a subclass of `Params`."""
-    signature = inspect.signature(function, eval_str=True)
+    try:
+        signature = inspect.signature(function, eval_str=True)
+    except NameError:
+        signature = signature_of(function)
     _, params, *_ = signature.bind(*range(arguments)).arguments
     schema = signature.parameters[params].annotation
+    if isinstance(text := getattr(schema, "__forward_arg__", schema), str):
+        schema = eval(text, getattr(inspect.unwrap(function), "__globals__", {}))
     return schema if inspect.isclass(schema) and issubclass(schema, Params) else Params
