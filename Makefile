@@ -17,14 +17,14 @@ quick: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 $(QUICK)
 
 # Each builds an environment of its own, without the lock file, for the Python that PYTHON names.
-# Only our dependencies are the lowest; the tools of the dev group are always the newest.
+# Our dependencies go in last, as the tools of the dev group would raise some of them.
 test-lowest: RESOLUTION := lowest-direct
 test-newest: RESOLUTION := highest
 test-lowest test-newest: test-%: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(PYTHON) .venv-$*
-	$(BIN)/uv pip install --quiet --python .venv-$* --resolution $(RESOLUTION) \
-		--requirement pyproject.toml --all-extras
 	$(BIN)/uv pip install --quiet --python .venv-$* --group dev --editable .
+	$(BIN)/uv pip install --quiet --python .venv-$* --upgrade --resolution $(RESOLUTION) \
+		--requirement pyproject.toml --all-extras
 	OPENBLAS_NUM_THREADS=1 .venv-$*/bin/pytest -n 2 $(TESTS)
 
 lint: $(READY)

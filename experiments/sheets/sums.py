@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from math import fsum, isclose, prod
 
 from experiments.sheets.grid import Row
@@ -59,13 +58,7 @@ def without_sums(sheet: Sheet, trusted: bool) -> list[Row]:
 
 def may_be_sum(row: Row) -> bool:
     """By its label alone."""
-    label = _label(row)
-    return not label.isdecimal() and _is_hint(label)
-
-
-@lru_cache(maxsize=4096)
-def _is_hint(label: str) -> bool:
-    return bool(_HINTS.search(label))
+    return _HINTS.search(_label(row)) is not None
 
 
 def _label(row: Row) -> str:

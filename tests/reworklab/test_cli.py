@@ -47,6 +47,12 @@ def test_an_infeasible_solution_exits_with_1():
     assert "reason" in result.stdout
 
 
+@pytest.mark.parametrize("command", ["solve", "evaluate", "run", "tune"])
+def test_a_command_alone_says_what_it_lacks(command):
+    result = CliRunner().invoke(app, [command])
+    assert (result.exit_code, "Missing argument" in result.stderr) == (2, True)
+
+
 def test_no_solution_exits_with_1():
     edit("day.toml", "defects = [2]", "defects = [1]\nmax_batch = 1")
     result = call("solve day.toml --json --max-evaluations 100")
