@@ -1,6 +1,6 @@
 """How studies scale: with workers, with their size, and down to runs that cost nothing.
 
-python benchmarks/scaling.py [workers] [size] [trivial]
+python benchmarks/scaling.py [workers] [size] [trivial] [memory]
 """
 
 import json
@@ -34,6 +34,31 @@ class Coin(reworklab.Problem):
 
     def to_data(self, solution):
         return solution
+
+
+class Tour(reworklab.Permutation):
+    """Its distances take 122 MiB."""
+
+    def __init__(self, cities: int = 4_000):
+        import numpy as np
+
+        super().__init__(cities, np.random.default_rng(0).random((cities, cities)))
+
+    @staticmethod
+    def objective(distance, order):
+        total = 0.0
+        for place in range(len(order)):
+            total += distance[order[place - 1], order[place]]
+        return total
+
+
+class PlainTour(Coin):
+    def __init__(self, cities: int = 4_000):
+        import numpy as np
+
+        self.rng = np.random.default_rng(0)  # With this, each run needs the problem built again.
+        self.distance = self.rng.random((cities, cities))
+        self.measure = self.cost  # A cycle, which counting references does not free.
 
 
 def run(config: dict, jobs: int) -> Usage:
@@ -98,6 +123,14 @@ def trivial() -> None:
     print(f"{rate:,.0f} runs a second against {rival:,.0f}: {rate / rival:.1f} times as fast")
 
 
+def memory() -> None:
+    config = {"repeats": 200, "max_evaluations": 20, "methods": [{"name": "annealing"}]}
+    for name in "PlainTour", "Tour":
+        usage = run(config | {"problem": f"{Path(__file__).resolve()}:{name}"}, 1)
+        print(f"{name}: 200 runs in {usage.seconds:.0f} s and {usage.largest_megabytes:.0f} MB")
+
+
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["workers", "size", "trivial"]:
-        {"workers": workers, "size": size, "trivial": trivial}[name]()
+    measures = {"workers": workers, "size": size, "trivial": trivial, "memory": memory}
+    for name in sys.argv[1:] or measures:
+        measures[name]()

@@ -11,7 +11,8 @@ from experiments.files.lengths import holds_more
 from experiments.inputs import benchmarks
 from experiments.inputs.data_files import DataFile, find, located
 from experiments.inputs.families import UsersFamily
-from experiments.inputs.plugins import Reference, family
+from experiments.inputs.guard import guarded
+from experiments.inputs.plugins import Reference, family, reader
 from experiments.inputs.recipe import Recipe
 from experiments.sheets.signs import is_table, speaks_of_tables
 from experiments.user_code.definitions import Defined
@@ -64,12 +65,18 @@ def read_benchmark(
         if isinstance(stated.code, Defined):
             benchmarks.expect(stated.code.version())
         file = DataFile.at(path)
-        keys = benchmarks.keys_of(kind.reader, file, str(path))
+        keys = guarded(partial(_keys, stated, file, str(path)), path)
     except InputError as error:
         raise InputError(f"{error}{as_document}") from error.__cause__
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     return {key: Recipe(stated, {}, {}, benchmarks.Entry(file, key)) for key in keys}
+
+
+def _keys(problem: Reference, file: DataFile, source: str) -> list[benchmarks.Key]:
+    read = reader(problem, source)
+    assert read
+    return benchmarks.keys_of(read, file, source)
 
 
 def require_no_pick(path: Path, pick: str | None) -> None:

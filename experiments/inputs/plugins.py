@@ -3,12 +3,13 @@
 import inspect
 import sys
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from experiments.inputs.families import Family, PublishedFamily, Reader, UsersFamily
+from experiments.inputs.guard import GUARD, guarded
 from experiments.user_code import generators
 from experiments.user_code.blame import explain
 from experiments.user_code.definitions import Defined, Definitions, name_of
@@ -47,6 +48,11 @@ class Reference(NamedTuple):
     @property
     def attribute(self) -> str:
         return self.name.rpartition(":")[2] if self.code else self.name
+
+    @property
+    def is_users(self) -> bool:
+        """Of a problem: it is none of our models."""
+        return self.name not in registry.MODELS
 
     def digests(self, group: str) -> dict[str, str]:
         """Of the user's code behind the name, if there is any."""
@@ -100,9 +106,16 @@ def installed(group: str) -> dict[str, EntryPoint]:
     return {entry.name: entry for entry in entry_points(group=group)}
 
 
+def _try_loading(reference: Reference, kind: str, group: str, built_in: list[str]) -> None:
+    _find(reference, kind, group, built_in)
+
+
 def _find(reference: Reference, kind: str, group: str, built_in: Iterable[str]) -> Any:
     if isinstance(reference.code, Defined):
         return reference.code.value
+    if GUARD.get() and (reference.code or reference.name in installed(group)):
+        # This process needs the signatures, so it loads what a worker has survived.
+        guarded(partial(_try_loading, reference, kind, group, list(built_in)), reference.name)
     if reference.code:
         module = module_of(reference.code)
         names = vars(module)

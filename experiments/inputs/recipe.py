@@ -3,8 +3,8 @@
 import json
 import pickle
 import weakref
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext, suppress
 from hashlib import sha256
 from random import Random
 from typing import Any, NamedTuple
@@ -21,6 +21,8 @@ from problems.registry import MODELS
 UNREPEATABLE = "gives another instance each time it is built from the same fields"
 REPEATABLY = "draw its data from an argument `seed`, and keep nothing between instances"
 PROBES = 3
+
+Timer = Callable[[], AbstractContextManager[None]]
 
 _recipes: dict[int, "Recipe"] = {}
 
@@ -61,7 +63,9 @@ class Recipe(NamedTuple):
         weakref.finalize(problem, _recipes.pop, id(problem), None)
         return problem
 
-    def require_repeatable(self, problem: Problem[Any], source: str) -> None:
+    def require_repeatable(
+        self, problem: Problem[Any], source: str, timer: Timer = nullcontext
+    ) -> None:
         """Refuse a constructor that draws from a source which we cannot seed."""
         if self.problem.name in MODELS or isinstance(self.origin, Built):
             return
@@ -70,7 +74,7 @@ class Recipe(NamedTuple):
         with suppress(Exception):  # Not everything can be pickled.
             if pickle.dumps(twins[0]) == pickle.dumps(twins[1]):
                 return
-        if _probe(twins[0]) != _probe(twins[1]):
+        if _probe(twins[0], timer) != _probe(twins[1], timer):
             raise InputError(f"{source}: {self.problem.attribute} {UNREPEATABLE}; {REPEATABLY}")
 
 
@@ -93,11 +97,12 @@ def _spelt(value: object) -> str:
     return type(value).__name__ if " at 0x" in (text := str(value)) else text
 
 
-def _probe(problem: Problem[Any]) -> str | None:
+def _probe(problem: Problem[Any], timer: Timer) -> str | None:
     """A fault in these methods is left for the runs to record."""
     with suppress(Exception), generators.seeded(0):
         problem.warm_up()
         generators.reseed(0)
-        costs = [problem.cost(problem.random_solution(Random(seed))) for seed in range(PROBES)]
+        with timer():
+            costs = [problem.cost(problem.random_solution(Random(seed))) for seed in range(PROBES)]
         return repr(costs)
     return None

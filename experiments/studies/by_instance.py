@@ -1,17 +1,21 @@
 """A study's starts and targets: one for all instances, or one for each."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from experiments.files.documents import read_data
+from experiments.inputs.guard import LostError
 from experiments.inputs.recipe import digest
 from experiments.inputs.start import StartError, read_solution, read_start
 from experiments.solve import Limits
 from experiments.user_code import generators
+from experiments.workers.guard import examine
 from experiments.workers.runs import Instance, MethodConfig
+from problems.interface import Problem
 from problems.interface.errors import InputError, muted, unknown, validate
 from problems.interface.evaluation import plain
 from problems.interface.sense import minimised
@@ -42,7 +46,12 @@ def with_start(
         file = f" ({base / value})" if isinstance(value, str | PathLike) else ""
         hint = " (as no key names an instance, the table is read as a solution)" * is_solution
         if (start := configured.on(instance.name).start) is not None:
-            _try(start, instance, f"{source} of {instance.name}{file}{hint}")
+            look = partial(_try, start, f"{source} of {instance.name}{file}{hint}")
+            try:
+                with muted():
+                    examine(instance, instance.name, look)
+            except LostError:  # The runs will record it.
+                break
     return configured
 
 
@@ -90,9 +99,8 @@ def _table(given: Any, instances: Iterable[Instance], source: str) -> dict[str, 
     return table
 
 
-def _try(start: Any, instance: Instance, source: str) -> None:
-    with muted(), generators.seeded(0):
-        problem = instance.recipe.build(instance.name)
+def _try(start: Any, source: str, problem: Problem[Any]) -> None:
+    with generators.seeded(0):
         problem.warm_up()
         try:
             read_start(minimised(problem), start)

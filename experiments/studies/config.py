@@ -1,16 +1,17 @@
 """A study: its schema, and the checks that come before any run."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, model_validator
 
 from experiments.files.documents import Document, read_document
 from experiments.inputs.data_files import DataFiles, digests, find
+from experiments.inputs.guard import LostError
 from experiments.inputs.known.values import Known, read_known
 from experiments.inputs.plugins import METHODS, OPAQUE, PROBLEMS, Reference, installed, users_method
 from experiments.programs.command import Program, ProgramFields
@@ -19,11 +20,14 @@ from experiments.studies import by_instance
 from experiments.studies.design import Design
 from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
-from experiments.workers.runs import Instance, MethodConfig
+from experiments.workers.guard import Guard, examine, require_repeatable
+from experiments.workers.runs import SETUP_SECONDS, Instance, MethodConfig
 from problems import registry
 from problems.interface import Problem
 from problems.interface.errors import InputError, require_within, unknown, validate
-from problems.interface.fields import Count, Name, Whole, require_distinct
+from problems.interface.fields import Count, Name, Positive, Whole, require_distinct
+
+T = TypeVar("T")
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 MAX_RUNS = 100_000_000
@@ -59,6 +63,12 @@ class Setting(Limits):
     """`replicates`, and one value or a list of levels for any of the model's factors."""
     maximise: bool = False
     """Where outside programs alone run, on files of no `problem`."""
+    setup_limit: Positive | None = None
+    """Seconds in which a user's file must load, and their problem be built."""
+
+    @property
+    def setup_seconds(self) -> float:
+        return self.setup_limit or max(SETUP_SECONDS, self.time_limit or 0)
 
     @model_validator(mode="after")
     def _check_instances(self) -> Self:
@@ -94,6 +104,7 @@ class Study:
     instances: Design | InstanceFiles
     methods: tuple[MethodConfig, ...]
     known: Known = field(default_factory=Known)
+    guard: Guard | None = field(default=None, compare=False)
 
     @property
     def runs(self) -> int:
@@ -146,7 +157,8 @@ def load_study(study: Document) -> Study:
     source, base, data = read_config(study, "study", registry.MODELS)
     given = Given(data, source)
     config = validate(StudyConfig, given.fields, source)
-    with given.tried():
+    given.require_sendable()
+    with (guard := Guard(config.setup_seconds)).on_duty():
         outside = [method.command is not None for method in config.methods]
         instances = find_instances(config, outside, base, source, given)
         methods = tuple(
@@ -157,11 +169,11 @@ def load_study(study: Document) -> Study:
         except ValueError as error:
             raise InputError(f"{source}: {error}") from None
         require_within(len(instances) * len(methods) * config.repeats, MAX_RUNS, "runs", source)
-        for problem in sample_problems(instances):
-            _check_methods(methods, problem, source)
+        check = partial(_check_methods, methods, source)
+        list(examine_samples(instances, check, any(method.is_users for method in methods)))
     names = (instance.name for instance in instances)
     known = read_known(config.best_known, config.published, names, base, source)
-    return Study(source, config.seed, config.repeats, instances, methods, known)
+    return Study(source, config.seed, config.repeats, instances, methods, known, guard)
 
 
 def read_config(
@@ -238,7 +250,7 @@ def _configured(
     if configured.program:
         aimed = configured.limits.model_copy(update={"target": 0} if configured.targets else {})
         configured.program.check(method.params, aimed, own)
-    return configured
+    return configured._replace(setup_limit=config.setup_seconds)
 
 
 def enter_program(
@@ -270,20 +282,37 @@ def enter(
     return MethodConfig(label, method.name, params, limits, method.code, files)
 
 
-def sample_problems(instances: Design | InstanceFiles) -> Iterable[Problem[Any]]:
-    """Every file, as each may hold a fault; of a design, the first instance."""
+def examine_samples(
+    instances: Design | InstanceFiles,
+    look: Callable[[Problem[Any]], T],
+    users: bool,
+    spares: int = 0,
+) -> Iterator[T | LostError]:
+    """What `look` makes of every file, as each may hold a fault; of a design, of the first instance.
+
+    A hang or a crash is left for the runs to record. It ends the checks, once `spares` more
+    instances have been tried.
+    """
     files = instances.paths if isinstance(instances, InstanceFiles) else {}
     tried: set[Reference] = set()
     every: Iterable[Instance] = instances
-    for instance in islice(every, len(files) or 1) if instances.problem != OPAQUE else ():
-        recipe, source = instance.recipe, str(files.get(instance.name, instance.name))
-        yield (problem := recipe.build(source))
-        if recipe.problem not in tried:
-            tried.add(recipe.problem)
-            recipe.require_repeatable(problem, source)
+    for instance in every if instances.problem != OPAQUE else ():
+        source = str(files.get(instance.name, instance.name))
+        try:
+            yield examine(instance, source, look, users)
+        except LostError as error:
+            yield error
+            if (spares := spares - 1) < 0:
+                return
+            continue
+        if instance.problem not in tried:
+            tried.add(instance.problem)
+            require_repeatable(instance, source)
+        if not files:
+            return
 
 
-def _check_methods(methods: Iterable[MethodConfig], problem: Problem[Any], source: str) -> None:
+def _check_methods(methods: Iterable[MethodConfig], source: str, problem: Problem[Any]) -> None:
     for method in (each for each in methods if not each.program):
         try:
             method.solver(problem)

@@ -33,7 +33,7 @@ def forecast(study: Study, out: Path | None, machines: Machines, retry_failed: b
     ledger = Ledger(study, out, retry_failed)
     each = study.runs // len(study.methods)
     left = {method.label: each - ledger.done_by(method.label) for method in study.methods}
-    with open_pool(machines) as pool:
+    with open_pool(machines, study.guard) as pool:
         sample, overhead = _sample(study, [m for m in study.methods if left[m.label]], pool)
         workers = pool.workers
     rows: list[list[Cell]] = []

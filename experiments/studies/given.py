@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -39,27 +38,12 @@ class Given:
             found[text] = name, Recipe(reference, {}, {}, Built.of(problem, origin))
         return found
 
-    @contextmanager
-    def tried(self) -> Iterator[None]:
-        """For the checks before any run. They change neither what is sent nor the user's values."""
-        if not (self._values or self._objects):
-            yield
-            return
-        definitions = self._definitions
-        try:
-            _ = definitions.digests, definitions.parcel
-        except InputError as error:
-            raise InputError(f"{self._source}: {error}") from None
-        from experiments.user_code.memento import Memento
-
-        survey = definitions.survey
-        memento = Memento([*survey.defined, *survey.used.values()])
-        try:
-            with definitions.borrowed():
-                yield
-        finally:
-            memento.restore()
-            survey.rebind()
+    def require_sendable(self) -> None:
+        if self._values or self._objects:
+            try:
+                _ = self._definitions.digests, self._definitions.parcel
+            except InputError as error:
+                raise InputError(f"{self._source}: {error}") from None
 
     def _named(self, config: Mapping[str, Any]) -> dict[str, Any]:
         fields = dict(config)

@@ -28,7 +28,7 @@ def run_study(
     """Run or resume `study` in the folder `out`."""
     study = study.as_stored(stored_config(folder := Path(out), STUDY))
     manifest = manifest_of(study, retry_failed)
-    with open_pool(machines) as pool, open_store(folder, manifest) as store:
+    with open_pool(machines, study.guard) as pool, open_store(folder, manifest) as store:
         save_known(folder, study.known)
         if retry_failed:
             store.drop_failed()

@@ -1,7 +1,9 @@
 """A tuning: its schema, and its instances for training and for the test."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from hashlib import blake2b
 from math import ceil
 from pathlib import Path
@@ -10,7 +12,8 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from experiments.files.documents import Document
-from experiments.inputs.plugins import family
+from experiments.inputs.guard import LostError
+from experiments.inputs.plugins import family, users_method
 from experiments.programs.command import ProgramFields
 from experiments.solve import Limits
 from experiments.store.manifest import TUNING, Manifest, stored_config
@@ -18,25 +21,30 @@ from experiments.studies.config import (
     Setting,
     enter,
     enter_program,
+    examine_samples,
     find_instances,
     read_config,
-    sample_problems,
     source_digests,
 )
 from experiments.studies.design import Design
 from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
 from experiments.studies.seeds import derive_seed
+from experiments.tuning.dimensions import Dimension, Stated
 from experiments.tuning.parameters import Parameters
+from experiments.tuning.rules import Rule
 from experiments.tuning.space import Space, Values
+from experiments.workers.guard import Guard
 from experiments.workers.runs import Instance, MethodConfig
-from problems.interface import DEFAULT_EVALUATIONS
+from problems.interface import DEFAULT_EVALUATIONS, Params, Problem
 from problems.interface.errors import InputError, require_within, validate
 from problems.interface.fields import Count, Name, Record
 
 ENOUGH_CASES = 30
 """With fewer instances, each is run with several seeds."""
 MAX_CASES = 1_000_000
+SPARE_SAMPLES = 2
+"""Instances that may hang or crash while the space is looked for."""
 TEST_PREFIX = "test/"
 WHERE_GIVEN = {"defaults", "forbidden", "initial", "maximise", *ProgramFields.model_fields}
 """The fields that a manifest holds only if they are stated."""
@@ -99,6 +107,7 @@ class Tuning:
     """False if there is a single instance, so that only the test's seeds are new."""
     manifest: Manifest
     initial: list[Values]
+    guard: Guard | None = None
 
     def entrant(self, point: Values) -> MethodConfig:
         """Labelled by its values, so that a setting that comes again needs no new runs."""
@@ -125,7 +134,8 @@ def load_tuning(tuning: Document) -> Tuning:
     source, base, data = read_config(tuning, "tuning", ["tuning"])
     given = Given(data, source)
     config = validate(TuningConfig, given.fields, source)
-    with given.tried():
+    given.require_sendable()
+    with (guard := Guard(config.setup_seconds)).on_duty():
         pool = find_instances(config, [config.command is not None], base, source, given)
         holdout = _holdout(config, pool, base, source, given)
         require_within(max(len(pool), len(holdout or ())), MAX_CASES, "instances", source)
@@ -143,7 +153,14 @@ def load_tuning(tuning: Document) -> Tuning:
     tested = [each._replace(name=TEST_PREFIX + each.name) for each in unseen or seen]
     settings = {
         **config.model_dump(
-            exclude={"instances", "design", "ablation", *WHERE_GIVEN, *Limits.model_fields}
+            exclude={
+                "instances",
+                "design",
+                "ablation",
+                "setup_limit",
+                *WHERE_GIVEN,
+                *Limits.model_fields,
+            }
         ),
         **config.model_dump(include=WHERE_GIVEN, exclude_defaults=True),
         **config.describe(),
@@ -155,7 +172,7 @@ def load_tuning(tuning: Document) -> Tuning:
     }
     return Tuning(
         config,
-        defaults,
+        defaults._replace(setup_limit=config.setup_seconds),
         space,
         _cases(seen, config.repeats, config.seed, source),
         _cases(tested, config.test.repeats, config.seed, source),
@@ -165,6 +182,7 @@ def load_tuning(tuning: Document) -> Tuning:
             space.point_from(each, f"{source}: initial[{n}]")
             for n, each in enumerate(config.initial)
         ],
+        guard,
     )
 
 
@@ -175,13 +193,38 @@ def _method(
     method, own = given.reference(str(config.method), base, source), config.defaults | config.params
     defaults = enter("default", method, _all_values(config), _limits(config, True), base)
     defaults = defaults._replace(params=own)
-    for problem in (problem for instances in sets for problem in sample_problems(instances)):
-        try:
-            parameters = Parameters.of(defaults.solver(problem).params)
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
-    space = Space.of(parameters, config.params, config.space, problem, source, config.forbidden)
-    return defaults, space
+    look = partial(_space_on, defaults, config, source)
+    seen = [
+        each
+        for instances in sets
+        for each in examine_samples(instances, look, defaults.is_users, SPARE_SAMPLES)
+    ]
+    if not (found := [each for each in seen if not isinstance(each, LostError)]):
+        raise InputError(f"{source}: no instance could be built; {seen[0]}")
+    if isinstance(last := found[-1], str):
+        raise InputError(last)
+    dimensions, values, stated, schema = last
+    schema = schema or users_method(method, ()).params
+    rules = tuple(Rule(text, schema.model_fields, source) for text in config.forbidden)
+    parameters = Parameters(schema.model_fields, values, schema)
+    return defaults, Space(dimensions, parameters, rules, stated)
+
+
+def _space_on(
+    method: MethodConfig, config: TuningConfig, source: str, problem: Problem[Any]
+) -> tuple[tuple[Dimension, ...], Values, Mapping[str, Stated], type[Params] | None] | str:
+    """The parts of the space on `problem`, or why it has none. A user's schema does not travel."""
+    try:
+        solver = method.solver(problem)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    parameters = Parameters.of(solver.params)
+    try:
+        space = Space.of(parameters, config.params, config.space, problem, source)
+    except InputError as error:
+        return str(error)
+    schema = parameters.schema if solver.built_in else None
+    return space.dimensions, parameters.defaults, space.stated, schema
 
 
 def _program(
@@ -192,7 +235,7 @@ def _program(
     limits = _limits(config, any("{max_evaluations}" in each for each in config.command or ()))
     values = _all_values(config)
     for instances in sets:
-        list(sample_problems(instances))
+        list(examine_samples(instances, bool, users=False))
         defaults = enter_program("default", config, values, config, limits, instances, base, source)
     assert defaults.program
     defaults.program.check(parameters.defaults, limits, source)

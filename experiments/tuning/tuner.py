@@ -20,7 +20,11 @@ from problems.interface import RunError
 def tune(tuning: Tuning, out: PathLike, machines: Machines, progress: bool) -> Tuned:
     """Run or resume `tuning` in the folder `out`."""
     tuning = tuning.as_stored(folder := Path(out))
-    with quiet_optuna(), open_pool(machines) as pool, open_store(folder, tuning.manifest) as store:
+    with (
+        quiet_optuna(),
+        open_pool(machines, tuning.guard) as pool,
+        open_store(folder, tuning.manifest) as store,
+    ):
         journal, cache = Journal(folder, tuning), RunCache(pool, store, tuning.defaults)
         search, known = Search(tuning, cache, journal.known), len(journal.known)
         with track(known, tuning.config.trials, progress, "trials") as advance:

@@ -5,8 +5,7 @@ those globals make up a module, which is treated like one from a user's file.
 """
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import FunctionType, ModuleType
@@ -71,16 +70,6 @@ class Definitions:
         except Exception as error:
             names = ", ".join(name.rpartition(":")[2] for name in self.values)
             raise InputError(f"{names} cannot be sent to the workers: {error}") from None
-
-    @contextmanager
-    def borrowed(self) -> Iterator[None]:
-        """For a trial at home: their generators are seeded as in a worker, and then put back."""
-        with ExitStack() as stack:
-            for used in self.survey.used.values():
-                vars(module := ModuleType("")).update(used)
-                _bind_classes(module, self.survey.defined)
-                stack.enter_context(generators.borrowed(module))
-            yield
 
     @cached_property
     def _modules(self) -> Code:

@@ -68,25 +68,6 @@ def adopt(module: ModuleType) -> None:
     ]
 
 
-@contextmanager
-def borrowed(module: ModuleType) -> Iterator[None]:
-    """Adopt the caller's own generators for a while, and put them back."""
-    import numpy as np
-
-    adopt(module)
-    own = (generator for _, generator in _own[module.__name__])
-    holders: list[Any] = [
-        each.bit_generator if isinstance(each, np.random.Generator) else each for each in own
-    ]
-    states = [holder.__getstate__() for holder in holders]
-    try:
-        yield
-    finally:
-        _own.pop(module.__name__, None)
-        for holder, state in zip(holders, states, strict=True):
-            holder.__setstate__(state)
-
-
 def _states() -> list[Restore]:
     import numpy as np
 

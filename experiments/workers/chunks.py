@@ -4,8 +4,9 @@ import errno
 import gc
 import json
 import pickle
+import traceback
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from itertools import groupby
 from operator import attrgetter
 from time import perf_counter
@@ -13,7 +14,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from experiments.inputs.plugins import OPAQUE
+from experiments.inputs.plugins import OPAQUE, Reference
 from experiments.programs.run import SEEDS, instance_values, run_program
 from experiments.solve import Result, Solver, is_users, run_once
 from experiments.store.rows import Row, as_count, as_number, as_text, column_of
@@ -22,8 +23,9 @@ from experiments.user_code import generators
 from experiments.user_code.blame import explain
 from experiments.user_code.memento import Memento
 from experiments.user_code.modules import LOADED
+from experiments.workers.memory import collect_if_grown
 from experiments.workers.runs import Instance, MethodConfig, Outcome, Run
-from experiments.workers.watchdog import WATCHDOG
+from experiments.workers.watchdog import WATCHDOG, Hung
 from heuristics.methods import defaults_of
 from problems.interface import Problem
 from problems.interface.sense import maximises
@@ -33,6 +35,8 @@ MAX_CHUNK_SECONDS = 1.0
 """A chunk that has taken this long hands back the rest of its runs, for all workers to share."""
 
 _encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=as_plain).encode
+_hung: dict[tuple[Reference, str], Hung] = {}
+"""By problem and instance, so that only its first run waits for a constructor that hangs."""
 
 
 class _Solvers:
@@ -49,9 +53,12 @@ class _Solvers:
 
 
 def prepare(instance: Instance) -> None:
-    """Load and compile what runs on `instance` need. A fault is left for them to record."""
-    with suppress(BaseException):
-        _built(instance).warm_up()
+    """Load and compile what runs on a model need. A fault is left for them to record."""
+    if instance.problem.is_users:
+        gc.collect()  # What is frozen is never freed.
+    else:
+        with suppress(BaseException):
+            _built(instance).warm_up()
     gc.freeze()  # Or each collection would go through all that the libraries hold.
 
 
@@ -63,6 +70,23 @@ def run_chunk(runs: Sequence[Run]) -> Outcome:
             if perf_counter() - started > MAX_CHUNK_SECONDS:
                 break
     return Outcome(rows, perf_counter() - started)
+
+
+@contextmanager
+def building(instance: Instance) -> Iterator[None]:
+    collect_if_grown()
+    if (key := (instance.problem, instance.name)) in _hung:
+        raise _hung[key]
+    try:
+        yield
+    except Hung as error:
+        traceback.clear_frames(error.__traceback__)
+        _hung[key] = error
+        raise
+
+
+def _timed(run: Run) -> AbstractContextManager[None]:
+    return WATCHDOG.limit(run.method.setup_limit) if run.is_users else nullcontext()
 
 
 def failed_row(run: Run, cause: str, facts: dict[str, Any] | None = None) -> Row:
@@ -89,17 +113,20 @@ def _rows_of(instance: Instance, runs: Iterable[Run], solvers: _Solvers) -> Iter
     stage = None
     for run in runs:
         try:
+            if stage is None and instance.problem.is_users:
+                with _timed(run), building(instance):
+                    stage = _Stage(instance)
             stage = stage or _Stage(instance)
         except BaseException as error:
             yield from (failed_row(each, _cause(error)) for each in (run, *runs))
             return
         if run.method.program:
-            stage.set_for(None)
             yield _program_row(run, stage.problem, stage.facts)
         else:
             yield _row(run, stage, solvers)
         if not stage.tidy():
             stage = None
+        collect_if_grown()
 
 
 class _Stage:
@@ -109,8 +136,17 @@ class _Stage:
         self.problem = _built(instance)
         self.facts = _facts(instance, self.problem)
         self._mementos: dict[int, Memento] = {}
+        self._solvers: dict[str, Solver] = {}
+        self._set_for(None)
 
-    def set_for(self, solver: Solver | None) -> None:
+    def solver(self, run: Run, solvers: _Solvers) -> Solver:
+        if (label := run.method.label) not in self._solvers:
+            with _timed(run):
+                self._set_for(solver := solvers.get(self.problem, run.method))
+            self._solvers[label] = solver
+        return self._solvers[label]
+
+    def _set_for(self, solver: Solver | None) -> None:
         """Remember whatever users' code could change in a run of `solver`, or of a program."""
         if not is_users(self.problem, solver):
             return
@@ -149,8 +185,7 @@ def _facts(instance: Instance, problem: Problem[Any]) -> dict[str, Any]:
 def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
     problem, facts = stage.problem, stage.facts
     try:
-        solver = solvers.get(problem, run.method)
-        stage.set_for(solver)
+        solver = stage.solver(run, solvers)
         limits, start = run.method.limits, run.method.start
         result = run_once(problem, solver, run.seed, limits, WATCHDOG.watch, start)
         return _row_of(run, result, facts)

@@ -6,7 +6,6 @@ threads work in parallel, and a run that crashes or hangs does not take the dask
 
 import io
 import logging
-import multiprocessing
 import pickle
 import sys
 import threading
@@ -122,7 +121,6 @@ def _packed(chunk: Sequence[Run]) -> bytes:
 def _run(token: str, release: str, chunk: bytes) -> bytes:
     if release != _RELEASE:
         raise RunError(f"a worker has reworklab {_RELEASE}, not {release}")
-    multiprocessing.current_process().daemon = False  # Or it may start no process.
     worker = _workers.setdefault((token, threading.get_ident()), Worker())
     return pickle.dumps(worker.run(pickle.loads(chunk)))
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 from joblib import cpu_count
 
+from experiments.workers.guard import Guard
 from experiments.workers.process import Worker
 from experiments.workers.runs import Outcome, Run
 from problems.interface import InputError
@@ -38,14 +39,18 @@ class Machines(NamedTuple):
 
 
 @contextmanager
-def open_pool(machines: Machines) -> Iterator[Pool]:
+def open_pool(machines: Machines, guard: Guard | None = None) -> Iterator[Pool]:
+    """The `guard` has a worker that may have loaded and compiled the user's code already."""
     jobs, scheduler = machines
     if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
         raise InputError(f"jobs: should be from 1 to {MAX_JOBS:,}, not {jobs!r}")
     pool: Pool
+    first = guard.hand_over() if guard else None
     if scheduler is None:
-        pool = LocalPool(jobs or cpu_count())
+        pool = LocalPool(jobs or cpu_count(), first)
     else:
+        if first:
+            first.close()
         from experiments.workers.cluster import ClusterPool
 
         pool = ClusterPool(scheduler, jobs)
@@ -56,9 +61,9 @@ def open_pool(machines: Machines) -> Iterator[Pool]:
 class LocalPool:
     """A thread for each worker waits on its process, which starts with its first chunk."""
 
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: int, first: Worker | None = None) -> None:
         self.workers = workers
-        self._all = [Worker() for _ in range(workers)]
+        self._all = [*(Worker() for _ in range(workers - 1)), first or Worker()]
         self._idle: LifoQueue[Worker] = LifoQueue()
         for worker in self._all:
             self._idle.put(worker)
@@ -76,8 +81,8 @@ class LocalPool:
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        for worker in self._all:
-            worker.close()
+        with ThreadPoolExecutor() as closers:
+            list(closers.map(Worker.close, self._all))
 
     def _run(self, chunk: Sequence[Run]) -> Outcome:
         worker = self._idle.get()

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
 from experiments.inputs.data_files import DataFile, DataFiles, as_found, located
-from experiments.inputs.plugins import Reference, UsersCode
+from experiments.inputs.plugins import METHODS, Reference, UsersCode, installed
 from experiments.inputs.recipe import Recipe
 from experiments.programs.command import Program
 from experiments.solve import Limits, Solver, configure
 from experiments.store.rows import Row
 from problems.interface import Problem
+
+SETUP_SECONDS = 30.0
 
 
 class Instance(Protocol):
@@ -44,6 +46,12 @@ class MethodConfig(NamedTuple):
     targets: Mapping[str, float | None] = {}
     """By instance, where they differ."""
     program: Program | None = None
+    setup_limit: float = SETUP_SECONDS
+    """Seconds for each step by which users' code gets ready for a run."""
+
+    @property
+    def is_users(self) -> bool:
+        return bool(self.code) or self.name in installed(METHODS)
 
     def as_stored(self, stored: Mapping[str, Any]) -> "MethodConfig":
         return self._replace(program=self.program and self.program.as_stored(self.label, stored))
@@ -66,6 +74,12 @@ class Run(NamedTuple):
     method: MethodConfig
     repeat: int
     seed: int
+
+    @property
+    def is_users(self) -> bool:
+        """Whether any of its code is not ours."""
+        method = self.method
+        return self.instance.problem.is_users or bool(method.program) or method.is_users
 
 
 class Outcome(NamedTuple):

@@ -1,23 +1,28 @@
 """A worker's guard: it ends a run that hangs past its limit, and the worker with its parent."""
 
-import ctypes
 import faulthandler
 import os
 import signal
 import sys
 import threading
 import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import inf
 from typing import Any
 
 import psutil
 
 from problems.interface import Budget
+from problems.interface.forking import end_with
 
 TICK_SECONDS = 0.25
 GRACE_SECONDS = 5.0
 """A run may go on for this long after its limit, and for as long again as it took to get there."""
-_PR_SET_PDEATHSIG = 1
+SLOW_SETUP = "setting up took more than {:g} s; if it is meant to, raise `setup_limit`"
+_COMPILING = {("numba.core.dispatcher", "compile"), ("problems.compiled.cache", "turn")}
+"""The functions in which a process compiles, or waits for another to."""
 
 
 class Hung(BaseException):
@@ -37,11 +42,19 @@ def _lives(process: psutil.Process) -> bool:
         return False
 
 
+def _compiling() -> bool:
+    frame = sys._current_frames().get(threading.main_thread().ident or 0)
+    stack = (each for each, _ in traceback.walk_stack(frame))
+    return any((f.f_globals.get("__name__"), f.f_code.co_name) in _COMPILING for f in stack)
+
+
 class _Watchdog:
     def __init__(self) -> None:
         self._watched: tuple[Budget[Any], float, float] | None = None
         self._condemned: Budget[Any] | None = None
         self._time_limit = inf
+        self._allowance: float | None = None
+        """The seconds for the work in hand, if that is no run."""
         self._started = False
 
     def start(self, parent: int) -> None:
@@ -50,8 +63,7 @@ class _Watchdog:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         if hasattr(signal, "SIGALRM"):
             signal.signal(signal.SIGALRM, self._interrupt)
-        if sys.platform == "linux":  # This works even while native code holds up the patrol.
-            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        end_with(parent)
         self._sink = os.open(os.devnull, os.O_WRONLY)
         threading.Thread(target=self._patrol, args=(psutil.Process(parent),), daemon=True).start()
 
@@ -63,6 +75,19 @@ class _Watchdog:
 
     def release(self) -> None:
         self._watched = None
+
+    @contextmanager
+    def limit(self, seconds: float) -> Iterator[None]:
+        """Time work that has no budget, such as a constructor. Compiling is not counted."""
+        before = self._watched, self._allowance
+        self._allowance = seconds
+        self._watched = Budget(float, None, None), 0, 0
+        self._wind_up()
+        try:
+            yield
+        finally:
+            self._watched, self._allowance = before
+            self._wind_up()
 
     def __enter__(self) -> None:
         pass
@@ -80,7 +105,9 @@ class _Watchdog:
             if budget is not late:
                 late = budget
                 grace = GRACE_SECONDS + (min(budget.seconds, self._time_limit) if budget else 0)
-            grace -= TICK_SECONDS
+                grace = self._allowance or grace
+            if budget and not _compiling():
+                grace -= TICK_SECONDS
             if budget is None or grace > 0:
                 self._wind_up()
             elif budget is not self._condemned:
@@ -102,14 +129,15 @@ class _Watchdog:
 
     def _interrupt(self, *_: object) -> None:
         if self._watched and self._watched[0] is self._condemned:
+            if self._allowance:
+                raise Hung(SLOW_SETUP.format(self._allowance))
             raise Hung(f"the run hung past its limit, for {self._watched[0].seconds:.0f} s in all")
 
     def _wind_up(self) -> None:
         """Renew the last resort: a timer outside Python that ends the process."""
-        if self._started and self._time_limit < 1e6:
-            faulthandler.dump_traceback_later(
-                patience(self._time_limit), exit=True, file=self._sink
-            )
+        seconds = self._allowance + 1 if self._allowance else patience(self._time_limit)
+        if self._started and seconds < 1e6:
+            faulthandler.dump_traceback_later(seconds, exit=True, file=self._sink)
         elif self._started:
             faulthandler.cancel_dump_traceback_later()
 

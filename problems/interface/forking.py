@@ -1,5 +1,6 @@
 """Work for a second core, done by a copy of this process where forking is safe."""
 
+import ctypes
 import os
 import pickle
 import signal
@@ -11,6 +12,16 @@ from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 T = TypeVar("T")
+
+_PR_SET_PDEATHSIG = 1
+
+
+def end_with(parent: int) -> None:
+    """Have Linux kill this process when `parent` ends, even in the midst of native code."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            os._exit(1)
 
 
 def can_fork() -> bool:
@@ -28,12 +39,13 @@ def run_in_fork(work: Callable[[], T]) -> Iterator[Callable[[], T]]:
         yield work
         return
     reading, writing = os.pipe()
-    child = 0
+    parent, child = os.getpid(), 0
     with os.fdopen(reading, "rb") as results, os.fdopen(writing, "wb") as sink:
         with suppress(OSError), warnings.catch_warnings(action="ignore"):
             child = os.fork() or -1
         if child < 0:
             try:
+                end_with(parent)
                 results.close()
                 sink.write(pickle.dumps(work()))
                 sink.flush()

@@ -77,8 +77,8 @@ def test_a_script_runs_resumes_and_notices_edits(tmp_path):
     assert len(set(objectives) - {None}) == 4
     assert rows[0][2].startswith("KeyError: 'oh' (script.py, line")
 
-    (part,) = (tmp_path / "out" / "runs").iterdir()
-    part.unlink()
+    for part in (tmp_path / "out" / "runs").iterdir():
+        part.unlink()
     moved = NOTEBOOK.replace("def cost(self, x): ", "# So.\n    def cost(self, x):\n        ")
     again = json.loads(run(moved, "out", "2"))
     assert [row[:2] for row in again] == [row[:2] for row in rows]

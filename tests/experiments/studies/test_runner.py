@@ -107,4 +107,4 @@ def test_workers_load_neither_pandas_nor_pyarrow(config):
         return {"pandas", "pyarrow"} & sys.modules.keys()
 
     with closing(Worker()) as worker:
-        assert worker._call(heavy_modules_after, runs_of(load_study(config))) == set()
+        assert worker.call(heavy_modules_after, runs_of(load_study(config))) == set()
