@@ -4,9 +4,10 @@ import json
 import pickle
 import weakref
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, suppress
 from hashlib import sha256
 from random import Random
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from experiments.inputs import benchmarks
@@ -63,16 +64,14 @@ class Recipe(NamedTuple):
         weakref.finalize(problem, _recipes.pop, id(problem), None)
         return problem
 
-    def require_repeatable(
-        self, problem: Problem[Any], source: str, timer: Timer = nullcontext
-    ) -> None:
+    def require_repeatable(self, problem: Problem[Any], source: str, timer: Timer) -> None:
         """Refuse a constructor that draws from a source which we cannot seed."""
         if self.problem.name in MODELS or isinstance(self.origin, Built):
             return
         benchmarks.forget()
         twins = problem, self.build(source)
         with suppress(Exception):  # Not everything can be pickled.
-            if pickle.dumps(twins[0]) == pickle.dumps(twins[1]):
+            if _fingerprint(twins[0]) == _fingerprint(twins[1]):
                 return
         if _probe(twins[0], timer) != _probe(twins[1], timer):
             raise InputError(f"{source}: {self.problem.attribute} {UNREPEATABLE}; {REPEATABLY}")
@@ -95,6 +94,12 @@ def digest(fields: Mapping[str, Any]) -> str:
 def _spelt(value: object) -> str:
     """An object's address differs from run to run."""
     return type(value).__name__ if " at 0x" in (text := str(value)) else text
+
+
+def _fingerprint(problem: Problem[Any]) -> bytes:
+    """Of its pickle, which may be large and is never held whole."""
+    pickle.dump(problem, SimpleNamespace(write=(hashed := sha256()).update), 5)
+    return hashed.digest()
 
 
 def _probe(problem: Problem[Any], timer: Timer) -> str | None:

@@ -276,10 +276,11 @@ def enter(
 ) -> MethodConfig:
     """With the user's code and data files, which are relative to `base`."""
     files: DataFiles = {}
-    if method.code or method.name in installed(METHODS):
+    plugin = method.name in installed(METHODS)
+    if method.code or plugin:
         with suppress(InputError):  # It is reported when the method is tried on an instance.
             files = find(params, base, users_method(method, ()).params)
-    return MethodConfig(label, method.name, params, limits, method.code, files)
+    return MethodConfig(label, method.name, params, limits, method.code, files, installed=plugin)
 
 
 def examine_samples(
@@ -288,7 +289,7 @@ def examine_samples(
     users: bool,
     spares: int = 0,
 ) -> Iterator[T | LostError]:
-    """What `look` makes of every file, as each may hold a fault; of a design, of the first instance.
+    """What `look` makes of every file, as each may hold a fault, or of a design's first instance.
 
     A hang or a crash is left for the runs to record. It ends the checks, once `spares` more
     instances have been tried.

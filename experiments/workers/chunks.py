@@ -4,7 +4,6 @@ import errno
 import gc
 import json
 import pickle
-import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from itertools import groupby
@@ -20,7 +19,7 @@ from experiments.solve import Result, Solver, is_users, run_once
 from experiments.store.rows import Row, as_count, as_number, as_text, column_of
 from experiments.store.writing import as_plain
 from experiments.user_code import generators
-from experiments.user_code.blame import explain
+from experiments.user_code.blame import explain, users_line
 from experiments.user_code.memento import Memento
 from experiments.user_code.modules import LOADED
 from experiments.workers.memory import collect_if_grown
@@ -35,7 +34,7 @@ MAX_CHUNK_SECONDS = 1.0
 """A chunk that has taken this long hands back the rest of its runs, for all workers to share."""
 
 _encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=as_plain).encode
-_hung: dict[tuple[Reference, str], Hung] = {}
+_hung: dict[tuple[Reference, str], str] = {}
 """By problem and instance, so that only its first run waits for a constructor that hangs."""
 
 
@@ -76,12 +75,11 @@ def run_chunk(runs: Sequence[Run]) -> Outcome:
 def building(instance: Instance) -> Iterator[None]:
     collect_if_grown()
     if (key := (instance.problem, instance.name)) in _hung:
-        raise _hung[key]
+        raise Hung(_hung[key])
     try:
         yield
     except Hung as error:
-        traceback.clear_frames(error.__traceback__)
-        _hung[key] = error
+        _hung[key] = f"{error} ({place})" if (place := users_line(error)) else str(error)
         raise
 
 
@@ -117,6 +115,9 @@ def _rows_of(instance: Instance, runs: Iterable[Run], solvers: _Solvers) -> Iter
                 with _timed(run), building(instance):
                     stage = _Stage(instance)
             stage = stage or _Stage(instance)
+            if run.method.program:
+                with _timed(run):
+                    stage.set_for(None)
         except BaseException as error:
             yield from (failed_row(each, _cause(error)) for each in (run, *runs))
             return
@@ -137,16 +138,15 @@ class _Stage:
         self.facts = _facts(instance, self.problem)
         self._mementos: dict[int, Memento] = {}
         self._solvers: dict[str, Solver] = {}
-        self._set_for(None)
 
     def solver(self, run: Run, solvers: _Solvers) -> Solver:
         if (label := run.method.label) not in self._solvers:
             with _timed(run):
-                self._set_for(solver := solvers.get(self.problem, run.method))
+                self.set_for(solver := solvers.get(self.problem, run.method))
             self._solvers[label] = solver
         return self._solvers[label]
 
-    def _set_for(self, solver: Solver | None) -> None:
+    def set_for(self, solver: Solver | None) -> None:
         """Remember whatever users' code could change in a run of `solver`, or of a program."""
         if not is_users(self.problem, solver):
             return
@@ -187,7 +187,8 @@ def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
     try:
         solver = stage.solver(run, solvers)
         limits, start = run.method.limits, run.method.start
-        result = run_once(problem, solver, run.seed, limits, WATCHDOG.watch, start)
+        with nullcontext() if start is None else _timed(run):  # A start is costed off the clock.
+            result = run_once(problem, solver, run.seed, limits, WATCHDOG.watch, start)
         return _row_of(run, result, facts)
     except BaseException as error:  # Workers ignore Ctrl-C, so even an exit comes from the run.
         return failed_row(run, _cause(error), facts)._replace(maximise=maximises(problem))

@@ -9,7 +9,7 @@ from time import monotonic
 
 import psutil
 
-PAUSE_SECONDS = 0.02
+PAUSE_SECONDS = 0.05
 SLACK_BYTES = 50_000_000
 
 

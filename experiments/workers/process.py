@@ -110,7 +110,7 @@ class Worker:
                 return self.call(run_chunk, [run], run.is_users)
             except DiedError as death:
                 cause = f"its worker died {ATTEMPTS} times{death}: a crash, or a lack of memory"
-                if death.timed_out(min(setup_limit, (time_limit or 0) + GRACE_SECONDS)):
+                if death.timed_out(min(setup_limit, (time_limit or inf) + GRACE_SECONDS)):
                     cause = "the run hung past its limit, and its worker was ended"
                     cause += f" after {death.seconds:.0f} s"
                     if death.timed_out(setup_limit):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
 from experiments.inputs.data_files import DataFile, DataFiles, as_found, located
-from experiments.inputs.plugins import METHODS, Reference, UsersCode, installed
+from experiments.inputs.plugins import Reference, UsersCode
 from experiments.inputs.recipe import Recipe
 from experiments.programs.command import Program
 from experiments.solve import Limits, Solver, configure
@@ -46,12 +46,14 @@ class MethodConfig(NamedTuple):
     targets: Mapping[str, float | None] = {}
     """By instance, where they differ."""
     program: Program | None = None
+    installed: bool = False
+    """It comes from another package's entry point."""
     setup_limit: float = SETUP_SECONDS
     """Seconds for each step by which users' code gets ready for a run."""
 
     @property
     def is_users(self) -> bool:
-        return bool(self.code) or self.name in installed(METHODS)
+        return bool(self.code) or self.installed
 
     def as_stored(self, stored: Mapping[str, Any]) -> "MethodConfig":
         return self._replace(program=self.program and self.program.as_stored(self.label, stored))

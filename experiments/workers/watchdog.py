@@ -69,8 +69,8 @@ class _Watchdog:
 
     def watch(self, budget: Budget[Any]) -> None:
         self._watched = budget, budget.time_limit, budget.max_evaluations
-        if budget.time_limit != self._time_limit or self._condemned:
-            self._time_limit, self._condemned = budget.time_limit, None
+        if budget.time_limit != self._time_limit or self._condemned or self._allowance:
+            self._time_limit, self._condemned, self._allowance = budget.time_limit, None, None
             self._wind_up()
 
     def release(self) -> None:
@@ -78,7 +78,7 @@ class _Watchdog:
 
     @contextmanager
     def limit(self, seconds: float) -> Iterator[None]:
-        """Time work that has no budget, such as a constructor. Compiling is not counted."""
+        """Time work that has no budget, such as a constructor, until it ends or a run begins."""
         before = self._watched, self._allowance
         self._allowance = seconds
         self._watched = Budget(float, None, None), 0, 0
