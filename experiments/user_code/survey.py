@@ -58,6 +58,11 @@ class Survey:
         except Exception as error:
             raise InputError(f"{name} cannot be sent to the workers: {error}") from None
 
+    def rebind(self) -> None:
+        """Give the globals the values that they had."""
+        for key, namespace in self._namespaces.items():
+            namespace.update(self.used[key])
+
     def home(self, module: str) -> _Home:
         """Where a worker gets the module from."""
         if module.startswith(BY_PATH):
