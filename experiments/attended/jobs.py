@@ -25,7 +25,7 @@ from experiments.attended.progress import Standing
 from experiments.attended.task import Packed, Task
 from experiments.solve import Result, joined, slack_of, solve
 from experiments.user_code.blame import explain
-from experiments.workers.process import Worker
+from experiments.workers.process import DiedError, Worker
 from problems.interface import RunError
 from problems.interface.sense import maximises
 
@@ -98,6 +98,8 @@ class Team:
     def _attend(self, worker: Worker, job: _Job) -> None:
         try:
             self._ended[job.number] = worker.call(_work, job)
+        except DiedError:
+            self._ended[job.number] = None
         except Exception as error:
             self._ended[job.number] = RunError(explain(error))
         if self._is_decisive(job.number):

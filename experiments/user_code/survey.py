@@ -36,7 +36,6 @@ class Survey:
     def __init__(self) -> None:
         self.used: dict[int, dict[str, Any]] = {}
         """By the id of a namespace: its `__name__`, and those globals that are used."""
-        self._namespaces: dict[int, dict[str, Any]] = {}
         self.defined: list[Any] = []
         """The classes and functions that go by value."""
         self.modules: set[str] = set()
@@ -57,11 +56,6 @@ class Survey:
             raise
         except Exception as error:
             raise InputError(f"{name} cannot be sent to the workers: {error}") from None
-
-    def rebind(self) -> None:
-        """Give the globals the values that they had."""
-        for key, namespace in self._namespaces.items():
-            namespace.update(self.used[key])
 
     def home(self, module: str) -> _Home:
         """Where a worker gets the module from."""
@@ -175,7 +169,6 @@ class Survey:
     def _use(self, namespace: dict[str, Any], names: list[str]) -> None:
         module = str(namespace.get("__name__", MAIN))
         used = self.used.setdefault(id(namespace), {"__name__": module})
-        self._namespaces[id(namespace)] = namespace
         for name in names:
             if name in namespace and name not in used:
                 used[name] = value = namespace[name]

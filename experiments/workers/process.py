@@ -75,13 +75,6 @@ class Worker:
         except DiedError:
             return self._one_by_one(chunk)
 
-    def call(self, function: Callable[[Any], T], argument: Any) -> T | None:
-        """For work that is no run of a study. It gives None if the process dies."""
-        try:
-            return self._call(function, argument)
-        except _DiedError:
-            return None
-
     def close(self) -> None:
         with self._lock:
             self._closed = True
