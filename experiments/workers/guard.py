@@ -14,7 +14,7 @@ from experiments.user_code.blame import explain
 from experiments.user_code.memento import Memento
 from experiments.user_code.modules import LOADED
 from experiments.workers.chunks import building
-from experiments.workers.process import DiedError, Worker
+from experiments.workers.process import ATTEMPTS, DiedError, Worker
 from experiments.workers.runs import Instance
 from experiments.workers.watchdog import GRACE_SECONDS, SLOW_SETUP, WATCHDOG, Hung
 from problems.interface import InputError, Problem
@@ -46,12 +46,15 @@ class Guard:
         return self._worker if self._close.detach() else None
 
     def _call(self, work: Callable[[], Any]) -> Any:
-        try:
-            result, remarks = self._worker.call(partial(_attempt, self._seconds), work)
-        except DiedError as death:
-            hung = death.timed_out(self._seconds)
-            cause = SLOW_SETUP.format(self._seconds) if hung else f"its process died{death}"
-            raise LostError(cause) from None
+        for tries_left in reversed(range(ATTEMPTS)):
+            try:
+                result, remarks = self._worker.call(partial(_attempt, self._seconds), work)
+                break
+            except DiedError as death:
+                if death.timed_out(self._seconds):
+                    raise LostError(SLOW_SETUP.format(self._seconds)) from None
+                if not tries_left:
+                    raise LostError(f"its process died{death}") from None
         for remark in remarks:
             warn(remark)
         if isinstance(result, InputError):

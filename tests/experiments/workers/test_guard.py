@@ -54,6 +54,7 @@ with forking.run_in_fork(lambda: print(os.getpid(), flush=True) or time.sleep(99
 
 @pytest.fixture
 def study(tmp_path, monkeypatch):
+    monkeypatch.setattr("experiments.workers.guard.ATTEMPTS", 1)
     monkeypatch.setenv("STUDY_PROCESS", str(os.getpid()))
     (tmp_path / "faulty.py").write_text(FAULTY)
     problem = f"{tmp_path}/faulty.py:Own"
