@@ -271,7 +271,10 @@ def _conclude(
             data, checked = start.data, start.given
         else:
             data = problem.to_data(budget.answer.solution)
-            checked = problem.recheck(budget.answer.solution, data)
+            # A user's kernel may take so long as plain Python that a watchdog would see a hang.
+            is_slow = not model and isinstance(problem, Stepwise) and problem._is_compiled
+            with budget.paused() if is_slow else nullcontext():
+                checked = problem.recheck(budget.answer.solution, data)
         objective, details = (
             _confirmed(checked, budget.answer.cost, budget, maximise),
             checked.details | details,

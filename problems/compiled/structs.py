@@ -7,7 +7,7 @@ named tuples are made known to numba here too.
 import ctypes
 from collections.abc import Callable, Hashable, Mapping
 from functools import cache
-from inspect import get_annotations, getattr_static, signature
+from inspect import get_annotations, getattr_static
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, cast, get_origin
 
 import numba
@@ -21,6 +21,7 @@ from numba.extending import NativeValue, is_jitted, models, register_model, unbo
 from problems.compiled.digests import content_of, python_function, type_digest
 from problems.compiled.functions import Manner, as_kernel
 from problems.compiled.kernels import widen
+from problems.interface.method import signature_of
 from problems.interface.problem import is_ours
 from problems.interface.uses import is_library
 
@@ -164,7 +165,7 @@ def _function_type(owner: Any, name: str, member: Any, manner: Manner = Manner()
 @cache
 def _method_type(owner: Any, name: str, function: Any, kernel: Any) -> Any:
     """Without a kernel, the method is called in Python, and what it raises ends the kernel."""
-    declared = signature(function)
+    declared = signature_of(function)
     declared = declared.replace(parameters=list(declared.parameters.values())[1:])
 
     class Method(templates.AbstractTemplate):  # type: ignore[misc]

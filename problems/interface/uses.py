@@ -75,14 +75,14 @@ def copy_function(
 
 def annotations_of(thing: Any) -> dict[str, Any]:
     """From Python 3.14 on they are evaluated late. One that names something undefined is a text."""
-    if sys.version_info < (3, 14):
-        return dict(thing.__annotations__)
-    from annotationlib import Format, get_annotations
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format, get_annotations
 
-    try:
-        return get_annotations(thing)
-    except Exception:
-        return get_annotations(thing, format=Format.STRING)
+        try:
+            return get_annotations(thing)
+        except Exception:
+            return get_annotations(thing, format=Format.STRING)
+    return dict(thing.__annotations__)
 
 
 _LIBRARIES = {"numpy", "numba", "scipy", "pydantic", *sys.stdlib_module_names}

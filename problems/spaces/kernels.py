@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection
 from functools import partial
-from inspect import signature
 from math import inf, isnan
 from typing import Any
 
@@ -19,6 +18,7 @@ from problems.compiled.structs import form_of
 from problems.compiled.uncompiled import uncompiled
 from problems.interface import InputError, RunError
 from problems.interface.landscape import allocating
+from problems.interface.method import signature_of
 from problems.interface.rounding import agree, agree_roughly
 from problems.spaces.arrays import arrays_in
 from problems.spaces.kinds import Move
@@ -166,7 +166,7 @@ def functions_of(kind: type, unused: Collection[str]) -> Functions:
 
 def _checked(kind: type, name: str, given: Any) -> Any:
     try:
-        taken = signature(python_function(given)).bind(*ARGUMENTS[name].split(", ")).arguments  # type: ignore[arg-type]
+        taken = signature_of(python_function(given)).bind(*ARGUMENTS[name].split(", ")).arguments
     except (TypeError, ValueError):
         taken = {"self": None}
     if "self" in taken:
