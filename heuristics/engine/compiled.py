@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.engine import walk as walks
+from heuristics.engine import lifecycle
 from heuristics.engine.compiled_params import as_argument
 from heuristics.engine.tabu_list import TabuList
 from heuristics.engine.walk import NEVER, Trial, Walk
@@ -93,7 +93,7 @@ class CompiledWalk(Walk, Struct):
     _offset: float
 
     def __init__(self, landscape: Any, budget: Budget[Any]) -> None:
-        walks.equip(self, landscape, CompiledTabuList(landscape.length))
+        lifecycle.equip(self, landscape, CompiledTabuList(landscape.length))
         if landscape.scans:
             self._best_listed = CompiledWalk._best_by_scan  # type: ignore[assignment]
         self.allocates, self.variant = landscape.allocates, structs.type_of(landscape).name
@@ -168,7 +168,7 @@ class CompiledWalk(Walk, Struct):
     ) -> None:
         budget = self._budget
         self._evaluations = budget.evaluations
-        walks.begin(self, self._landscape.go_to(start, rng), budget.best_cost, budget.penalty)
+        lifecycle.begin(self, self._landscape.go_to(start, rng), budget.best_cost, budget.penalty)
         if is_ours(search.function) or (search.compiled and not _is_debugging()):
             kind, argument = as_argument(params, content)
             entry, first = self._entry(search, kind, content), self
@@ -180,7 +180,7 @@ class CompiledWalk(Walk, Struct):
             entry(first, argument)
         finally:
             self._collect()
-            walks.end(self, budget.penalty)
+            lifecycle.end(self, budget.penalty)
 
     @in_python
     def _entry(self, search: Any, params: Any, content: Content) -> Any:

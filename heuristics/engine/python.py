@@ -6,7 +6,7 @@ from math import inf
 from random import Random
 from typing import Any
 
-from heuristics.engine import walk as walks
+from heuristics.engine import lifecycle
 from heuristics.engine.plain import Neighbours
 from heuristics.engine.tabu_list import PythonTabuList, Taboos
 from heuristics.engine.walk import Trial, Walk
@@ -24,7 +24,7 @@ class PythonWalk(Walk):
     _tabu: PythonTabuList
 
     def __init__(self, landscape: Neighbours, budget: Budget[Any], hooks: bool) -> None:
-        walks.equip(self, landscape, PythonTabuList())
+        lifecycle.equip(self, landscape, PythonTabuList())
         self._budget = budget
         names = ("best_neighbour", "anneal") if hooks else ()
         self._hooks = {name for name in names if not is_ours(getattr(landscape.problem, name))}
@@ -33,12 +33,12 @@ class PythonWalk(Walk):
         self, search: Callable[[Walk, Any], Any], params: Any, start: Scored[Any], rng: Random
     ) -> None:
         budget = self._budget
-        walks.begin(self, self._landscape.go_to(start, rng), budget.best_cost, budget.penalty)
+        lifecycle.begin(self, self._landscape.go_to(start, rng), budget.best_cost, budget.penalty)
         self._begun = budget.progress
         try:
             search(self, params)
         finally:
-            walks.end(self, budget.penalty)
+            lifecycle.end(self, budget.penalty)
 
     def evaluations(self) -> int:
         return self._budget.evaluations
@@ -63,7 +63,7 @@ class PythonWalk(Walk):
     def _call(self, hook: str, first: Any, *settings: Any) -> Any:
         """The hook reports to the budget by itself."""
         budget, landscape = self._budget, self._landscape
-        walks.end(self, budget.penalty)
+        lifecycle.end(self, budget.penalty)
         if budget.penalty:
             budget.penalty.adaptive = True
         found = getattr(landscape.problem, hook)(first, budget, landscape.rng, *settings)

@@ -18,7 +18,7 @@ from problems.interface.landscape import (
     in_python,
     no_inline,
 )
-from problems.interface.penalty import RANGE, PenaltyRule, PenaltyWeight
+from problems.interface.penalty import PenaltyRule
 
 KICK_TRIES = 5
 """Moves that a kick may draw for each one of finite cost that it needs."""
@@ -401,74 +401,3 @@ class Walk:
             if kind != ANY_KIND:
                 break
         return best
-
-    def _descend_randomly(self, patience: int) -> None:
-        while True:
-            before = self.cost()
-            for _ in range(patience):
-                if not self._spend(1):
-                    return
-                trial = self._trial(self._landscape.random_move(ANY_KIND), self.cost())
-                if trial.cost <= self.cost():
-                    self.accept(trial)
-            if not self.cost() < before:
-                return
-
-    def _descend_nearby(self, patience: int) -> None:
-        """Only the elements whose neighbours have changed are looked at again (Bentley 1992)."""
-        while self._can_spend():
-            row = self._landscape.next_waiting()
-            if row < 0:
-                return
-            self.accept(self._first_gain_nearby(row))
-
-    def _first_gain_nearby(self, row: int) -> Trial:
-        landscape, below = self._landscape, self.cost()
-        partners, ways = landscape.near_count(row)
-        for partner in range(partners):
-            for way in range(ways):
-                move = landscape.near_move(row, partner, way)
-                if landscape.is_proper(move):
-                    trial = self.try_move(move, below)
-                    if trial.cost < below:
-                        return trial
-        return self._no_trial(landscape.no_move())
-
-    def _descend_by_insertion(self, patience: int) -> None:
-        """Take each element out and put it in again, until a whole round brings no gain."""
-        landscape, size = self._landscape, self._landscape.length
-        least, idle, turn = self.cost(), 0, self.random_below(size)
-        while idle < size and self._spend(size):
-            self._arrive(landscape.reinsert(turn, idle == 0), True)
-            least, idle = (self.cost(), 1) if self.cost() < least else (least, idle + 1)
-            turn = (turn + 1) % size
-        self._arrive(landscape.evaluate(), False)
-
-
-def equip(walk: Walk, landscape: Landscape, tabu: TabuList) -> None:
-    descents = {
-        "random": Walk._descend_randomly,
-        "nearby": Walk._descend_nearby,
-        "insertion": Walk._descend_by_insertion,
-    }
-    walk._landscape, walk._tabu, walk._number = landscape, tabu, 0
-    walk._descend, walk._best_listed = descents[landscape.descent()], Walk._best_in_rows
-
-
-def begin(walk: Walk, start: Judged, record: float, penalty: PenaltyWeight | None) -> None:
-    """Ready the walk for a search from its landscape's current solution."""
-    walk._stand_at(*start)
-    walk._kept_objective, walk._kept_violation = start
-    walk._record, walk._best_objective = record, inf if start[1] else start[0]
-    walk._least_violation, walk._refusals, walk._tabu.tenure = inf, 0, 0
-    weights = walk._landscape.weights()
-    if penalty:
-        weights = penalty.weight, penalty.first / RANGE, penalty.first * RANGE
-    walk._weight, walk._least_weight, walk._greatest_weight = weights
-    walk._adapted_at = walk.evaluations()
-
-
-def end(walk: Walk, penalty: PenaltyWeight | None) -> None:
-    if penalty:
-        penalty.weight = walk._weight
-        penalty.least_violation = min(penalty.least_violation, walk._least_violation)
