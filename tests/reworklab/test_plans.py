@@ -142,7 +142,7 @@ def test_a_study_does_not_compute_the_conditions(monkeypatch):
 def test_a_file_that_cannot_be_saved_is_refused_before_solving(option, message, monkeypatch):
     Path("folder.png").mkdir()
     Path("link.csv").symlink_to("day.toml")
-    monkeypatch.delattr("reworklab.api.run_once")
+    monkeypatch.delattr("reworklab.api.attend")
     result = call(f"solve day.toml {option}")
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
