@@ -24,9 +24,12 @@ class FlowShop(reworklab.Permutation):
 
     @classmethod
     def read(cls, path):
-        """Taillard's files (1993), of one instance or several, with a row for each machine."""
+        """Taillard's files (1993) or OR-Library's flowshop1, of one instance or several."""
         text, found = Path(path).read_text("utf-8-sig", "replace"), []
-        for part in re.split(r"number of jobs.*", text, flags=re.I):
+        if re.search(r"^\s*machines\s*:?\s*$", text, re.I | re.M):
+            raise ValueError("it has a table of machines, so it holds job shops or open shops")
+        named = re.split(r"^\s*instance +\S+\s*$", text, flags=re.I | re.M)[1:]
+        for part in named or re.split(r"number of jobs.*", text, flags=re.I):
             lines = [line.split() for line in part.splitlines() if re.match(r"\s*-?\d", line)]
             if lines:
                 found.append(cls(table(*[[int(word) for word in line] for line in lines])))
@@ -88,6 +91,9 @@ def table(head, *rows):
     """The times by job. In the head, a seed and two bounds may follow the sizes."""
     (jobs, machines), numbers = head[:2], np.array([number for row in rows for number in row])
     if len(numbers) == 2 * jobs * machines:  # A row for each job, of machine and time.
+        routes = numbers[::2].reshape(jobs, machines)
+        if routes.max() > machines or (routes != routes[0, 0] + np.arange(machines)).any():
+            raise ValueError("the jobs do not visit the machines in turn; is it a job shop?")
         return numbers[1::2].reshape(jobs, machines)
     if len(numbers) != jobs * machines:
         raise ValueError(f"{len(numbers)} numbers for {jobs} jobs on {machines} machines")

@@ -20,18 +20,29 @@ class Knapsack(reworklab.Bits):
 
     @classmethod
     def read(cls, path):
-        """A file of Beasley's OR-Library. The number of instances may stand on its first line."""
-        text, found = Path(path).read_text("utf-8-sig").strip(), []
-        numbers = np.array(text.split(), float)
-        count = None
-        if len(text.partition("\n")[0].split()) == 1:
-            count, numbers = numbers[0], numbers[1:]
+        """Both layouts of Beasley's OR-Library. The number of instances may stand first.
+
+        mknap1 has the line "items limits optimum", then profits, weights and capacities. mknap2
+        has "limits items", then profits, capacities, weights, and the optimum on its own line.
+        """
+        lines = [line.split() for line in Path(path).read_text("utf-8-sig").splitlines()]
+        lines, found = [line for line in lines if line], []
+        count = float(lines.pop(0)[0]) if lines and len(lines[0]) == 1 else None
+        numbers = np.array([word for line in lines for word in line], float)
+        head = len(lines[0]) if lines else 0
+        second = head == 2 and len(lines[-1]) == 1
+        if not (second or head == 3 or (count and head > 3)):  # Both have as many numbers.
+            raise ValueError("its lines fit neither the layout of mknap1 nor that of mknap2")
         while len(numbers):
-            items, limits = map(int, numbers[:2])  # The third number is the optimum, or 0.
-            ends = np.cumsum([3, items, items * limits, limits])
-            if min(items, limits) < 1 or len(numbers) < ends[-1]:
+            items, limits = map(int, numbers[1::-1] if second else numbers[:2])
+            if min(items, limits) < 1 or len(numbers) < 3 + items + (items + 1) * limits:
                 raise ValueError(f"instance {len(found) + 1} lacks some of its numbers")
-            _, profits, weights, capacities, numbers = np.split(numbers, ends)
+            if second:
+                ends = np.cumsum([2, items, limits, items * limits, 1])
+                _, profits, capacities, weights, _, numbers = np.split(numbers, ends)
+            else:
+                ends = np.cumsum([3, items, items * limits, limits])
+                _, profits, weights, capacities, numbers = np.split(numbers, ends)
             found.append(cls(profits, weights.reshape(limits, items), capacities))
         if count not in (None, len(found)):
             raise ValueError(f"it announces {count:g} instances, and holds {len(found)}")

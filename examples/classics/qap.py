@@ -27,8 +27,13 @@ class Qap(reworklab.Permutation):
         if len(numbers) <= 2:  # Some copies have the best value after the size.
             numbers = []
         numbers += map(float, rest.split())
+        if len(numbers) == size:
+            raise ValueError("it holds a solution, as a .sln file does, and no matrices")
         if len(numbers) != 2 * size**2:
             raise ValueError(f"{len(numbers)} numbers for two matrices of size {size:g}")
+        routes = np.sort(np.reshape(numbers[::2], (int(size), int(size))))
+        if head.split() == [f"{size:g}"] * 2 and (np.diff(routes) == 1).all():
+            raise ValueError("its rows are pairs of machine and time; is it a job shop?")
         return cls(*np.reshape(numbers, (2, int(size), int(size))))
 
     @staticmethod

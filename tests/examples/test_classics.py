@@ -104,6 +104,7 @@ def read(request, tmp_path):
 
 TAILLARD = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
 TAILLARD += " 3 2 8736 20 18\nprocessing times :\n 1 2 3\n 4 5 6\n"
+NAMED = " +++\n\n instance car1\n\n +++\n A 3x2 instance\n 3 2\n 0 1 1 4\n 0 2 1 5\n 0 3 1 6\n"
 
 
 @pytest.mark.parametrize(
@@ -111,6 +112,8 @@ TAILLARD += " 3 2 8736 20 18\nprocessing times :\n 1 2 3\n 4 5 6\n"
     [
         (TAILLARD, 1),
         (TAILLARD * 10, 10),
+        ("These are from\n1978 and 1995.\n" + NAMED * 2 + " +++ END OF DATA +++", 2),
+        ("3 2\n1 1 2 4\n1 2 2 5\n1 3 2 6\n", 1),
         ("3 2\n1 2 3\n4 5 6", 1),
         ("3 2\n1 4\n2 5\n3 6", 1),
         ("3 2\n0 1 1 4\n0 2 1 5\n0 3 1 6\n", 1),
@@ -173,9 +176,12 @@ def test_qaplib_files(read, head):
 
 
 SACK = " 3 2 0\n 1.5 2 3\n 4 5 6 7\n 8 9\n 10 11\n"
+SECOND_SACK = "2 3\n1.5 2 3\n10 11\n4 5 6\n7 8 9\n\n3\n"
 
 
-@pytest.mark.parametrize(("text", "count"), [(SACK, 1), ("2\n" + SACK * 2, 2)])
+@pytest.mark.parametrize(
+    ("text", "count"), [(SACK, 1), ("2\n" + SACK * 2, 2), (SECOND_SACK, 1), (SECOND_SACK * 2, 2)]
+)
 def test_knapsack_files(read, text, count):
     found = [[part.tolist() for part in sack.data[:3]] for sack in read(Knapsack, text)]
     assert found == [[[1.5, 2, 3], [[4, 7], [5, 8], [6, 9]], [10, 11]]] * count
@@ -187,6 +193,13 @@ def test_knapsack_files(read, text, count):
         (FlowShop, TAILLARD[:-3], "5 numbers for 3 jobs on 2 machines"),
         (FlowShop, "2 1\n1.5 2", "1.5"),
         (FlowShop, "2 1\n-1 2", "whole numbers from 0"),
+        (FlowShop, NAMED.replace("0 2 1 5", "1 2 0 5"), "is it a job shop"),
+        (FlowShop, TAILLARD + "machines :\n 2 1\n 1 2\n 1 2\n", "job shops or open shops"),
+        (Qap, "2 2\n0 5 1 6\n1 7 0 8\n", "is it a job shop"),
+        (Qap, "3 70\n2 3 1\n", "holds a solution"),
+        (Knapsack, SECOND_SACK.replace("\n", " "), "fit neither"),
+        (Knapsack, SACK.replace("2 0", "2\n0"), "fit neither"),
+        (Knapsack, "", "fit neither"),
         (Tsp, cities("EUC_2D", "1 0 0\n2 3 4"), "6 numbers for 3 cities"),
         (Tsp, cities("XRAY1", "1 0 0\n2 3 4\n3 1 1"), "XRAY1 is not supported"),
         (Tsp, matrix("UPPER_ROW", "1"), "1 numbers for a UPPER_ROW"),
