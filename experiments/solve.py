@@ -124,6 +124,8 @@ def configure(
 
 
 def find_method(problem: Problem[Any], name: str, code: UsersCode | None) -> Method:
+    if isinstance(problem, Model):
+        problem._require_offered(name)
     taken = name in LATER_SEARCHES and name in installed(METHODS)
     known = problem.methods.get(name) or (None if taken else SEARCHES.get(name))
     return known or users_method(Reference(name, code), {**SEARCHES, **problem.methods})
@@ -161,7 +163,8 @@ def run_once(
 
 def is_users(problem: Problem[Any], solver: Solver | None) -> bool:
     """Whether a run has any code of the user's."""
-    return not ((solver is None or solver.built_in) and isinstance(problem, Model))
+    ours = isinstance(problem, Model) and not problem._is_users
+    return not (ours and (solver is None or solver.built_in))
 
 
 def slack_of(problem: Problem[Any]) -> Callable[[float], float]:

@@ -6,6 +6,8 @@ from typing import Any
 from problems.published.model import Model
 
 MODELS = "paint-shop", "deterioration", "maintenance", "common-cycle", "basic-period"
+CLASSES = {name.title().replace("-", ""): name for name in MODELS}
+"""The models' names, by those of their classes."""
 
 OUTLOOK = frozenset({"rates", "draws", "done"})
 """The fields by which a paint-shop instance becomes another kind of problem."""

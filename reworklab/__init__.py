@@ -15,7 +15,7 @@ from heuristics.engine.walk import Trial, Walk
 from problems.interface import Budget, Evaluation, Method, Params, Problem, Span, Tune
 from problems.interface.errors import InputError, InputWarning, RunError
 from problems.interface.stepwise import Stepwise
-from reworklab import moves, searches
+from reworklab import models, moves, searches
 from reworklab.api import (
     evaluate,
     export,
@@ -61,6 +61,7 @@ __all__ = [
     "export",
     "load",
     "load_results",
+    "models",
     "moves",
     "plot",
     "report",

@@ -21,7 +21,7 @@ _Log = list[tuple[str, str]]
 
 def differences(problem: Problem[Any], seed: int, seconds: float) -> list[str]:
     """No finding comes of a problem that cannot be sent to another process."""
-    if isinstance(problem, Model):
+    if isinstance(problem, Model) and not problem._is_users:
         return []
     from joblib.externals.loky import ProcessPoolExecutor
 

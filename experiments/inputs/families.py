@@ -12,6 +12,7 @@ from pydantic import ConfigDict, Field, create_model
 
 from problems.interface import InputError, Problem, Record, validate
 from problems.interface.method import signature_of
+from problems.interface.problem import is_ours
 from problems.published.model import WHERE_STATED, Model
 from problems.registry import OUTLOOK
 
@@ -22,6 +23,8 @@ Reader = Callable[[Path], Any]
 
 
 class PublishedFamily:
+    """A model, or a user's subclass of one: the fields and the factors are the model's."""
+
     def __init__(self, model: type[Model[Any, Any]]) -> None:
         self.model, self.factor_schema = model, model.factor_schema
         self._latest: tuple[dict[str, Any], Record] | None = None
@@ -36,7 +39,8 @@ class PublishedFamily:
         return self.model.generate(self._checked(factors, source), rng)
 
     def drawn(self, factors: Mapping[str, Any], seed: int, source: str) -> Problem[Any] | None:
-        return self.model._drawn(self._checked(factors, source), seed)
+        ours = is_ours(self.model)  # A user's constructor must run.
+        return self.model._drawn(self._checked(factors, source), seed) if ours else None
 
     def _checked(self, factors: Mapping[str, Any], source: str) -> Record:
         """Replicates follow each other, and their levels are checked once."""
@@ -51,6 +55,10 @@ class PublishedFamily:
         if self.model.name == "paint-shop" and not OUTLOOK.isdisjoint(fields):
             from problems.paint_shop.outlook import build
 
+            if not is_ours(self.model):
+                field = min(OUTLOOK.intersection(fields))
+                cause = f"only paint-shop itself takes this field, not {self.model.__name__}"
+                raise InputError(f"{source}: {field}: {cause}")
             return build(fields, source)
         return self.model(validate(self.model.instance_schema, fields, source))
 
@@ -97,6 +105,15 @@ class UsersFamily:
 
 
 Family = PublishedFamily | UsersFamily
+
+
+def family_of(problem: type[Problem[Any]]) -> Family:
+    """A subclass of a model has the model's fields, unless its constructor takes others."""
+    if issubclass(problem, Model):
+        for first in _arguments(problem)[:1]:
+            if first.name == "instance" or first.kind is first.VAR_POSITIONAL:
+                return PublishedFamily(problem)
+    return UsersFamily(problem)
 
 
 def _given(schema: type[Record], fields: Mapping[str, Any], source: str) -> dict[str, Any]:

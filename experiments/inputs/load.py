@@ -12,7 +12,7 @@ from experiments.inputs import benchmarks
 from experiments.inputs.data_files import DataFile, find, located
 from experiments.inputs.families import UsersFamily
 from experiments.inputs.guard import guarded
-from experiments.inputs.plugins import Reference, family, reader
+from experiments.inputs.plugins import Reference, family, model_of, reader
 from experiments.inputs.recipe import Recipe
 from experiments.sheets.signs import is_table, speaks_of_tables
 from experiments.user_code.definitions import Defined
@@ -122,14 +122,15 @@ def read_instance(
         if "problem" not in data and stated is None:
             data |= tables.marker()
     problem = problem_of(data, stated, base, name)
-    if problem.name == "paint-shop" and not OUTLOOK.isdisjoint(data):
+    model = model_of(problem, name)
+    if model == "paint-shop" and not OUTLOOK.isdisjoint(data):
         from experiments.inputs.outlook import with_outlook
 
         outlook = {field: data.pop(field) for field in sorted(OUTLOOK.intersection(data))}
-        fields = tables.resolve(problem.name) if tables else data
+        fields = tables.resolve(model) if tables else data
         return Recipe(problem, with_outlook(fields, outlook, folder, name))
-    if problem.name in MODELS:
-        return Recipe(problem, tables.resolve(problem.name) if tables else data)
+    if model:
+        return Recipe(problem, tables.resolve(model) if tables else data)
     if table:
         advice = f"give {problem.attribute} a classmethod read(cls, path)"
         raise InputError(
@@ -147,14 +148,17 @@ def _name_of(source: Document) -> str:
 def problem_of(
     data: Mapping[str, Any], stated: Reference | None, base: Path, source: str
 ) -> Reference:
-    """The problem that `data` names, or else the `stated` one. If both do, they must agree."""
+    """The problem that `data` names, or else the `stated` one. If both do, they must agree.
+
+    A stated variant also takes the instances that name its model.
+    """
     if stated:
         family(stated, source)
     if "problem" not in data:
         if stated is None:
             raise InputError(f"{source}: the field 'problem' is missing; use {', '.join(MODELS)}")
         return stated
-    if stated and data["problem"] == stated.name:
+    if stated and data["problem"] in (stated.name, model_of(stated, source) or stated.name):
         return stated
     if stated and isinstance(stated.code, Defined):
         named_class = str(data["problem"]).rpartition(":")[2]

@@ -8,7 +8,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from experiments.inputs.families import Family, PublishedFamily, Reader, UsersFamily
+from experiments.inputs.families import Family, PublishedFamily, Reader, UsersFamily, family_of
 from experiments.inputs.guard import GUARD, guarded
 from experiments.user_code import generators
 from experiments.user_code.blame import explain
@@ -80,6 +80,14 @@ def family(problem: Reference, source: str) -> Family:
         raise InputError(f"{source}: {error}") from error.__cause__
 
 
+def model_of(problem: Reference, source: str) -> str | None:
+    """The name of the built-in model whose instances the problem takes."""
+    if not problem.is_users:
+        return problem.name
+    kind = family(problem, source)
+    return kind.model.name if isinstance(kind, PublishedFamily) else None
+
+
 def reader(problem: Reference, source: str) -> Reader | None:
     kind = family(problem, source)
     return kind.reader if isinstance(kind, UsersFamily) else None
@@ -94,7 +102,7 @@ def _family(problem: Reference) -> Family:
         raise InputError(f"{problem.name}: should be a subclass of reworklab.Problem")
     if lacking := sorted(found.__abstractmethods__):
         raise InputError(f"{problem.name}: lacks the method {' and '.join(lacking)}")
-    return UsersFamily(found)
+    return family_of(found)
 
 
 def users_method(method: Reference, built_in: Iterable[str]) -> Method:

@@ -82,9 +82,8 @@ class Given:
 
     def _kind(self, problem: Problem[Any]) -> str:
         kind = type(problem)
-        models = registry.MODELS if isinstance(problem, Model) else ()
-        ours = (name for name in models if name.title().replace("-", "") == kind.__name__)
-        name = next((name for name in ours if registry.model(name) is kind), None)
+        ours = isinstance(problem, Model) and not problem._is_users
+        name = registry.CLASSES.get(kind.__name__) if ours else None
         return name or self._take(name_of(kind), kind)
 
     def _take(self, name: str, value: Any) -> str:

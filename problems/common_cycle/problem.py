@@ -56,7 +56,7 @@ class CommonCycle(CompiledModel[Instance]):
         return between
 
     def lower_bound(self) -> float:
-        return inf if self.infeasibility() else self.cost(np.array([self.curve.best]))
+        return inf if self.infeasibility() else moves.cost(self.curve, np.array([self.curve.best]))
 
     def slack(self, cost: float) -> float:
         """The cost that no cycle changes counts only with its rounding."""

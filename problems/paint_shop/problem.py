@@ -39,6 +39,7 @@ from problems.paint_shop.paper.rule import paper_batches
 from problems.paint_shop.shop import BATCH, NEW_FIRST, Shop, pack
 from problems.published.compiled_model import ModelKernels
 from problems.published.landscape import WholeSolutions
+from problems.published.model import Model
 
 PAPER_SETTINGS: dict[str, dict[str, Any]] = {
     "hill-climbing": {"neighbourhood": "listed", "restarts": 0},
@@ -113,7 +114,8 @@ class PaintShop(Explorable):
     _origin: tuple[Factors, int]
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, clock = instance, precision(instance)
+        Model.__init__(self, instance)
+        clock = precision(instance)
         names = tuple(product.name for product in instance.products)
         self._set_up(pack(instance, clock), clock, names, Audit.of(instance, clock))
 
@@ -295,11 +297,8 @@ class PaintShop(Explorable):
         return f"every position of a batch of {name!r} up to its max_batch is defective"
 
     def features(self) -> dict[str, float]:
-        return {
-            "products": len(self._names),
-            "total_demand": self._demand,
-            "paper_bound": self._paper_bound,
-        }
+        bound = {} if self._variant else {"paper_bound": self._paper_bound}
+        return {"products": len(self._names), "total_demand": self._demand, **bound}
 
     def defaults(self, method: str, given: Mapping[str, Any]) -> Mapping[str, Any]:
         """The paper's settings belong to the paper's neighbourhood."""

@@ -14,6 +14,7 @@ from problems.interface import Budget
 from problems.interface.landscape import Landscape
 from problems.published.landscape import WholeSolutions
 from problems.published.model import I, Model
+from problems.published.variant import model_class
 
 
 class ModelKernels(NamedTuple):
@@ -47,7 +48,7 @@ class CompiledModel(Compiled, Model[I, Array]):
         self.lower_bound()
 
     def warm_up(self) -> None:
-        _compile(type(self))
+        _compile(model_class(type(self)))
 
     def cost(self, solution: Array) -> float:
         cost: float = self.kernels.cost(self.data, solution)

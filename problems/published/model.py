@@ -5,10 +5,12 @@ from functools import cache
 from importlib import import_module
 from math import isfinite
 from random import Random
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, SupportsIndex, TypeVar
 
-from problems.interface import Evaluation, Problem, Record, S, validate
+from problems.interface import Evaluation, InputError, Problem, Record, S, validate
 from problems.interface.evaluation import BrokenRuleError
+from problems.interface.problem import is_ours
+from problems.published.variant import DEFINITIONS, Variant, model_class, original_of, redefines
 from problems.published.view import View
 
 I = TypeVar("I", bound=Record)  # noqa: E741
@@ -18,7 +20,11 @@ its seed, lists all other factors, so a new one of those would change every stud
 
 
 class Model(Problem[S], Generic[I, S]):
-    """A problem with a validated instance, a plain evaluator and an instance generator."""
+    """A problem with a validated instance, a plain evaluator and an instance generator.
+
+    A subclass that defines `objective(self, plan, evaluation)`, or its own `cost` or `evaluate`, is
+    a variant. It keeps the model's rules and moves, and loses its bounds and its own methods.
+    """
 
     name: ClassVar[str]
     instance_schema: ClassVar[type[Record]]
@@ -27,9 +33,42 @@ class Model(Problem[S], Generic[I, S]):
     """The generator's settings, each of which a design may vary."""
     estimated: ClassVar[bool] = False
     """`cost` is a mean over draws to which a search fits, and `evaluate` one over fresh draws."""
+    _variant: Variant | None = None
 
     def __init__(self, instance: I) -> None:
-        self.instance = instance
+        self.instance, kind = instance, type(self)
+        if is_ours(kind):
+            return
+        if getattr(kind, "maximise", False) is True:
+            raise InputError(f"{kind.__name__}: maximise: a variant minimises; negate its cost")
+        if callable(getattr(kind, "violation", None)):
+            advice = "let its objective be math.inf where a plan breaks a rule"
+            raise InputError(f"{kind.__name__}: violation: a variant takes none; {advice}")
+        if not self._variant and any(redefines(kind, name) for name in DEFINITIONS):
+            Variant(self, {}).install()
+
+    def _assign(self, name: str, value: Any) -> None:
+        """A function that is set as the `cost` of one object makes a variant of it, too."""
+        if name in DEFINITIONS and callable(value):
+            vars(self)[name] = value
+            earlier = self._variant.assigned if self._variant else {}
+            Variant(self, {**earlier, name: value}).install()
+        else:
+            object.__setattr__(self, name, value)
+
+    if not TYPE_CHECKING:  # Or a type checker would accept any name.
+        __setattr__ = _assign
+
+    @property
+    def _is_users(self) -> bool:
+        """Whether it has any code of the user's."""
+        return self._variant is not None or not is_ours(type(self))
+
+    def _require_offered(self, method: str) -> None:
+        """Refuse a method of the model that a variant has lost."""
+        if self._variant and method in model_class(type(self)).methods.keys() - self.methods.keys():
+            cause = f"is made for the objective of {self.name}, which this variant has changed"
+            raise InputError(f"the method {method!r} {cause}; use auto, or a search such as tabu")
 
     @staticmethod
     @abstractmethod
@@ -66,6 +105,28 @@ class Model(Problem[S], Generic[I, S]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.instance,)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        """A user's constructor may take anything, so what it has added goes along as state."""
+        if not (self._is_users and is_ours(self.__reduce__)):
+            return self.__reduce__()
+        usual = {*vars(original_of(self)), *dir(model_class(type(self)))}
+        state = {
+            name: value
+            for name, value in vars(self).items()
+            if name not in usual or (callable(value) and not is_ours(value))
+        }
+        state |= self._variant.assigned if self._variant else {}
+        return _rebuilt, (type(self), *self.__reduce__()[1]), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            setattr(self, name, value)
+
+
+def _rebuilt(kind: Any, *arguments: Any) -> Any:
+    model_class(kind).__init__(problem := kind.__new__(kind), *arguments)
+    return problem
 
 
 @cache

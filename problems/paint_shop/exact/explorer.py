@@ -14,6 +14,7 @@ from problems.paint_shop.exact.tree import BEST_FIRST, FOUND, FULL, PAUSED, Guid
 from problems.paint_shop.instance import Instance
 from problems.paint_shop.shop import Shop
 from problems.published.compiled_model import CompiledModel
+from problems.published.variant import model_class
 
 FIRST_NODES = 2**12
 
@@ -88,7 +89,7 @@ class Explorer:
 def prepare(problem: Explorable, budget: Budget[Array]) -> None:
     """Compile the tree search and its annealing, off the clock."""
     with budget.paused():
-        _compile(type(problem))
+        _compile(model_class(type(problem)))
 
 
 @cache
