@@ -207,7 +207,7 @@ def _solve(
         budget.answer_bound = budget.bound  # The problem's own, which no method has paid for.
         if not (reason or (start and budget.exhausted)):
             _run(problem, solver, budget, Random(seed), limits)
-    budget.message = joined(_why_stopped(budget, limits), start and start.remark, budget.message)
+    budget.message = joined(_why_stopped(problem, budget, limits), start and start.remark, budget.message)
     result = _conclude(problem, budget, start, maximise)
     return _turned(result) if maximise else result
 
@@ -241,17 +241,29 @@ def _run(
         budget.workspace.clear()  # Its walks refer to the budget, and would keep the problem alive.
 
 
-def _why_stopped(budget: Budget[Any], limits: Limits) -> str | None:
+def _why_stopped(problem: Problem[Any], budget: Budget[Any], limits: Limits) -> str | None:
     if budget.proved or budget.interrupted:
         return None
-    if budget.best is None and budget.penalty and budget.penalty.least_violation < inf:
-        budget.details["least_violation"] = nearest = float(budget.penalty.least_violation)
-        return f"found nothing feasible; the least violation was {nearest:.10g}"
+    stalled = f"stalled: stopped after {limits.stall or 0:,} evaluations without gain"
+    if budget.best is None and budget.evaluations and not budget.message:
+        return joined(_why_infeasible(problem, budget), stalled * budget.stalled)
     if budget.on_target and budget.answer and budget.answer.cost <= budget.target:
         return f"stopped at the target of {limits.target:.15g}"
-    if budget.stalled:
-        return f"stalled: stopped after {limits.stall:,} evaluations without gain"
-    return None
+    return stalled if budget.stalled else None
+
+
+def _why_infeasible(problem: Problem[Any], budget: Budget[Any]) -> str:
+    if not (penalty := budget.penalty) or penalty.least_violation == inf:
+        cause = "found nothing feasible: each solution that was tried has an infinite cost"
+        if isinstance(problem, Model):
+            return f"{cause}; try a longer run, or a feasible start"
+        return f"{cause}; give a feasible start, or a `violation` that shows searches the way"
+    budget.details["least_violation"] = nearest = float(penalty.least_violation)
+    budget.details["least_infeasible"] = plain(problem.to_data(penalty.least_infeasible))
+    return (
+        f"found nothing feasible; the least violation was {nearest:.10g}, and that solution is in "
+        "the details as `least_infeasible`; try a longer run or another method, or relax the rules"
+    )
 
 
 def joined(*remarks: str | None) -> str | None:

@@ -4,6 +4,9 @@ for each round:
     go to the best solution, and measure the typical change that a move makes
     while the temperature T falls geometrically from heat * that change:
         try a random move, and accept it with probability min(1, exp(-rise / T))
+
+Where most moves meet a huge penalty, changes have two scales. The last round then cools on the
+smaller one, and the rounds before it, which cool on the larger, are short.
 """
 
 from math import inf
@@ -20,6 +23,9 @@ from problems.interface.fields import NonNegative
 from problems.interface.rounding import SUM_ERROR
 
 PROBES, PROBING_SHARE = 60, 0.1
+LEAST_GAP, RARITY = 8.0, 1_000.0
+"""A factor between two changes that parts two scales, unless chance gives it once in so often."""
+SHORT_ROUND = 0.2
 
 
 class AnnealingParams(StepPenaltyParams):
@@ -43,7 +49,12 @@ def annealing(walk: Walk, params: AnnealingParams) -> None:
         first, begun = 0.0, 0.0
         while walk.has_budget() and (walk.progress() < end or rounds_left == 1):
             if first == 0 and walk.cost() < inf:
-                first = params.temperature or params.heat * median_change(walk, end)
+                first = params.temperature
+                if first == 0:
+                    median, small = typical_changes(walk, end)
+                    first = params.heat * (median if rounds_left > 1 else small)
+                    if small < median and rounds_left > 1:
+                        end -= (1 - SHORT_ROUND) * (end - walk.progress())
                 begun = walk.progress()
             spent = min(1.0, (walk.progress() - begun) / max(end - begun, 1e-9))
             # A sweep at one temperature is short beside the run so far.
@@ -67,8 +78,11 @@ def metropolis(walk: Walk, moves: int, temperature: float) -> None:
             walk.accept(trial)
 
 
-def median_change(walk: Walk, end: float) -> float:
-    """Of a few moves that change the cost; they take a small share of the budget up to `end`."""
+def typical_changes(walk: Walk, end: float) -> tuple[float, float]:
+    """The median of a few changes in cost; and that of the smaller scale, if there are two.
+
+    The moves take a small share of the budget up to `end`.
+    """
     changes, count, cost = walk.array(PROBES, 0.0), 0, walk.cost()
     stop = walk.progress() + PROBING_SHARE * (end - walk.progress())
     for _ in range(PROBES):
@@ -80,7 +94,11 @@ def median_change(walk: Walk, end: float) -> float:
             changes[place] = change
         if walk.progress() >= stop:
             break
-    return float(changes[count // 2]) if count else 0.01 * abs(cost) or 1e-300
+    median = float(changes[count // 2]) if count else 0.01 * abs(cost) or 1e-300
+    for below in range(count // 2, 0, -1):
+        if changes[below] > max(LEAST_GAP, RARITY ** (1 / below)) * changes[below - 1]:
+            return median, float(changes[below // 2])
+    return median, median
 
 
 class Sweep(Params):

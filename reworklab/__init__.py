@@ -32,7 +32,7 @@ from reworklab.plant import estimate, sample, simulate
 if TYPE_CHECKING:
     from experiments.check import check_problem
     from reworklab import analysis as analysis
-    from reworklab.spaces import Bits, Permutation
+    from reworklab.spaces import Bits, Integers, Permutation, Sequences, candidates, own_move
 
 __version__ = version("reworklab")
 
@@ -42,6 +42,7 @@ __all__ = [
     "Evaluation",
     "InputError",
     "InputWarning",
+    "Integers",
     "Method",
     "Params",
     "Penalty",
@@ -49,12 +50,14 @@ __all__ = [
     "Problem",
     "Result",
     "RunError",
+    "Sequences",
     "Span",
     "Stepwise",
     "Trial",
     "Tune",
     "Walk",
     "__version__",
+    "candidates",
     "check_problem",
     "estimate",
     "evaluate",
@@ -63,6 +66,7 @@ __all__ = [
     "load_results",
     "models",
     "moves",
+    "own_move",
     "plot",
     "report",
     "run_study",
@@ -78,7 +82,7 @@ __all__ = [
 
 def _load_late(name: str) -> Any:
     """What is slow to load, as pandas and numba are, waits for its first use."""
-    if name in ("Bits", "Permutation"):
+    if name in ("Bits", "Integers", "Permutation", "Sequences", "candidates", "own_move"):
         return getattr(import_module("reworklab.spaces"), name)
     if name == "check_problem":
         from experiments.check import check_problem

@@ -32,7 +32,8 @@ def delta_fault(
     true = sign * (after[0] - before[0]) if isfinite(after[0]) else inf
     margin = 1e-3 * (abs(true) or size or 1) if true < inf else 0
     for most in inf, min(true + margin, 1e300), min(true, size) - 100 * margin:
-        answer = ask(sign * most)
+        if (answer := ask(sign * most)) is None:
+            continue
         change, violation = answer if isinstance(answer, tuple) else (answer, after[1])
         change = sign * change if isfinite(change) or change != change else inf
         if fault := fault_of((change, violation), (true, after[1]), most, size, sign, agree):

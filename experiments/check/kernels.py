@@ -1,5 +1,6 @@
 """The kernels of a problem in a ready space, called one by one with bounds checks."""
 
+from collections import Counter
 from contextlib import suppress
 from copy import deepcopy
 from math import inf, isfinite, isnan
@@ -17,8 +18,9 @@ from problems.compiled.functions import Manner, as_kernel
 from problems.interface import InputError, RunError
 from problems.interface.rounding import agree
 from problems.spaces.arrays import arrays_in
-from problems.spaces.changes import apply_to
-from problems.spaces.kinds import FLIP, INSERT, REVERSE, SHIFT, Move, spelt
+from problems.spaces.candidates import MOST_CANDIDATES, new_move_list
+from problems.spaces.kernels import ARGUMENTS
+from problems.spaces.kinds import CHANGE, FLIP, INSERT, OWN, REVERSE, SHIFT, Move, spelt
 from problems.spaces.space import Space
 
 WALKS, STEPS = 6, 60
@@ -31,6 +33,7 @@ class Kernels:
         self.problem, self.watch, self.rng = problem, watch, rng
         problem._renew()
         self.landscape = problem._new_landscape(kernels := problem._compiled_kernels())
+        self.whole = kernels.whole
         self.has, self.data = kernels.functions, deepcopy(problem.data)
 
     def check(self, seconds: float) -> None:
@@ -38,7 +41,8 @@ class Kernels:
         deadline = inf
         for _ in range(WALKS):
             solution = self.problem._array(self.problem.random_solution(self.rng))
-            for part in self._as_python, self._ring, self._deltas, self._insertion, self._repair:
+            parts = self._as_python, self._ring, self._deltas, self._insertion, self._repair
+            for part in parts:
                 with suppress(UnusableError):
                     self._judged(solution)
                     part(solution.copy())
@@ -48,7 +52,8 @@ class Kernels:
 
     def _call(self, name: str, *arguments: Any, changes: int | None = None) -> Any:
         """It may change its state, and its argument number `changes`."""
-        kernel = as_kernel(self.rng.choice(self.has[name]), Manner(checked=True), for_python=True)
+        function = self.whole(name, self.rng.choice(self.has[name]))
+        kernel = as_kernel(function, Manner(checked=True), for_python=True)
         held = {n: a.copy() for n, a in enumerate(arguments) if _is_solution_like(a, name, n)}
         try:
             result = kernel(self.data, *arguments)
@@ -112,14 +117,15 @@ class Kernels:
     def _deltas(self, solution: Array) -> None:
         state, before = self._state(solution), self._judged(solution)
         for _ in range(STEPS):
-            move = self._move(solution)
-            apply_to(moved := solution.copy(), move)
+            move = self._candidate(state, solution) or self._move(solution)
+            if (moved := self._moved(state, solution, move)) is None:
+                continue
             after = self._judged(moved)
             if "delta" in self.has:
                 self._delta(state, solution, move, before, after)
-            if "update" in self.has:
+            if "update" in self.has and move.kind != OWN:
                 self._call("update", state, solution, move)
-            elif "delta" in self.has:
+            elif self.has.keys() & {"delta", "candidates"}:
                 state = self._state(moved)
             solution, before = moved, after
 
@@ -143,19 +149,53 @@ class Kernels:
             self.watch.note(name, "state", f"leaves a state that makes `delta` wrong, {where}", fix)
         raise UnusableError
 
+    def _moved(self, state: Any, solution: Array, move: Move) -> Array | None:
+        if move.kind != OWN:
+            return self.landscape.moved(solution, move)
+        self._call("own_move", state, moved := solution.copy(), move, changes=1)
+        self._require_solution("own_move", moved, "only rearrange or change what it holds")
+        return moved
+
+    def _require_solution(self, name: str, solution: Array, fix: str) -> None:
+        if not self.problem._lies_in_space(solution):
+            fault = f"leaves {brief(solution.tolist())}, which is no solution"
+            self.watch.note(name, "solution", fault, fix)
+            raise UnusableError
+
+    def _candidate(self, state: Any, solution: Array) -> Move | None:
+        """Every other time, one of the problem's candidates."""
+        if "candidates" not in self.has or self.rng.random() < 0.5:
+            return None
+        self._call("candidates", state, solution, moves := new_move_list(MOST_CANDIDATES))
+        listed = [Move(*row) for row in moves.rows[: moves.length[0]].tolist()]
+        for move in self.rng.sample(listed, min(len(listed), MOST_PLACES)):
+            if not (move.kind in self.problem._move_kinds() or self.landscape.is_own(move)):
+                fault, fix = f"lists a move of the kind {move.kind}", "list only those in `moves`"
+            elif self._moved(state, solution, move) is None:
+                fault = f"lists {spelt(move)}, which is no move on {brief(solution.tolist())}"
+                fix = "list only moves that change the solution, with their places in order"
+            else:
+                continue
+            self.watch.note("candidates", "place", fault, fix)
+            raise UnusableError
+        return self.rng.choice(listed) if listed else None
+
     def _move(self, solution: Array) -> Move:
         """Mistakes hide at the ends, and where places lie side by side."""
         size, rng, kind = len(solution), self.rng, self.rng.choice(self.problem._move_kinds())
-        self.landscape.current[:] = solution
         for _ in range(100):
             ends, first = size + (kind == SHIFT), rng.randrange(size)
             places = 0, ends - 1, first, (first + 1) % ends, *(rng.randrange(ends) for _ in "123")
             i, j, k = rng.sample(places, 3)
             if kind == SHIFT:
                 i, j, k = sorted((i, j, k))
+            elif kind == CHANGE:
+                values = self.landscape.listed_count(kind, i)
+                j = rng.choice((0, values - 1, rng.randrange(values)))
             else:
                 i, j = (i, i) if kind == FLIP else (i, j) if kind == INSERT else sorted((i, j))
-            if self.landscape.is_proper(move := Move(kind, i, j, k * (kind == SHIFT))):
+            move = Move(kind, i, j, k * (kind == SHIFT))
+            if self.landscape.moved(solution, move) is not None:
                 return move
         return self.landscape.no_move()
 
@@ -189,24 +229,22 @@ class Kernels:
         return None
 
     def _repair(self, solution: Array) -> None:
-        size, count = len(solution), self.rng.randint(1, min(len(solution), 6))
+        size, count = self.problem.size, self.rng.randint(1, min(self.problem.size, 6))
         removed = np.array(self.rng.sample(range(size), count), np.int64)
         if "destroy" in self.has:
             removed = self._call("destroy", solution, count).astype(np.int64)
-            if len(set(removed.tolist()) & set(range(size))) < len(removed):
+            if Counter(removed.tolist()) - self.problem._parts():
                 fix = f"return distinct elements from 0 to {size - 1}"
                 self.watch.note("destroy", "place", f"returns {brief(removed.tolist())}", fix)
                 return
         if "repair" in self.has:
             solution = self.problem._taken_out(solution, removed)
             self._call("repair", solution, removed, changes=0)
-            if not self.problem._lies_in_space(solution):
-                fault = f"leaves {brief(solution.tolist())}, which is no solution"
-                self.watch.note("repair", "solution", fault, "put each removed element back once")
+            self._require_solution("repair", solution, "put each removed element back once")
 
 
 def _is_solution_like(argument: Any, name: str, number: int) -> bool:
-    is_state = number == 0 and name in ("delta", "update", "best_insertion")
+    is_state = number == 0 and ARGUMENTS[name].startswith("data, state")
     return isinstance(argument, np.ndarray) and not is_state
 
 

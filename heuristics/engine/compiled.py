@@ -82,6 +82,8 @@ class CompiledWalk(Walk, Struct):
     _gains: Array
     """The new best costs since Python's last turn."""
     _gained: int
+    _nearer_at: int
+    """The evaluation at which the least violation fell, if that was since Python's last turn."""
     _evaluations: int
     _limit: int
     _poll_at: int
@@ -146,6 +148,9 @@ class CompiledWalk(Walk, Struct):
             self._limit, self._poll_at, self._is_spent = self._evaluations, 0, True
         elif self._gained == GAINS:
             self._poll()
+
+    def _report_violation(self) -> None:
+        self._nearer_at = self._evaluations
 
     def _best_by_scan(self, below: float, kind: int, first: bool) -> Trial:
         if first or kind != ANY_KIND or (self._tabu.tenure and self._tabu.of_attributes):
@@ -218,6 +223,10 @@ class CompiledWalk(Walk, Struct):
 
     @in_python
     def _collect(self) -> None:
+        if self._nearer_at and self._least_violation:
+            solution = self._landscape.copy_of(BEST)
+            self._budget.record_violation(solution, self._least_violation, self._nearer_at)
+        self._nearer_at = 0
         if self._gained:
             gains, self._gained = self._gains[: self._gained].tolist(), 0
             self._budget.record_gains(self._landscape.copy_of(BEST), gains, self._polled[1])

@@ -12,6 +12,8 @@ from problems.interface.penalty import RANGE, PenaltyWeight
 def equip(walk: Walk, landscape: Landscape, tabu: TabuList) -> None:
     walk._landscape, walk._tabu, walk._number = landscape, tabu, 0
     walk._descend, walk._best_listed = DESCENTS[landscape.descent()], Walk._best_in_rows
+    if landscape.has_candidates:
+        walk._best_listed = Walk._best_candidate
 
 
 def begin(walk: Walk, start: Judged, record: float, penalty: PenaltyWeight | None) -> None:
@@ -19,7 +21,8 @@ def begin(walk: Walk, start: Judged, record: float, penalty: PenaltyWeight | Non
     walk._stand_at(*start)
     walk._kept_objective, walk._kept_violation = start
     walk._record, walk._best_objective = record, inf if start[1] else start[0]
-    walk._least_violation, walk._refusals, walk._tabu.tenure = inf, 0, 0
+    walk._least_violation = penalty.least_violation if penalty and record == inf else 0.0
+    walk._refusals = walk._tabu.tenure = 0
     weights = walk._landscape.weights()
     if penalty:
         weights = penalty.weight, penalty.first / RANGE, penalty.first * RANGE
@@ -30,4 +33,3 @@ def begin(walk: Walk, start: Judged, record: float, penalty: PenaltyWeight | Non
 def end(walk: Walk, penalty: PenaltyWeight | None) -> None:
     if penalty:
         penalty.weight = walk._weight
-        penalty.least_violation = min(penalty.least_violation, walk._least_violation)

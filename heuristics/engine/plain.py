@@ -103,7 +103,7 @@ class Neighbours(Landscape):
     def repair_operators(self) -> int:  # type: ignore[override]
         return len(operators(self.problem, "repair"))
 
-    def rebuild(self, count: int, destroy: int, repair: int) -> int:
+    def rebuild(self, count: int, destroy: int, repair: int, weight: float) -> int:
         rest = operators(self.problem, "destroy")[destroy](self._current, count, self.rng)
         self._current = operators(self.problem, "repair")[repair](rest, self.rng)
         return 0

@@ -70,6 +70,7 @@ class PythonWalk(Walk):
         if budget.best and budget.best_cost < self._record:
             landscape.save_as_best(landscape.move_to(budget.best.solution))
             self._record = self._best_objective = budget.best_cost
+            self._least_violation = 0.0
         return found
 
     def _can_spend(self) -> bool:
@@ -84,6 +85,10 @@ class PythonWalk(Walk):
     def _report_best(self) -> None:
         gain = self._budget.evaluations, self._record
         self._budget.record_gains(self._landscape.copy_of(BEST), [gain], 0.0)
+
+    def _report_violation(self) -> None:
+        solution = self._landscape.copy_of(BEST)
+        self._budget.record_violation(solution, self._least_violation, self._budget.evaluations)
 
 
 def _judged(scored: Any) -> tuple[float, float]:

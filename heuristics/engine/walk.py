@@ -66,6 +66,7 @@ class Walk:
     _least_weight: float
     _greatest_weight: float
     _least_violation: float
+    """While nothing feasible is known, the slot BEST has the solution with this one. Later it is 0."""
     _adapted_at: int
     _number: int
     """It rises whenever the current solution changes."""
@@ -131,8 +132,11 @@ class Walk:
         return kinds
 
     def random_move(self, kind: int = ANY_KIND) -> Any:
-        """A move from the current solution: of one kind, or of any that the problem offers."""
-        return self._landscape.random_move(kind)
+        """A move of one kind; or else one of the problem's candidates, or any that it offers."""
+        landscape = self._landscape
+        if landscape.has_candidates and kind == ANY_KIND and landscape.candidate_count():
+            return landscape.candidate(self.random_below(landscape.candidate_count()))
+        return landscape.random_move(kind)
 
     def try_move(self, move: Any, most: float = inf) -> Trial:
         """Cost a move without making it: one evaluation. A cost above `most` need not be exact."""
@@ -154,22 +158,14 @@ class Walk:
     ) -> Trial:
         """The cheapest move that costs less than `below` and is not tabu, or the `first` such.
 
-        It tries `sample` random moves, or if that is 0 all that the problem lists.
+        It tries `sample` random moves. If that is 0, it tries the problem's candidates, or else all
+        its moves.
         """
         if sample == 0:
             if not self._landscape.lists_moves:
                 raise InputError('this problem lists no neighbourhood: use neighbourhood = "wide"')
             return self._best_listed(self, below, kind, first)
-        best = self._no_trial(self._landscape.no_move())
-        for _ in range(sample):
-            if not self._spend(1):
-                break
-            trial = self._trial(self._landscape.random_move(kind), below)
-            if trial.cost < below and not self.is_tabu(trial):
-                best, below = trial, trial.cost
-                if first:
-                    break
-        return best
+        return self._best_of_sample(below, sample, kind, first)
 
     # Longer ways.
 
@@ -201,7 +197,7 @@ class Walk:
             raise RunError("walk.rebuild: the problem has no operator of that number")
         if not self._spend(1):
             return
-        counts = self._spend(landscape.rebuild(count, destroy, repair))
+        counts = self._spend(landscape.rebuild(count, destroy, repair, self._weight))
         self._arrive(landscape.evaluate(), counts)
         row = 0
         while landscape.repair_count(row) >= 0 and self._can_spend():
@@ -303,6 +299,9 @@ class Walk:
     def _report_best(self) -> None:
         raise NotImplementedError
 
+    def _report_violation(self) -> None:
+        raise NotImplementedError
+
     # What they share.
 
     def _refuse(self) -> bool:
@@ -356,13 +355,17 @@ class Walk:
         if not violation >= 0:
             raise RunError("the violation of a solution is NaN or negative; it should be 0 or more")
         if violation > 0:
-            self._least_violation = min(self._least_violation, violation)
+            if violation < self._least_violation:
+                self._landscape.save_as_best(move)
+                self._least_violation = violation
+                self._report_violation()
         elif self._landscape.true_objective(objective) < self._record:
             self._landscape.save_as_best(move)
             self._record, self._best_objective = (
                 self._landscape.true_objective(objective),
                 objective,
             )
+            self._least_violation = 0.0
             self._report_best()
         return objective, violation
 
@@ -401,3 +404,42 @@ class Walk:
             if kind != ANY_KIND:
                 break
         return best
+
+    def _best_of_sample(self, below: float, sample: int, kind: int, first: bool) -> Trial:
+        best = self._no_trial(self._landscape.no_move())
+        for _ in range(sample):
+            if not self._spend(1):
+                break
+            trial = self._trial(self.random_move(kind), below)
+            if trial.cost < below and not self.is_tabu(trial):
+                best, below = trial, trial.cost
+                if first:
+                    break
+        return best
+
+    @no_inline
+    def _best_candidate(self, below: float, kind: int, first: bool) -> Trial:
+        """Chance decides among equal ones, and among all if each is tabu."""
+        landscape = self._landscape
+        best, ties, count = self._no_trial(landscape.no_move()), 0, landscape.candidate_count()
+        for index in range(count):
+            move = landscape.candidate(index)
+            if landscape.is_candidate(move) and (kind == ANY_KIND or kind == move.kind):
+                if not self._spend(1):
+                    break
+                trial = self._trial(move, below)
+                if trial.cost <= below and (ties or trial.cost < below) and not self.is_tabu(trial):
+                    ties = 1 if trial.cost < below else ties + 1
+                    if ties == 1 or landscape.random() * ties < 1:
+                        best, below = trial, trial.cost
+                    if first:
+                        break
+        if ties or (count and below < inf):
+            return best
+        return self._best_anyhow(below, count, kind)
+
+    @no_inline
+    def _best_anyhow(self, below: float, candidates: int, kind: int) -> Trial:
+        if candidates:
+            return self.try_move(self.random_move(kind))
+        return self._best_of_sample(below, self._landscape.length, kind, False)

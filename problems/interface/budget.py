@@ -215,8 +215,14 @@ class Budget(Generic[S]):
         if not violation > 0:
             raise RunError(f"the violation of a solution is {violation}; it should be 0 or more")
         self.evaluations += evaluations
-        self.penalty.least_violation = min(self.penalty.least_violation, violation)
+        self.record_violation(solution, violation, self.evaluations)
         return self.penalty.scored(solution, objective, violation)
+
+    def record_violation(self, solution: S, violation: float, evaluations: int) -> None:
+        """Until a solution is feasible, one that comes nearer to that is a gain."""
+        if self.penalty and violation < self.penalty.least_violation and self._record_cost == inf:
+            self.penalty.least_violation, self._stalls_at = violation, evaluations + self.stall
+            self.penalty.least_infeasible = _copied(solution)
 
     def _record(self, solution: S, cost: float, evaluations: int) -> Scored[S]:
         self.evaluations += evaluations

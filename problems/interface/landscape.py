@@ -63,6 +63,8 @@ class Landscape:
 
     constrained: Fixed[bool] = False
     """Solutions may have a violation."""
+    has_candidates: Fixed[bool] = False
+    """The problem lists the moves that are worth trying."""
     length: int
     """Of the current solution, where that is an array."""
     patience: int
@@ -123,6 +125,16 @@ class Landscape:
 
     def random_move(self, kind: int) -> Any:
         raise NotImplementedError
+
+    def candidate_count(self) -> int:
+        return 0
+
+    def candidate(self, index: int) -> Any:
+        return self.no_move()
+
+    def is_candidate(self, move: Any) -> bool:
+        """A problem may list a move that changes nothing, or has no meaning."""
+        return False
 
     def kick_move(self) -> Any:
         """A random move that a descent does not easily undo."""
@@ -190,8 +202,11 @@ class Landscape:
 
     # Destroy and repair.
 
-    def rebuild(self, count: int, destroy: int, repair: int) -> int:
-        """Take about `count` parts out and put them back; give the further evaluations used."""
+    def rebuild(self, count: int, destroy: int, repair: int, weight: float) -> int:
+        """Take about `count` parts out and put them back; give the further evaluations used.
+
+        `weight` is what a unit of violation costs.
+        """
         raise NotImplementedError
 
     def repair_count(self, row: int) -> int:

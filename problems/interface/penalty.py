@@ -25,6 +25,8 @@ class PenaltyWeight:
         self.adaptive = False
         """Until a method adapts the weight, `scored` takes the greatest, to favour feasibility."""
         self.least_violation = inf
+        self.least_infeasible: Any = None
+        """The solution that has it. Both are kept until a feasible one is found."""
 
     @cached_property
     def first(self) -> float:

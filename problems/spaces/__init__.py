@@ -1,1 +1,1 @@
-"""Permutations, bit strings and vectors, with their moves."""
+"""The spaces in which a problem is one compiled function, and ready moves for plain Python."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from numbers import Number
+from reprlib import repr as brief
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,19 @@ def map_numbers(convert: Callable[[Array], Array], data: Any) -> Any:
     if isinstance(data, np.ndarray | np.number) and data.dtype.kind in "iuf":
         return convert(np.asarray(data))[()]
     return data
+
+
+def is_whole(value: Any) -> bool:
+    return isinstance(value, int | np.integer | np.bool_) and abs(int(value)) < 2**62
+
+
+def counts(given: Any, size: int, name: str, owner: str) -> Array:
+    """A whole number from 1 for each of `size` things, of which one may stand for all."""
+    array = whole_numbers(given)
+    if array.shape not in ((), (size,)) or not (array >= 1).all():
+        fault = f"should be a whole number from 1, or {size:,} of them, not {brief(given)}"
+        raise InputError(f"{owner}: {name} {fault}")
+    return np.broadcast_to(array, size).copy()
 
 
 def whole_numbers(given: Any) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from problems.compiled import Array, below, inner_kernel, kernel, stream, uniform
 from problems.compiled.arrays import copy
 from problems.interface import RunError
-from problems.interface.landscape import ANY_KIND, PAST_THE_END, Forbidden
+from problems.interface.landscape import PAST_THE_END, Forbidden
 from problems.spaces.changes import apply, shuffle
 from problems.spaces.kernels import Kernels
 from problems.spaces.kinds import FLIP, SWAP, Move
@@ -47,6 +47,9 @@ class Bits(Space):
     def _some_solution(self) -> Array:
         return np.arange(self.size, dtype=np.int64) % 2
 
+    def _plain_solutions(self) -> list[Array]:
+        return [np.zeros(self.size, np.int64), np.ones(self.size, np.int64)]
+
     def _taken_out(self, solution: Array, removed: Array) -> Array:
         return np.where(np.isin(np.arange(self.size), removed), 0, solution)
 
@@ -69,11 +72,8 @@ class BitStrings(InPlace):
         self.turns = np.empty(2 * space.size, np.int64)
 
     def random_move(self, kind: int) -> Move:
-        if kind == ANY_KIND != self.only_kind:
-            kind = self.only_kind
-        elif kind == ANY_KIND:
-            kind = self.offered[below(self.draws, len(self.offered))]
-        elif kind != FLIP and kind != SWAP:
+        kind = self.drawn_kind(kind)
+        if kind != FLIP and kind != SWAP:
             raise RunError("walk.random_move: the kinds of move on bits are FLIP and SWAP")
         return bit_move(kind, self.current, self.draws)
 

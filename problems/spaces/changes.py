@@ -1,7 +1,7 @@
 """Making moves in place, and taking them back."""
 
 from problems.compiled import Array, below, inner_kernel, kernel
-from problems.spaces.kinds import FLIP, INSERT, REVERSE, SHIFT, SWAP, Move
+from problems.spaces.kinds import CHANGE, FLIP, INSERT, REVERSE, SHIFT, SWAP, Move
 
 
 @kernel
@@ -17,6 +17,8 @@ def apply(solution: Array, move: Move) -> None:
         solution[i], solution[j] = solution[j], solution[i]
     elif kind == FLIP:
         solution[i] ^= 1
+    elif kind == CHANGE:
+        solution[i] = j
     elif kind == INSERT:
         carry(solution, i, j)
     elif kind == REVERSE:
@@ -28,9 +30,12 @@ def apply(solution: Array, move: Move) -> None:
 
 
 @inner_kernel
-def inverse(move: Move) -> Move:
+def inverse(move: Move, solution: Array) -> Move:
+    """The move that takes this one back. `solution` is as it is before both."""
     kind, i, j, k = move
-    if kind == INSERT:
+    if kind == CHANGE:
+        j = solution[i]
+    elif kind == INSERT:
         i, j = j, i
     elif kind == SHIFT:
         j = i + k - j

@@ -1,9 +1,9 @@
 """The kernels of a user's class: checked, compiled, and in the one form that a landscape calls."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from math import inf, isnan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -21,6 +21,7 @@ from problems.interface.landscape import allocating
 from problems.interface.method import signature_of
 from problems.interface.rounding import agree, agree_roughly
 from problems.spaces.arrays import arrays_in
+from problems.spaces.candidates import MARKED, marked_in, new_move_list
 from problems.spaces.kinds import Move
 from problems.spaces.recheck import confirm
 
@@ -33,6 +34,8 @@ ARGUMENTS = {
     "best_insertion": "data, state, order, element",
     "destroy": "data, solution, count",
     "repair": "data, solution, removed",
+    "candidates": "data, state, solution, moves",
+    "own_move": "data, state, solution, move",
 }
 OPERATORS = "destroy", "repair"
 """A class may have a tuple of each of these."""
@@ -41,32 +44,57 @@ CANCELLING = 1e-5
 """Where terms cancel, rounding goes by this share of the largest float in the data."""
 LEAN = Manner(allocates=False)
 
+Answer = tuple[bool, float, float]
+"""Whether a delta knows the move; then the change in the objective, and the new violation."""
 Functions = dict[str, tuple[Any, ...]]
 VERSIONS: dict[str, "Kernels"] = {}
+
+
+class Form(NamedTuple):
+    """How a space takes the kernels."""
+
+    unused: Collection[str] = ()
+    arguments: Mapping[str, str] = ARGUMENTS
+    wholes: Mapping[str, Callable[[Any], Any]] = {}
+    """Where a kernel costs a part, what makes a function of a whole solution of it."""
 
 
 class Kernels:
     """One version of them, for one type of data. Where a kernel is missing, one stands in."""
 
-    def __init__(self, owner: str, functions: Functions, data: Any, version: str) -> None:
-        self.owner, self.functions, self.version = owner, functions, version
+    def __init__(
+        self, owner: str, functions: Functions, data: Any, version: str, form: Form
+    ) -> None:
+        self.owner, self.functions, self.version, self._form = owner, functions, version, form
         self._own = {k: [as_kernel(each, LEAN) for each in v] for k, v in functions.items()}
         first_time(owner, version, lambda: self._require_compilable(numba.typeof(data)))
         self._plain = {
-            name: uncompiled(functions[name][0]) for name in COSTING if name in functions
+            name: self.whole(name, uncompiled(functions[name][0]))
+            for name in COSTING
+            if name in functions
         }
         self._is_single = "float32" in content_of((functions,)).names or any(
             array.dtype.kind == "f" and array.itemsize < 8 for array in arrays_in(data)
         )
         own = {name: kernels[0] for name, kernels in self._own.items()}
-        objective, violation = own["objective"], own.get("violation", _no_violation)
+        self.objective, self.violation = own["objective"], own.get("violation", _no_violation)
+        objective = self.whole("objective", self.objective)
+        violation = self.whole("violation", self.violation) if "violation" in own else _no_violation
         state, delta = own.get("state", _no_state), own.get("delta", _no_delta)
 
         def judge(data: Any, solution: Array) -> tuple[float, float]:
             return float(objective(data, solution)), float(violation(data, solution))
 
-        def paired(data: Any, held: Any, solution: Array, move: Move, most: float) -> Any:
-            return delta(data, held, solution, move, most), 0.0
+        def alone(data: Any, held: Any, solution: Array, move: Move, most: float) -> Answer:
+            change = delta(data, held, solution, move, most)
+            return (False, 0.0, 0.0) if change is None else (True, change + 0.0, 0.0)
+
+        def paired(data: Any, held: Any, solution: Array, move: Move, most: float) -> Answer:
+            found = delta(data, held, solution, move, most)
+            if found is None:
+                return False, 0.0, 0.0
+            change, violation = found
+            return True, float(change), float(violation)
 
         @allocating
         def renew(data: Any, held: Any, solution: Array) -> None:
@@ -75,10 +103,12 @@ class Kernels:
         def new_state(data: Any, solution: Array) -> Any:
             return state(data, solution)
 
-        self.renews = "state" in own and bool(own.keys() & {"delta", "update"})
+        self.renews = "state" in own and bool(own.keys() & {"delta", "update", *MARKED})
         self.judge, self.judge_in_python = judge, as_kernel(judge, LEAN, for_python=True)
         self.new_state = as_kernel(new_state, Manner(), True) if "state" in own else _no_state
-        self.delta = delta if own.keys() >= {"delta", "violation"} else paired
+        self.delta = paired if own.keys() >= {"delta", "violation"} else alone
+        self.candidates = own.get("candidates", _no_update)
+        self.own_move = own.get("own_move", _no_update)
         self.update, self.renew = (
             own.get("update", _no_update),
             renew if self.renews else _no_renewal,
@@ -89,6 +119,10 @@ class Kernels:
 
     def count(self, name: str) -> int:
         return len(self.functions.get(name, ()))
+
+    def whole(self, name: str, function: Any) -> Any:
+        """The kernel as a function of a whole solution."""
+        return self._form.wholes[name](function) if name in self._form.wholes else function
 
     def confirm(self, data: Any, solution: Array) -> tuple[float, float]:
         """The objective and the violation, if plain Python bears out the machine code."""
@@ -110,11 +144,12 @@ class Kernels:
 
     def _require_compilable(self, data: Any) -> None:
         """Compile each kernel by itself, where its fault is plain to see. None is run."""
-        given = dict.fromkeys(["solution", "order", "removed"], types.int64[::1])
-        given |= dict.fromkeys(["state", "element", "count"], types.int64)
+        given = dict.fromkeys(["solution", "order", "removed", "items"], types.int64[::1])
+        given |= dict.fromkeys(["state", "element", "count", "index"], types.int64)
         given |= {"data": data, "move": numba.typeof(Move(0, 0, 0, 0)), "most": types.float64}
+        given["moves"] = numba.typeof(new_move_list(0))
         for name, kernels in self._own.items():
-            arguments = tuple(given[argument] for argument in ARGUMENTS[name].split(", "))
+            arguments = tuple(given[each] for each in self._form.arguments[name].split(", "))
             for function, kernel in zip(self.functions[name], kernels, strict=True):
                 with explaining(f"{self.owner}.{name}", function):
                     _, _, folded, _ = kernel.get_call_template(arguments, {})
@@ -125,6 +160,8 @@ class Kernels:
 
     def _wanted_instead(self, name: str, result: Any) -> str | None:
         number = types.Integer | types.Float | types.Boolean
+        if name == "delta" and isinstance(result, types.Optional):
+            result = result.type
         parts = list(result) if isinstance(result, types.BaseTuple) else [result]
         pair = [isinstance(part, number) for part in parts] == [True, True]
         if name == "state":
@@ -137,40 +174,45 @@ class Kernels:
         elif name == "destroy":
             holds = isinstance(getattr(result, "dtype", None), types.Integer)
             holds, form = holds and getattr(result, "ndim", 0) == 1, "an array of elements"
-        elif name in ("update", "repair"):
+        elif name in ("update", "repair", *MARKED):
             holds, form = result == types.none, "nothing, and make its changes in place"
         else:
             holds, form = isinstance(getattr(result, "type", result), number), "one number"
         return None if holds else form
 
 
-def kernels_of(kind: type, data: Any, unused: Collection[str]) -> Kernels:
+def kernels_of(kind: type, data: Any, form: Form) -> Kernels:
     """The class's kernels as they are now."""
-    functions = functions_of(kind, unused)
-    version = content_of((functions, form_of(data))).digest
+    functions = functions_of(kind, form)
+    version = content_of((functions, form_of(data), *form.wholes.values())).digest
     if version not in VERSIONS:
-        VERSIONS[version] = Kernels(kind.__name__, functions, data, version)
+        VERSIONS[version] = Kernels(kind.__name__, functions, data, version, form)
     return VERSIONS[version]
 
 
-def functions_of(kind: type, unused: Collection[str]) -> Functions:
+def kernel_of(kind: type, name: str) -> Any:
+    return marked_in(kind, name) if name in MARKED else getattr(kind, name, None)
+
+
+def functions_of(kind: type, form: Form) -> Functions:
     functions = {}
-    for name in ARGUMENTS:
-        if (given := getattr(kind, name, None)) is not None and name not in unused:
+    for name, arguments in form.arguments.items():
+        given = kernel_of(kind, name)
+        if given is not None and name not in form.unused:
             several = given if isinstance(given, tuple) and name in OPERATORS and given else [given]
-            functions[name] = tuple(_checked(kind, name, each) for each in several)
+            functions[name] = tuple(_checked(kind, name, arguments, each) for each in several)
     if "update" in functions and "state" not in functions:
         raise InputError(f"{kind.__name__}: `update` needs a `state` to keep up to date")
     return functions
 
 
-def _checked(kind: type, name: str, given: Any) -> Any:
+def _checked(kind: type, name: str, arguments: str, given: Any) -> Any:
     try:
-        taken = signature_of(python_function(given)).bind(*ARGUMENTS[name].split(", ")).arguments
+        taken = signature_of(python_function(given)).bind(*arguments.split(", ")).arguments
     except (TypeError, ValueError):
         taken = {"self": None}
     if "self" in taken:
-        form = f"@staticmethod def {name}({ARGUMENTS[name]})"
+        form = f"@staticmethod def {name}({arguments})"
         raise InputError(f"{kind.__name__}.{name}: is compiled, so it should be `{form}`")
     return given
 
@@ -215,7 +257,7 @@ def _repairing(repair: Any) -> Operator:
     return repairing
 
 
-def _no_violation(data: Any, solution: Array) -> float:
+def _no_violation(data: Any, solution: Array, index: int = 0) -> float:
     return 0.0
 
 
@@ -227,7 +269,7 @@ def _no_delta(data: Any, state: Any, solution: Array, move: Move, most: float) -
     return inf
 
 
-def _no_update(data: Any, state: Any, solution: Array, move: Move) -> None:
+def _no_update(data: Any, state: Any, solution: Array, move: Any) -> None:
     pass
 
 

@@ -1,19 +1,22 @@
-"""A move on a permutation or a bit string, as a few integers."""
+"""A move in a space, as a few integers."""
 
 from typing import NamedTuple
 
-SWAP, INSERT, REVERSE, SHIFT, FLIP = range(5)
-NAMES = "SWAP", "INSERT", "REVERSE", "SHIFT", "FLIP"
+SWAP, INSERT, REVERSE, SHIFT, FLIP, CHANGE, TAILS, OWN = range(8)
+NAMES = "SWAP", "INSERT", "REVERSE", "SHIFT", "FLIP", "CHANGE", "TAILS", "OWN"
 
 
 class Move(NamedTuple):
     """`i`, `j` and `k` are places in the solution as it is before the move.
 
-    - SWAP: the elements at i < j change places. Of bits, they differ.
+    - SWAP: the elements at i < j change places. Of bits and integers, they differ.
     - INSERT: the element at i goes to j, and those between close up.
     - REVERSE: the stretch from i to j > i, both included, is turned round.
     - SHIFT: the stretches [i:j] and [j:k] change places; i < j < k.
     - FLIP: the bit at i is inverted; j is i.
+    - CHANGE: the place i gets the value j, in place of another.
+    - TAILS: two lists exchange their rests, which begin at i < j.
+    - OWN: a candidate that the problem makes by itself, at the places i and j; k is any number.
     """
 
     kind: int

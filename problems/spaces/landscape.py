@@ -16,9 +16,10 @@ from problems.interface.deltas import FIRST_GAP, delta_fault, next_gap, refuse_d
 from problems.interface.landscape import ANY_KIND, Fixed, Judged, in_python, no_inline
 from problems.interface.problem import is_ours
 from problems.interface.rounding import WRONG, require_near
-from problems.spaces.changes import apply, inverse
-from problems.spaces.kernels import Kernels, Operator
-from problems.spaces.kinds import SWAP, Move, spelt
+from problems.spaces.candidates import MOST_CANDIDATES, MoveList, new_move_list
+from problems.spaces.changes import apply, apply_to, inverse
+from problems.spaces.kernels import Answer, Kernels, Operator
+from problems.spaces.kinds import OWN, SWAP, Move, spelt
 
 
 class InPlace(ArrayLandscape):
@@ -32,6 +33,8 @@ class InPlace(ArrayLandscape):
     removed: Array
     """The elements that the last destroy took out."""
     removed_count: int
+    weight: float
+    """Of a violation, during a repair."""
     offered: Array
     """The kinds of move that the problem offers."""
     only_kind: Fixed[int]
@@ -44,9 +47,15 @@ class InPlace(ArrayLandscape):
     sign: float
     """-1 if the objective is maximised."""
     judge: Callable[[Any, Array], Judged]
-    delta: Callable[[Any, Any, Array, Move, float], Judged]
+    delta: Callable[[Any, Any, Array, Move, float], Answer]
     update: Callable[[Any, Any, Array, Move], None]
     renew: Callable[[Any, Any, Array], None]
+    own_candidates: Callable[[Any, Any, Array, MoveList], None]
+    own_move: Callable[[Any, Any, Array, Move], None]
+    has_own_move: Fixed[bool]
+    listed: MoveList
+    is_listed: bool
+    """The candidates are those of the current solution."""
     own_destroy: Operator
     own_repair: Operator
     has_destroy: Fixed[bool]
@@ -63,19 +72,22 @@ class InPlace(ArrayLandscape):
     """Its move, its answer, the objective before, the recount after, and `most`."""
 
     def __init__(self, space: Any, kernels: Kernels) -> None:
-        super().__init__(space, space.size, np.int64)
+        super().__init__(space, space._length, np.int64)
         self.rows[CURRENT], self._kernels = space._some_solution(), kernels
         self.current, self.shown = self.rows[CURRENT], self.rows[CURRENT]
         self.shown.flags.writeable = False
-        self.scratch, self.removed = np.empty((2, space.size), np.int64)
+        self.scratch, self.removed = np.empty((2, self.length), np.int64)
         self.offered = np.array(kinds := space._move_kinds(), np.int64)
         self.only_kind = kinds[0] if len(kinds) == 1 else ANY_KIND
         self.constrained = kernels.count("violation") > 0
-        mask = sum(1 << kind for kind in kinds)
+        self.own_move, self.has_own_move = kernels.own_move, space._offers("own_move")
+        mask = sum(1 << kind for kind in kinds) | self.has_own_move << OWN
         self.with_delta, self.with_update = (mask * kernels.count(n) for n in ("delta", "update"))
         self.data, self.state, self.variant = space.data, 0, kernels.version
         self.judge, self.delta = kernels.judge, kernels.delta
         self.update, self.renew = kernels.update, kernels.renew
+        self.own_candidates, self.has_candidates = kernels.candidates, space._offers("candidates")
+        self.listed = new_move_list(MOST_CANDIDATES * self.has_candidates)
         self.own_destroy, self.own_repair = kernels.destroy, kernels.repair
         self.has_destroy, self.has_repair = (
             kernels.count("destroy") > 0,
@@ -87,14 +99,27 @@ class InPlace(ArrayLandscape):
         self.recounts = kernels.count("delta") + kernels.count("best_insertion") > 0
         self.until_audit = self._gap = FIRST_GAP
         self.audited = np.empty(10)
-        self.patience = max(1, min(space._listed_move_count(), 50 * space.size))
+        self.patience = max(1, min(space._listed_move_count(), 50 * self.length))
 
     @in_python
     def go_to(self, start: Scored[Any], rng: Random) -> Judged:
-        judged = super().go_to(start, rng)
+        judged, self.is_listed = super().go_to(start, rng), False
         if self._kernels.renews:
             self.state = self._kernels.new_state(self.data, self.current)
         return judged
+
+    @in_python
+    def copy_of(self, slot: int | None) -> Any:
+        return self.problem._solution(super().copy_of(slot))
+
+    @in_python
+    def moved(self, solution: Array, move: Move) -> Array | None:
+        """Where a move leads from any solution, if it changes that."""
+        self.current[:] = solution
+        if not self.is_proper(move):
+            return None
+        apply_to(child := solution.copy(), move)
+        return child
 
     @in_python
     def refuse_drift(self) -> None:
@@ -116,6 +141,33 @@ class InPlace(ArrayLandscape):
 
     def kinds(self) -> Array:
         return self.offered
+
+    def drawn_kind(self, kind: int) -> int:
+        """Any that the problem offers, unless one is asked for."""
+        if kind == ANY_KIND != self.only_kind:
+            return self.only_kind
+        return int(self.offered[below(self.draws, len(self.offered))]) if kind == ANY_KIND else kind
+
+    def candidate_count(self) -> int:
+        if not self.is_listed:
+            self.list_candidates()
+        return int(self.listed.length[0])
+
+    @no_inline
+    def list_candidates(self) -> None:
+        self.listed.length[0], self.is_listed = 0, True
+        self.own_candidates(self.data, self.state, self.current, self.listed)
+
+    def candidate(self, index: int) -> Move:
+        row = self.listed.rows[np.uint64(index)]
+        return Move(row[0] + 0, row[1] + 0, row[2] + 0, row[3] + 0)  # The sums have 64 bits.
+
+    def is_own(self, move: Move) -> bool:
+        size = len(self.current)
+        return self.has_own_move and move.kind == OWN and 0 <= move.i < size and 0 <= move.j < size
+
+    def is_candidate(self, move: Move) -> bool:
+        return self.is_own(move) or (move.kind != OWN and self.is_proper(move))
 
     def no_move(self) -> Move:
         return Move(SWAP, 0, 0, 0)
@@ -140,19 +192,21 @@ class InPlace(ArrayLandscape):
     @no_inline
     def renew_state(self) -> None:
         self.renew(self.data, self.state, self.current)
+        self.is_listed = False
 
     def exact_up_to(self, most: float, record: float) -> float:
         """A delta that stops early must not pass for a new best."""
         return max(most, record) if self.with_delta else inf
 
     def evaluate_move(self, move: Move, objective: float, most: float) -> Judged:
-        if self.with_delta >> move.kind & 1 and objective < inf and self.is_proper(move):
+        if self.with_delta >> move.kind & 1 and objective < inf and self.is_candidate(move):
             limit = self.sign * (most - objective)
-            change, violation = self.delta(self.data, self.state, self.current, move, limit)
-            self.until_audit -= 1
-            if self.until_audit == 0:
-                self.audit(move, self.as_cost(change), violation, most - objective)
-            return objective + self.as_cost(change), float(violation)
+            knows, change, violation = self.delta(self.data, self.state, self.current, move, limit)
+            if knows:
+                self.until_audit -= 1
+                if self.until_audit == 0:
+                    self.audit(move, self.as_cost(change), violation, most - objective)
+                return objective + self.as_cost(change), violation
         objective, violation = self.recount(move)
         return objective, violation if self.constrained else 0.0
 
@@ -167,11 +221,14 @@ class InPlace(ArrayLandscape):
 
     @no_inline
     def recount(self, move: Move) -> Judged:
+        if self.is_own(move):
+            return self.cost_of(self.after(move))
         if not self.is_possible(move):
             raise RunError("walk.try_move: the move is of a wrong kind, or has wrong places")
+        back = inverse(move, self.current)
         apply(self.current, move)
         judged = self.cost_of(self.current)
-        apply(self.current, inverse(move))
+        apply(self.current, back)
         return judged
 
     def confirm(self, move: Move, objective: float) -> Judged:
@@ -188,10 +245,15 @@ class InPlace(ArrayLandscape):
         if abs(change) < inf:
             self.largest = max(self.largest, abs(change))
             self.learn(move, abs(change))
+        if self.is_own(move):
+            self.own_move(self.data, self.state, self.current, move)
+            self.refresh()
+            return
         updates = self.with_update >> move.kind & 1 and self.is_proper(move)
         if updates:
             self.update(self.data, self.state, self.current, move)
         self.change(move)
+        self.is_listed = False
         if not updates:
             self.renew_state()
 
@@ -204,7 +266,10 @@ class InPlace(ArrayLandscape):
     @no_inline
     def after(self, move: Move) -> Array:
         copy(self.scratch, self.current, len(self.current))
-        apply(self.scratch, move)
+        if self.is_own(move):
+            self.own_move(self.data, self.state, self.scratch, move)
+        else:
+            apply(self.scratch, move)
         return self.scratch
 
     def scatter(self) -> None:
@@ -215,8 +280,8 @@ class InPlace(ArrayLandscape):
 
     # Destroy and repair. The user's operators, where there are any, take the place of the space's.
 
-    def rebuild(self, count: int, destroy: int, repair: int) -> int:
-        count = max(0, min(count, len(self.current)))
+    def rebuild(self, count: int, destroy: int, repair: int, weight: float) -> int:
+        count, self.weight = max(0, min(count, len(self.current))), weight
         if self.has_destroy:
             count = self.own_destroy(destroy, self.data, self.current, count, self.removed)
         else:

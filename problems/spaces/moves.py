@@ -12,14 +12,17 @@ from random import Random
 from typing import Any, TypeVar, cast
 
 from problems.interface import InputError
-from problems.spaces.kinds import FLIP, INSERT, REVERSE, SHIFT, SWAP, Move
+from problems.spaces.kinds import CHANGE, FLIP, INSERT, OWN, REVERSE, SHIFT, SWAP, TAILS, Move
 
 __all__ = [
+    "CHANGE",
     "FLIP",
     "INSERT",
+    "OWN",
     "REVERSE",
     "SHIFT",
     "SWAP",
+    "TAILS",
     "Move",
     "blend",
     "flip",

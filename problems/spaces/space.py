@@ -1,6 +1,7 @@
 """The protocol of a space: a kind of solution for which a problem is one compiled function."""
 
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from math import inf, isinf
 from random import Random
@@ -14,9 +15,8 @@ from problems.compiled.problem import Compiled
 from problems.interface import Budget, Evaluation, InputError, Problem, Scored, warn
 from problems.interface.problem import is_ours
 from problems.interface.sense import view_of
-from problems.spaces.arrays import for_kernels, near_lists, whole_numbers
-from problems.spaces.changes import apply_to
-from problems.spaces.kernels import VERSIONS, Kernels, kernels_of
+from problems.spaces.arrays import for_kernels, is_whole, near_lists, whole_numbers
+from problems.spaces.kernels import VERSIONS, Form, Kernels, kernel_of, kernels_of
 from problems.spaces.kinds import FLIP, INSERT, NAMES, SHIFT
 from problems.spaces.landscape import InPlace
 
@@ -36,7 +36,7 @@ class Space(Compiled):
 
     _KINDS: ClassVar[tuple[int, ...]]
     """The kinds of move that the space has."""
-    _FORM: ClassVar[str]
+    _FORM: str
     """What a solution is, in words."""
     _UNUSED: ClassVar[tuple[str, ...]] = ()
     """The kernels that have no meaning in the space."""
@@ -64,42 +64,43 @@ class Space(Compiled):
         objective, violation = self._judge_by_kernels(solution)
         return (-inf if self.maximise else inf) if violation else objective
 
-    def to_data(self, solution: Any) -> list[int]:
-        data: list[int] = self._array(solution).tolist()
-        return data
+    def to_data(self, solution: Any) -> Any:
+        return self._array(solution).tolist()
 
-    def from_data(self, data: Any) -> Array:
-        whole = isinstance(data, list | tuple | np.ndarray) and all(
-            isinstance(each, int | np.integer | np.bool_) and abs(int(each)) < 2**62
-            for each in data
-        )
-        if not whole or len(data) != self.size:
-            fault = f"should be a list of {self.size:,} whole numbers, not {brief(data)}"
+    def from_data(self, data: Any) -> Any:
+        whole = isinstance(data, list | tuple | np.ndarray) and all(map(is_whole, data))
+        if not whole or len(data) != self._length:
+            fault = f"should be a list of {self._length:,} whole numbers, not {brief(data)}"
             raise InputError(f"solution: {fault}")
         return self._array(np.array(data, np.int64))
 
     def evaluate(self, data: Any) -> Evaluation:
         self._renew()
-        return self._evaluation(self.from_data(data))
+        return self._evaluation(self._array(self.from_data(data)))
 
     def recheck(self, solution: Array, data: Any) -> Evaluation:
         checked = self._evaluation(self._array(solution))
         return checked if is_ours(self.evaluate) or not checked.feasible else self.evaluate(data)
 
-    def neighbours(self, solution: Any) -> Iterator[Array]:
+    def neighbours(self, solution: Any) -> Iterator[Any]:
         landscape = self._new_landscape(self._compiled_kernels())
-        landscape.current[:] = parent = self._array(solution)
+        parent = self._array(solution)
         for kind in self._move_kinds():
             row = 0
             while (columns := landscape.listed_count(kind, row)) >= 0:
-                moves = (landscape.listed_move(kind, row, column) for column in range(columns))
-                for move in filter(landscape.is_proper, moves):
-                    apply_to(child := parent.copy(), move)
-                    yield child
+                for column in range(columns):
+                    child = landscape.moved(parent, landscape.listed_move(kind, row, column))
+                    if child is not None:
+                        yield self._solution(child)
                 row += 1
 
     def begin(self, budget: Budget[Array], rng: Random) -> Scored[Array]:
-        return budget.evaluate(self._array(self.start(rng)))
+        """An infinite cost shows no way, so after one the plainest solutions are tried."""
+        first = budget.evaluate(self._solution(self._array(self.start(rng))))
+        for plain in self._plain_solutions() if first.cost == inf else ():
+            if not budget.exhausted and (scored := budget.evaluate(plain)).cost < inf:
+                return scored
+        return first
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_version"}
@@ -108,7 +109,7 @@ class Space(Compiled):
 
     @abstractmethod
     def _lies_in_space(self, values: Array) -> bool:
-        """Whether `size` whole numbers are a solution."""
+        """Whether `_length` whole numbers are a solution."""
 
     @abstractmethod
     def _some_solution(self) -> Array:
@@ -124,6 +125,26 @@ class Space(Compiled):
     @abstractmethod
     def _tabu_defaults(self) -> Mapping[str, int]: ...
 
+    @property
+    def _length(self) -> int:
+        """Of a solution's array."""
+        return self.size
+
+    def _solution(self, array: Array) -> Any:
+        """The solution as Python gets it; the reverse of `_array`."""
+        return array
+
+    def _plain_solutions(self) -> Iterable[Any]:
+        """Those that are most often feasible."""
+        return [self._some_solution()]
+
+    def _parts(self) -> Counter[int]:
+        """What `destroy` may take out."""
+        return Counter(range(self.size))
+
+    def _form(self) -> Form:
+        return Form(self._unused_kernels())
+
     def _is_ring(self) -> bool:
         return False
 
@@ -132,7 +153,7 @@ class Space(Compiled):
     def _array(self, solution: Any) -> Array:
         """Kernels do not check their indices, so they get nothing but a solution."""
         values = whole_numbers(solution)
-        if values.shape != (self.size,) or not self._lies_in_space(values):
+        if values.shape != (self._length,) or not self._lies_in_space(values):
             form = self._FORM.format(size=self.size, last=self.size - 1)
             given = solution.tolist() if isinstance(solution, np.ndarray) else solution
             raise InputError(f"solution: should be {form}, not {brief(given)}")
@@ -142,13 +163,13 @@ class Space(Compiled):
         objective, violation = self._compiled_kernels().confirm(self.data, solution)
         if violation:
             return Evaluation(None, f"its violation is {violation:.10g}")
-        objective = objective if is_ours(self.cost) else self.cost(solution)
+        objective = objective if is_ours(self.cost) else self.cost(self._solution(solution))
         if isinf(objective):
             return Evaluation(None, "its objective is infinite")
         return Evaluation(objective)
 
     def _takes_deltas(self) -> bool:
-        return self.size >= FEWEST_FOR_DELTAS
+        return self._length >= FEWEST_FOR_DELTAS
 
     def _has_near(self) -> bool:
         return self._near.size > 0 and self._takes_deltas()
@@ -164,8 +185,9 @@ class Space(Compiled):
 
     def _listed_move_count(self) -> int:
         """Roughly how many moves are listed."""
-        each = {FLIP: 1, INSERT: self.size, SHIFT: self.size + 1}
-        return sum(self.size * each.get(kind, (self.size - 1) // 2) for kind in self._move_kinds())
+        size = self._length
+        each = {FLIP: 1, INSERT: size, SHIFT: size + 1}
+        return sum(size * each.get(kind, (size - 1) // 2) for kind in self._move_kinds())
 
     def _unused_kernels(self) -> tuple[str, ...]:
         if not hasattr(self, "_near"):
@@ -192,13 +214,13 @@ class Space(Compiled):
         return objective if violation or is_ours(self.cost) else self.cost(solution), violation
 
     def _renew(self) -> None:
-        unused, _ = self._unused_kernels(), self._move_kinds()
-        self._version = kernels_of(type(self), self.data, unused).version
+        form, _ = self._form(), self._move_kinds()
+        self._version = kernels_of(type(self), self.data, form).version
 
     def _minimised(self) -> Problem[Array]:
         self._renew()
         for name in self._UNUSED:
-            if getattr(type(self), name, None) is not None:
+            if kernel_of(type(self), name) is not None:
                 warn(f"{type(self).__name__}.{name}: has no meaning in this space, and is not used")
         return view_of(self) if self.maximise else self
 
@@ -215,10 +237,10 @@ class Space(Compiled):
             return {}
         has, size, moves = (
             self._compiled_kernels().functions.keys(),
-            self.size,
+            self._length,
             self._listed_move_count(),
         )
-        listed = "delta" in has and moves <= MOST_LISTED
+        listed = "candidates" in has or ("delta" in has and moves <= MOST_LISTED)
         sample = min(size * (4 if "delta" in has else 1), 2_000)
         scan = {"neighbourhood": "listed"} if listed else {"sample_size": max(40, sample)}
         match method:

@@ -44,7 +44,8 @@ class Output(NamedTuple):
         if path.suffix.lower() not in self.suffixes:
             *others, last = self.suffixes
             return f"the name of a {self.name} should end in {', '.join(others)} or {last}"
-        if path.exists():
+        with suppress(FileNotFoundError):  # `exists` would hide other faults, such as a long name.
+            path.stat()
             if any(_same_file(path, source) for source in inputs):
                 return f"is an input, which the {self.name} would replace"
             if not (path.is_file() and os.access(path, os.W_OK)):

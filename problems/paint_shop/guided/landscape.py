@@ -150,7 +150,7 @@ class ScoredPlans(WholeSolutions):
     def true_objective(self, objective: float) -> float:
         return self.lateness
 
-    def rebuild(self, count: int, destroy: int, repair: int) -> int:
+    def rebuild(self, count: int, destroy: int, repair: int, weight: float) -> int:
         if self.plan.facts.count:
             whole = rebuilding.rebuild(
                 self.shop, self.prices, self.plan, self.draft, count, self.draws

@@ -60,7 +60,7 @@ class Orders(InPlace):
         )
         self.ring = space._is_ring()
         self.turns_ring = self.ring and bool(self.with_delta) and not self.with_update
-        self.places, self.turns = np.empty((2, space.size), np.int64)
+        self.places, self.turns = np.empty((2, self.length), np.int64)
         self.wheel, self.merits = np.zeros(SLOTS, np.int64), np.zeros((2 * len(NAMES), 2))
 
     @in_python

@@ -1,5 +1,6 @@
 """Orders of the elements from 0 to `size` - 1."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from random import Random
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from problems.compiled import Array, stream
 from problems.compiled.functions import Manner, as_kernel
 from problems.interface import InputError
+from problems.spaces.arrays import counts
 from problems.spaces.changes import carry
 from problems.spaces.kernels import Kernels
 from problems.spaces.kinds import INSERT, REVERSE, SHIFT, SWAP
@@ -16,6 +18,7 @@ from problems.spaces.landscape import InPlace
 from problems.spaces.orders import drawing
 from problems.spaces.orders.landscape import Orders
 from problems.spaces.orders.near import NearOrders
+from problems.spaces.orders.repeats import RepeatedOrders, has_counts
 from problems.spaces.space import Space
 
 
@@ -25,9 +28,21 @@ class Permutation(Space):
     moves = SWAP, INSERT, REVERSE
     _KINDS = SWAP, INSERT, REVERSE, SHIFT
     _FORM = "the numbers from 0 to {last}, each once"
+    _repeats: Array | None = None
+
+    def __init__(self, size: int, data: Any = (), near: Any = None, repeats: Any = 1) -> None:
+        """Each element stands `repeats` times, which may be an array with a number an element."""
+        super().__init__(size, data, near)
+        if type(repeats) is int and repeats == 1:
+            return
+        if (each := counts(repeats, self.size, "repeats", type(self).__name__)).max() > 1:
+            if near is not None:
+                raise InputError(f"{type(self).__name__}: give `near` or `repeats`, not both")
+            self._repeats, self._places = each, int(each.sum())
+            self._FORM = "the numbers from 0 to {last}, each as often as `repeats` says"
 
     def random_solution(self, rng: Random) -> Array:
-        drawing.scramble(order := np.arange(self.size, dtype=np.int64), stream(rng))
+        drawing.scramble(order := self._some_solution(), stream(rng))
         return order
 
     def random_neighbour(self, solution: Any, rng: Random) -> Array:
@@ -43,7 +58,12 @@ class Permutation(Space):
         return order
 
     def crossover(self, mother: Any, father: Any, rng: Random) -> Array:
-        drawing.cross_orders(child := self._array(mother).copy(), self._array(father), stream(rng))
+        child, other = self._array(mother).copy(), self._array(father)
+        if self._repeats is None:
+            drawing.cross_orders(child, other, stream(rng))
+        else:  # Half of the elements keep their places, and the others take the father's order.
+            moving = np.frombuffer(rng.randbytes(self.size), np.uint8) < 128
+            child[moving[child]] = other[moving[other]]
         return child
 
     def inserted(self, elements: Iterable[int]) -> Array:
@@ -62,24 +82,38 @@ class Permutation(Space):
         as_kernel(insert_all, Manner(allocates=False), for_python=True)(self.data, state, order)
         return order
 
+    @property
+    def _length(self) -> int:
+        return self.size if self._repeats is None else self._places
+
     def _lies_in_space(self, values: Array) -> bool:
-        return drawing.is_order(values)
+        if self._repeats is None:
+            return drawing.is_order(values)
+        return has_counts(values, self._repeats)
 
     def _some_solution(self) -> Array:
-        return np.arange(self.size, dtype=np.int64)
+        order = np.arange(self.size, dtype=np.int64)
+        return order if self._repeats is None else order.repeat(self._repeats)
+
+    def _parts(self) -> Counter[int]:
+        return Counter(self._some_solution().tolist())
 
     def _taken_out(self, solution: Array, removed: Array) -> Array:
-        return np.concatenate([solution[~np.isin(solution, removed)], removed])
+        rest = solution.tolist()
+        for element in removed:
+            rest.remove(element)
+        return np.array([*rest, *removed], np.int64)
 
     def _new_landscape(self, kernels: Kernels) -> InPlace:
+        if self._repeats is not None:
+            return RepeatedOrders(self, kernels)
         return (NearOrders if self._has_near() else Orders)(self, kernels)
 
     def _tabu_defaults(self) -> Mapping[str, int]:
-        return {
-            "tenure": max(3, self.size // 6),
-            "patience": 2 * self.size,
-            "kick": max(3, self.size),
-        }
+        size = self._length
+        if self._offers("candidates"):
+            return {"tenure": 10, "patience": 50 * size, "kick": max(3, size // 10)}
+        return {"tenure": max(3, size // 6), "patience": 2 * size, "kick": max(3, size)}
 
     def _is_ring(self) -> bool:
         return bool(self.ring) and self._takes_deltas()

@@ -1,0 +1,1 @@
+"""The space of elements that are split into ordered lists."""
