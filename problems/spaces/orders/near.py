@@ -22,11 +22,13 @@ from problems.interface.landscape import (
 from problems.spaces.changes import carry
 from problems.spaces.kernels import Kernels
 from problems.spaces.kinds import INSERT, SHIFT, Move
-from problems.spaces.orders.drawing import SHORT, around, joining, locate, near_move
+from problems.spaces.orders.drawing import SHORT, around, between, joining, locate, near_move
 from problems.spaces.orders.landscape import Orders
 
 BRIDGE = 50
 """The longest stretch that a kick shifts."""
+BREADTH = 8
+"""The most near elements that are tried for the second joining of a shift."""
 
 
 class NearOrders(Orders):
@@ -34,7 +36,10 @@ class NearOrders(Orders):
 
     near: Array
     joinings: Array
-    """A row for each way to join two elements: a kind of move, and its variant."""
+    """A row for each way to join two elements: a kind of move, and its variant.
+
+    The variants of a shift from 2 * SHORT on are chains, one for each rank of the second partner.
+    """
     waiting: Array
     """A stack of the rows that a descent has to see: twice an element, and 1 more for its left."""
     is_waiting: Array
@@ -45,7 +50,10 @@ class NearOrders(Orders):
 
     def __init__(self, space: Any, kernels: Kernels) -> None:
         super().__init__(space, kernels)
-        variants = {kind: range(2 * SHORT if kind == SHIFT else 1) for kind in space._move_kinds()}
+        # Short stretches that land at any edge pay only where more counts than a ring's edges.
+        carried = (0, SHORT) if self.ring and not self.constrained else range(2 * SHORT)
+        shifts = *carried, *range(2 * SHORT, 2 * SHORT + min(BREADTH, space._near.shape[1]))
+        variants = {kind: shifts if kind == SHIFT else (0,) for kind in space._move_kinds()}
         self.joinings = np.array([(k, v) for k in variants for v in variants[k]], np.int64)
         self.near, self.bridges = space._near, SHIFT in variants
         self.waiting, self.is_waiting = np.zeros((2, 2 * space.size), np.int64)
@@ -149,7 +157,22 @@ class NearOrders(Orders):
     def near_move(self, row: int, partner: int, way: int) -> Move:
         here, there = self.places[row >> 1], self.places[self.near[row >> 1, partner]]
         kind, variant = self.joinings[np.uint64(way), 0], self.joinings[np.uint64(way), 1]
+        if variant >= 2 * SHORT:
+            return self.chain(here, there, row & 1, variant - 2 * SHORT)
         return joining(kind, here, there, 1 - 2 * (row & 1), variant, len(self.current))
+
+    def chain(self, here: int, there: int, left: int, rank: int) -> Move:
+        """A shift that joins two places, and the element that this sets loose to a near one too.
+
+        It is a sequential exchange of three edges (Lin and Kernighan 1973), and carries stretches
+        of any length. There is none unless the three cuts follow each other round the order.
+        """
+        loose = self.current[around(there - 1 + 2 * left, len(self.current))]
+        first, second = here + 1 - left, there + left
+        third = self.places[self.near[loose, rank]] + left
+        if (first < second) + (second < third) + (third < first) != 2 - left:
+            return self.no_move()
+        return between(SHIFT, first, second, third)
 
     @no_inline
     def wake_around(self, move: Move) -> None:
