@@ -207,7 +207,9 @@ def _solve(
         budget.answer_bound = budget.bound  # The problem's own, which no method has paid for.
         if not (reason or (start and budget.exhausted)):
             _run(problem, solver, budget, Random(seed), limits)
-    budget.message = joined(_why_stopped(problem, budget, limits), start and start.remark, budget.message)
+    budget.message = joined(
+        _why_stopped(problem, budget, limits), start and start.remark, budget.message
+    )
     result = _conclude(problem, budget, start, maximise)
     return _turned(result) if maximise else result
 
@@ -244,12 +246,13 @@ def _run(
 def _why_stopped(problem: Problem[Any], budget: Budget[Any], limits: Limits) -> str | None:
     if budget.proved or budget.interrupted:
         return None
-    stalled = f"stalled: stopped after {limits.stall or 0:,} evaluations without gain"
     if budget.best is None and budget.evaluations and not budget.message:
-        return joined(_why_infeasible(problem, budget), stalled * budget.stalled)
+        return joined(_why_infeasible(problem, budget), "it stalled" * budget.stalled)
     if budget.on_target and budget.answer and budget.answer.cost <= budget.target:
         return f"stopped at the target of {limits.target:.15g}"
-    return stalled if budget.stalled else None
+    if budget.stalled:
+        return f"stalled: stopped after {limits.stall:,} evaluations without gain"
+    return None
 
 
 def _why_infeasible(problem: Problem[Any], budget: Budget[Any]) -> str:

@@ -1,10 +1,18 @@
-"""The default method: the problem's exact method where that is quick, and then a search."""
+"""The default method: the problem's exact method where that is quick, and then a search.
+
+Which search is best depends on the budget and on the instance, so a race decides:
+
+    run annealing from the start for a small share of the budget, and a rival that suits the problem
+    let the one that got furthest go on from the best solution, for the rest
+"""
 
 from math import inf
 from random import Random
 from typing import Annotated, Literal
 
+from heuristics.engine.search import first_solution
 from problems.interface import Budget, InputError, Method, Params, Problem, S, Share, Tune
+from problems.interface.stepwise import rival_of
 
 DEFAULT_SECONDS = 2.0
 OPTIMISM = 3
@@ -13,14 +21,16 @@ BOLDNESS = 100
 """The same for an exact method that measures its progress, and gives up when that is too slow."""
 OPENING_SHARE = 0.1
 """For the search, before a doubtful attempt: a good solution to beat lets that prune more."""
-Search = Literal["annealing", "evolution", "tabu", "ils", "lns", "guided"]
+RIVALS_SHARE, ANNEALING_SHARE = 0.05, 0.1
+"""Of the budget, in a race. Annealing gets more, as it gains more from a longer run."""
+Search = Literal["annealing", "evolution", "tabu", "ils", "lns", "guided", "race"]
 
 
 class AutoParams(Params):
     search: Annotated[
-        Search, Tune(needs=(("ils", "lns"), "_minimised")), Tune(needs=("guided", "guided"))
+        Search, Tune(needs=(("ils", "lns", "race"), "_minimised")), Tune(needs=("guided", "guided"))
     ] = "annealing"
-    """The search for what `exact` leaves open; by default one that suits the problem's steps."""
+    """The search for what `exact` leaves open; `race` tries two that suit the problem."""
     exact_share: Annotated[Share, Tune(0, 1)] = 0.8
     """The share of the budget that `exact` may take."""
 
@@ -54,4 +64,23 @@ def _run_search(problem: Problem[S], name: str, budget: Budget[S], rng: Random) 
     if name == "guided" and name not in problem.methods:
         raise InputError(f"parameters of auto: search: this problem has no method {name!r}")
     budget.message = None
-    budget.engine.run(problem, name, {}, budget, rng)
+    if name != "race":
+        budget.engine.run(problem, name, {}, budget, rng)
+    elif budget.stall < inf:  # A second run from the start would look like a stall.
+        budget.engine.run(problem, rival_of(problem), {}, budget, rng)
+    else:
+        _race(problem, budget, rng)
+
+
+def _race(problem: Problem[S], budget: Budget[S], rng: Random) -> None:
+    """The better solution wins, or else the smaller violation; at a tie, the rival."""
+    start, ends = first_solution(problem, budget, rng), {}
+    evaluations, seconds = budget.max_evaluations, budget.time_limit
+    for name, share in (rival_of(problem), RIVALS_SHARE), ("annealing", ANNEALING_SHARE):
+        if evaluations < inf:
+            ends[name] = budget.run(name, start, evaluations=max(1, int(share * evaluations)))
+        else:
+            ends[name] = budget.run(name, start, seconds=share * seconds)
+    winner = min(ends, key=lambda name: (ends[name].violation, ends[name].objective))
+    cooled = {"rounds": 1} if winner == "annealing" and budget.best else {}
+    budget.run(winner, budget.best or ends[winner], None, None, **cooled)

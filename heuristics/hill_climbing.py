@@ -17,7 +17,7 @@ from heuristics.restarts import NeighbourhoodParams, start_again
 
 class HillClimbingParams(NeighbourhoodParams):
     penalty_haste: Factor = 4.0
-    """The least factor of a rise, as long as nothing feasible is known. A run has few climbs."""
+    """The least factor of a rise, while nothing feasible is seen. A run has few climbs."""
 
 
 @search

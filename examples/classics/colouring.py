@@ -1,11 +1,25 @@
 """Graph colouring: with so many colours, the fewest edges whose ends have the same one."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import reworklab
 from reworklab.moves import CHANGE
+
+
+class Graph(NamedTuple):
+    ones: np.ndarray
+    others: np.ndarray
+    """The ends of each edge."""
+    starts: np.ndarray
+    neighbours: np.ndarray
+    """Those of each vertex in turn, which begin at its start."""
+    colours: int
+
+    def adjacent(self, vertex):
+        return self.neighbours[self.starts[vertex] : self.starts[vertex + 1]]
 
 
 class Colouring(reworklab.Integers):
@@ -18,9 +32,12 @@ class Colouring(reworklab.Integers):
         pairs = np.array(edges, np.int64).reshape(-1, 2)
         if ((pairs < 0) | (pairs >= vertices)).any() or (pairs[:, 0] == pairs[:, 1]).any():
             raise ValueError(f"each edge should join two of the {vertices} vertices")
-        pairs = np.unique(np.vstack([pairs, pairs[:, ::-1]]), axis=0)
+        # Unsigned indices spare numba a test of their sign.
+        pairs = np.unique(np.vstack([pairs, pairs[:, ::-1]]), axis=0).astype(np.uint32)
         starts = np.searchsorted(pairs[:, 0], np.arange(vertices + 1))
-        super().__init__(vertices, (starts, pairs[:, 1], colours), values=colours)
+        ones, others = pairs[pairs[:, 0] < pairs[:, 1]].T
+        data = Graph(ones, others, starts, pairs[:, 1], colours)
+        super().__init__(vertices, data, values=colours)
 
     @classmethod
     def read(cls, path, colours: int):
@@ -39,49 +56,46 @@ class Colouring(reworklab.Integers):
         return cls(int(heads[0][2]), pairs, colours)
 
     @staticmethod
-    def objective(data, colour):
-        ends = 0
-        for vertex in range(len(colour)):
-            for other in adjacent(data, vertex):
-                ends += colour[vertex] == colour[other]
-        return ends // 2
+    def objective(graph, colour):
+        conflicts, ones, others = 0, graph.ones, graph.others
+        for edge in range(len(ones)):
+            if colour[ones[edge]] == colour[others[edge]]:
+                conflicts += 1
+        return conflicts
 
     @staticmethod
-    def state(data, colour):
-        """For each colour and vertex, how many of its neighbours have that colour."""
-        around = np.zeros((data[2], len(colour)), np.int32)
+    def state(graph, colour):
+        """For each vertex and colour, how many of its neighbours have that colour."""
+        around = np.zeros((len(colour), graph.colours), np.int32)
         for vertex in range(len(colour)):
-            for other in adjacent(data, vertex):
-                around[colour[vertex], other] += 1
+            for other in graph.adjacent(vertex):
+                around[other, colour[vertex]] += 1
         return around
 
     @staticmethod
-    def delta(data, around, colour, move, most):
-        return around[move.j, move.i] - around[colour[move.i], move.i]
+    def delta(graph, around, colour, move, most):
+        vertex = np.uint64(move.i)
+        return around[vertex, np.uint64(move.j)] - around[vertex, np.uint64(colour[vertex])]
 
     @staticmethod
-    def update(data, around, colour, move):
-        old, new = around[colour[move.i]], around[move.j]
-        for other in adjacent(data, move.i):
-            old[other] -= 1
-            new[other] += 1
+    def update(graph, around, colour, move):
+        old, new = np.uint64(colour[move.i]), np.uint64(move.j)
+        for other in graph.adjacent(move.i):
+            around[other, old] -= 1
+            around[other, new] += 1
 
+    @staticmethod
     @reworklab.candidates
-    def in_conflict(data, around, colour, moves):
-        """Only a vertex that shares its colour with a neighbour can gain (Hertz and de Werra 1987)."""
+    def in_conflict(graph, around, colour, moves):
+        """Only a vertex that has a neighbour's colour can gain (Hertz and de Werra 1987)."""
         for vertex in range(len(colour)):
-            if around[colour[vertex], vertex]:
-                for other in range(len(around)):
-                    if other != colour[vertex]:
-                        moves.add(CHANGE, vertex, other)
+            own = colour[vertex]
+            if around[vertex, np.uint64(own)]:
+                for other in range(graph.colours - 1):
+                    moves.add(CHANGE, vertex, other + (other >= own))
 
     def lower_bound(self):
         return 0
 
     def features(self):
-        return {"vertices": self.size, "edges": len(self.data[1]) // 2, "colours": self.data[2]}
-
-
-def adjacent(data, vertex):
-    starts, neighbours, _ = data
-    return neighbours[starts[vertex] : starts[vertex + 1]]
+        return {"vertices": self.size, "edges": len(self.data.ones), "colours": self.data.colours}

@@ -26,7 +26,7 @@ class Cvrp(reworklab.Sequences):
         distances, demands = np.array(distances), np.array(demands)
         size = len(demands)
         if distances.shape != (size + 1, size + 1) or not capacity > 0:
-            raise ValueError("it needs a capacity, and distances between the depot and all customers")
+            raise ValueError("it needs a capacity, and a row of distances for each place")
         if abs(distances).max() < 2**31 and (distances == distances.round()).all():
             distances = distances.astype(np.int32)  # Twice as many fit in the processor's cache.
         distances = np.roll(distances, -1, (0, 1))  # Now customer k is in row k.
@@ -45,9 +45,12 @@ class Cvrp(reworklab.Sequences):
             raise ValueError("it needs the TYPE CVRP, and the EDGE_WEIGHT_TYPE EUC_2D")
         if lacking := sorted({"DIMENSION", "CAPACITY", *SECTIONS} - head.keys()):
             raise ValueError(f"it has no {lacking[0]}")
-        size, (points, demands, depots) = int(head["DIMENSION"]), (numbers(text, s) for s in SECTIONS)
+        size, (points, demands, depots) = (
+            int(head["DIMENSION"]),
+            (numbers(text, s) for s in SECTIONS),
+        )
         if (len(points), len(demands)) != (3 * size, 2 * size) or list(depots[depots > 0]) != [1]:
-            raise ValueError(f"it needs {size} places with demands, of which the first is the depot")
+            raise ValueError(f"it needs {size} places with demands, and the depot first")
         points, demands = by_number(points, 3), by_number(demands, 2)[1:, 0]
         distances = (np.linalg.norm(points[:, None] - points, axis=2) + 0.5).astype(np.int64)
         return cls(distances, demands, float(head["CAPACITY"]), vehicles)
@@ -55,8 +58,8 @@ class Cvrp(reworklab.Sequences):
     @staticmethod
     def objective(data, route, vehicle):
         distances = data[0]
-        length, here = 0, len(distances) - 1
-        for customer in route:
+        length, here = 0, np.uint64(len(distances) - 1)
+        for customer in route.view(np.uint64):  # Numba need not test the sign of such an index.
             length += distances[here, customer]
             here = customer
         return length + distances[here, -1]

@@ -65,6 +65,7 @@ class JobShop(reworklab.Permutation):
         cause[none] = of_job[ends[of_job].argmax()]
         return machine, cause
 
+    @staticmethod
     @reworklab.candidates
     def on_critical_path(data, state, order, moves):
         """Take a step to an end of its block: the steps in a row that the longest path has on one
@@ -84,6 +85,7 @@ class JobShop(reworklab.Permutation):
                 place = cause[place]
             last = cause[first]
 
+    @staticmethod
     @reworklab.own_move
     def carry(data, state, order, move):
         """The step at i passes that at j, and takes along the steps between that depend on it."""
@@ -101,6 +103,7 @@ class JobShop(reworklab.Permutation):
             order[free + way * index] = carried[index]
 
     def defaults(self, method, given):
+        """The temperatures that suit a job shop are known, so `auto` need try no other search."""
         heat = {"temperature": 0.45 * float(self.data[1].mean()), "cooling": 0.25, "rounds": 1}
         return {"auto": {"search": "annealing"}, "annealing": heat}.get(method, {})
 

@@ -71,7 +71,7 @@ def forget() -> None:
 
 def _parse(read: Reader, file: DataFile, source: str) -> dict[Key, Problem[Any]]:
     _unused.clear()
-    path, name = file.here(), getattr(read, "__qualname__", "read")
+    path, name = file.here(), getattr(read.read, "__qualname__", "read")
     try:
         with generators.seeded(int(file.digest, 16)):
             problems = _by_key(read(path))

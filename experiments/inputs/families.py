@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -19,7 +20,17 @@ from problems.registry import OUTLOOK
 SEED_RANGE = 1, 2**31 - 2
 """What every common generator accepts."""
 
-Reader = Callable[[Path], Any]
+
+@dataclass(frozen=True)
+class Reader:
+    """A class's `read`, with the fields that it takes besides the path."""
+
+    read: Callable[..., Any]
+    fields: Mapping[str, Any] = field(compare=False)
+    spelt: str
+
+    def __call__(self, path: Path) -> Any:
+        return self.read(path, **self.fields)
 
 
 class PublishedFamily:
@@ -56,9 +67,9 @@ class PublishedFamily:
             from problems.paint_shop.outlook import build
 
             if not is_ours(self.model):
-                field = min(OUTLOOK.intersection(fields))
+                name = min(OUTLOOK.intersection(fields))
                 cause = f"only paint-shop itself takes this field, not {self.model.__name__}"
-                raise InputError(f"{source}: {field}: {cause}")
+                raise InputError(f"{source}: {name}: {cause}")
             return build(fields, source)
         return self.model(validate(self.model.instance_schema, fields, source))
 
@@ -94,14 +105,24 @@ class UsersFamily:
         return _given(self._schema, fields, source)
 
     @property
-    def reader(self) -> Reader | None:
-        """The class's `read`, if that takes a path alone."""
+    def reads(self) -> bool:
+        """Whether the class has a `read` that takes a path."""
         if isinstance(inspect.getattr_static(self._problem, "read", 0), classmethod | staticmethod):
-            read: Reader = self._problem.read  # type: ignore[attr-defined]
             with suppress(TypeError, ValueError):
-                signature_of(read).bind(Path())
-                return read
-        return None
+                return bool(signature_of(self._problem.read).bind_partial(Path()))  # type: ignore[attr-defined]
+        return False
+
+    def reader(self, fields: Mapping[str, Any], source: str) -> Reader:
+        """The further arguments of `read` are fields."""
+        read = self._problem.read  # type: ignore[attr-defined]
+        _, *further = _arguments(read)
+        named = {a.name: a for a in further if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL)}
+        if fields and not further:
+            cause = f"is a file for `read`, which takes no fields such as {next(iter(fields))!r}"
+            raise InputError(f"{source}: {cause}")
+        is_open = any(a.kind is a.VAR_KEYWORD for a in further)
+        given = _given(_schema(named, is_open), fields, source) if further else {}
+        return Reader(read, given, repr(given))
 
 
 Family = PublishedFamily | UsersFamily
@@ -121,7 +142,7 @@ def _given(schema: type[Record], fields: Mapping[str, Any], source: str) -> dict
     return {name: value for name, value in validate(schema, fields, source) if name in fields}
 
 
-def _arguments(problem: type[Problem[Any]]) -> list[inspect.Parameter]:
+def _arguments(problem: Callable[..., Any]) -> list[inspect.Parameter]:
     try:
         return list(inspect.signature(problem, eval_str=True).parameters.values())
     except NameError:  # An annotation that only a type checker can resolve.

@@ -31,7 +31,7 @@ def load(
     problem's own `read`, in which `file#3` or `file#name` picks one of several.
 
     Its `problem` key names the model; `problem`, a name or a class, does so where it is missing.
-    `overrides` replace top-level fields.
+    `overrides` replace top-level fields, or give the further arguments of `read`.
     """
     name = _name_of(source)
     stated = None if problem is None else Reference.of(problem, Path(), name)
@@ -48,7 +48,7 @@ def read_benchmark(
 ) -> dict[benchmarks.Key, Recipe]:
     """The instances of a file for the problem's `read`; none of a document of its arguments."""
     kind = stated and family(stated, str(path))
-    if not (stated and isinstance(kind, UsersFamily) and kind.reader and path.exists()):
+    if not (stated and isinstance(kind, UsersFamily) and kind.reads and path.exists()):
         return {}
     try:
         with muted():
@@ -59,22 +59,21 @@ def read_benchmark(
     except InputError as error:
         as_document = f"\n{error}" if path.suffix.lower() in (".toml", ".json") else ""
     try:
-        if overrides:
-            cause = f"is a file for `read`, which takes no fields such as {next(iter(overrides))!r}"
-            raise InputError(f"{path}: {cause}")
         if isinstance(stated.code, Defined):
             benchmarks.expect(stated.code.version())
         file = DataFile.at(path)
-        keys = guarded(partial(_keys, stated, file, str(path)), path)
+        keys = guarded(partial(_keys, stated, dict(overrides), file, str(path)), path)
     except InputError as error:
         raise InputError(f"{error}{as_document}") from error.__cause__
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    return {key: Recipe(stated, {}, {}, benchmarks.Entry(file, key)) for key in keys}
+    return {key: Recipe(stated, dict(overrides), {}, benchmarks.Entry(file, key)) for key in keys}
 
 
-def _keys(problem: Reference, file: DataFile, source: str) -> list[benchmarks.Key]:
-    read = reader(problem, source)
+def _keys(
+    problem: Reference, fields: dict[str, Any], file: DataFile, source: str
+) -> list[benchmarks.Key]:
+    read = reader(problem, fields, source)
     assert read
     return benchmarks.keys_of(read, file, source)
 

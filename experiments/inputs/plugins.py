@@ -2,7 +2,7 @@
 
 import inspect
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -88,9 +88,9 @@ def model_of(problem: Reference, source: str) -> str | None:
     return kind.model.name if isinstance(kind, PublishedFamily) else None
 
 
-def reader(problem: Reference, source: str) -> Reader | None:
+def reader(problem: Reference, fields: Mapping[str, Any], source: str) -> Reader | None:
     kind = family(problem, source)
-    return kind.reader if isinstance(kind, UsersFamily) else None
+    return kind.reader(fields, source) if isinstance(kind, UsersFamily) and kind.reads else None
 
 
 @lru_cache(maxsize=64)

@@ -33,16 +33,18 @@ class Recipe(NamedTuple):
     fields: dict[str, Any]
     files: DataFiles = {}  # noqa: RUF012 (never changed)
     origin: benchmarks.Entry | Built | None = None
-    """What the instance comes from, if not from fields."""
+    """What the instance comes from, if not from fields. Any fields are then those of `read`."""
 
     @property
     def digest(self) -> str:
-        return self.origin.digest if self.origin else digest(self.fields)
+        if self.origin:
+            return self.origin.digest + (f"+{digest(self.fields)}" if self.fields else "")
+        return digest(self.fields)
 
     def build(self, source: str) -> Problem[Any]:
         if isinstance(self.origin, Built):
             return self.origin.problem()
-        if self.origin and (read := reader(self.problem, source)):
+        if self.origin and (read := reader(self.problem, self.fields, source)):
             return self.noted(self.origin.problem(read, source))
         fields = {name: value for name, value in self.fields.items() if name != "problem"}
         try:

@@ -60,7 +60,10 @@ class Setting(Limits):
     problem: Name | None = None
     """The model of the design, or of instance files that name none."""
     design: dict[str, Any] | None = None
-    """`replicates`, and one value or a list of levels for any of the model's factors."""
+    """`replicates`, and one value or a list of levels for any of the model's factors.
+
+    With `instances`, it has fields instead, each combination of whose levels is set in each file.
+    """
     maximise: bool = False
     """Where outside programs alone run, on files of no `problem`."""
     setup_limit: Positive | None = None
@@ -73,9 +76,8 @@ class Setting(Limits):
     @model_validator(mode="after")
     def _check_instances(self) -> Self:
         """A user's own problem may have neither, and is then built without arguments."""
-        given = bool(self.instances) + (self.design is not None)
         users_own = self.problem is not None and self.problem not in registry.MODELS
-        if given == 2 or (given == 0 and not users_own):
+        if not (self.instances or self.design is not None or users_own):
             raise ValueError("give either 'instances', or 'problem' and a [design]")
         return self
 
@@ -210,7 +212,7 @@ def find_instances(
         raise InputError(f"{source}: maximise: the problem says that itself, in its class")
     if config.instances:
         kind = OPAQUE if opaque else problem
-        files = InstanceFiles.find(config.instances, base, kind, source, given)
+        files = InstanceFiles.find(config.instances, base, kind, source, given, config.design)
         return files.for_programs(source) if any(outside) else files
     if problem is None:
         raise InputError(f"{source}: a [design] needs the field 'problem'")

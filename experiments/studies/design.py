@@ -1,7 +1,7 @@
 """Full factorial designs over a model's generator."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 from urllib.parse import quote
 
 from experiments.inputs.data_files import DataFiles, digests, find
-from experiments.inputs.families import Family, PublishedFamily
+from experiments.inputs.families import PublishedFamily
 from experiments.inputs.plugins import Reference, family
 from experiments.inputs.recipe import Recipe
 from experiments.store.rows import column_of
@@ -82,7 +82,7 @@ class Design:
                 raise InputError(f"{source}: {unknown('factor', name, known)}")
         given = dict(table)
         replication = validate(_Replication, {"replicates": given.pop("replicates", 1)}, source)
-        levels = _checked_levels(kind, given, source)
+        levels = checked_levels(kind.levels, given, source)
         instances = prod(map(len, levels.values())) * replication.replicates
         require_within(instances, MAX_INSTANCES, "instances", source)
         if replication.replicates > 1 and not kind.draws(levels):
@@ -95,7 +95,7 @@ class Design:
         return prod(map(len, self.levels.values())) * self.replicates
 
     def __iter__(self) -> Iterator[GeneratedInstance]:
-        for factors in _combinations(self.levels):
+        for factors in combinations(self.levels):
             yield from self._instances(factors, range(1, self.replicates + 1))
 
     def sample(self, count: int, rng: Random) -> Iterator[GeneratedInstance]:
@@ -124,7 +124,7 @@ class Design:
     def _instances(
         self, factors: dict[str, Any], replicates: Iterable[int]
     ) -> Iterator[GeneratedInstance]:
-        cell = "".join(f"{_spell(level)}_" for level in factors.values())
+        cell = "".join(f"{spell(level)}_" for level in factors.values())
         files = self.files and {k: file for k, file in self.files.items() if k in factors.values()}
         for replicate in replicates:
             name = f"{cell}r{replicate}"
@@ -138,11 +138,13 @@ def _columns_of(*factors: str) -> tuple[str, ...]:
     return tuple(map(column_of, factors))
 
 
-def _combinations(levels: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
+def combinations(levels: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
     return (dict(zip(levels, values, strict=True)) for values in product(*levels.values()))
 
 
-def _checked_levels(kind: Family, table: Mapping[str, Any], source: str) -> dict[str, list[Any]]:
+def checked_levels(
+    check: Callable[[dict[str, Any], str], dict[str, Any]], table: Mapping[str, Any], source: str
+) -> dict[str, list[Any]]:
     """Check each combination, as a rule may span factors, and give the levels their types."""
     given = {
         name: list(value) if isinstance(value, list | tuple | range) else [value]
@@ -153,8 +155,8 @@ def _checked_levels(kind: Family, table: Mapping[str, Any], source: str) -> dict
             raise InputError(f"{source}: {name}: should hold at least one level")
     require_within(prod(map(len, given.values())), MAX_COMBINATIONS, "combinations", source)
     seen: dict[str, dict[Any, None]] = {}
-    for combination in _combinations(given):
-        for name, level in kind.levels(combination, source).items():
+    for combination in combinations(given):
+        for name, level in check(combination, source).items():
             if not isinstance(level, int | float | str | None):
                 raise InputError(f"{source}: {name}: a level should be a number or a text")
             seen.setdefault(name, {})[level] = None
@@ -167,7 +169,7 @@ def _checked_levels(kind: Family, table: Mapping[str, Any], source: str) -> dict
 
 
 @lru_cache(maxsize=1024, typed=True)
-def _spell(level: object) -> str:
+def spell(level: object) -> str:
     """A level as a file-safe word without underscores; different levels give different words."""
     if isinstance(level, float):
         return re.sub(r"\.0$|\+", "", repr(level))

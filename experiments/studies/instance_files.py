@@ -3,7 +3,7 @@
 import glob
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from random import Random
@@ -15,6 +15,8 @@ from experiments.inputs.load import read_benchmark, read_instance, require_no_pi
 from experiments.inputs.plugins import OPAQUE, Reference
 from experiments.inputs.recipe import Recipe, digest
 from experiments.sheets.formats import LOCK_FILES
+from experiments.store.rows import column_of
+from experiments.studies.design import checked_levels, combinations, spell
 from experiments.studies.given import Given
 from problems.interface.errors import InputError, muted
 
@@ -27,6 +29,7 @@ class FileInstance(NamedTuple):
     name: str
     recipe: Recipe
     file: DataFile | None = None
+    factors: Mapping[str, Any] = {}
 
     @property
     def problem(self) -> Reference:
@@ -34,7 +37,7 @@ class FileInstance(NamedTuple):
 
     @property
     def columns(self) -> dict[str, Any]:
-        return {}
+        return {column_of(name): level for name, level in self.factors.items()}
 
     def drawn(self) -> None:
         return None
@@ -54,6 +57,9 @@ class InstanceFiles:
     """The problem of files that name none."""
     recipes: dict[str, Recipe]
     """Of the instances that are not made from fields."""
+    levels: dict[str, list[Any]]
+    settings: dict[str, dict[str, Any]]
+    """The fields with which the files are crossed; and for each instance, its level of each."""
     files: DataFiles = field(default_factory=dict)
     """As they are, where an outside program reads them."""
 
@@ -65,36 +71,43 @@ class InstanceFiles:
         problem: Reference | None,
         source: str,
         given: Given,
+        design: Mapping[str, Any] | None = None,
     ) -> Self:
-        found: dict[_Place, Recipe | None] = {}
+        """Each file gives an instance for each combination of the levels in `design`."""
+        levels = checked_levels(lambda each, _: each, design or {}, f"{source}: design")
+        for name, each in levels.items():
+            if any(isinstance(level, float) for level in each) and None not in each:
+                levels[name] = list(map(float, each))
         objects = given.instances(patterns)
-        for path, picks in _files(
-            [each for each in patterns if each not in objects], base, source
-        ).items():
-            held = _unread(path) if problem == OPAQUE else read_benchmark(path, problem, {})
-            for pick in picks:
-                if not held:
-                    require_no_pick(path, pick)
-                keys = list(held) if pick is None else [picked(list(held), pick, path)]
-                found |= {(path, key): held.get(key) for key in keys or [None]}
-        places = _named(list(found), base, source)
-        for text, (name, recipe) in objects.items():
-            if name in places:
-                raise InputError(f"{source}: instances: two are named {name!r}")
-            places[name] = Path(name), text
-            found[places[name]] = recipe
-        hashes, owners, data, recipes = {}, {}, {}, {}
+        if levels and (objects or problem == OPAQUE):
+            raise InputError(f"{source}: design: only files that a problem reads take factors")
+        files = _files([each for each in patterns if each not in objects], base, source)
+        found = cls({}, {}, {}, {}, problem, {}, levels, {})
+        for factors in combinations(levels):
+            cell = "".join(f"_{spell(v)}" for k, v in factors.items() if len(levels[k]) > 1)
+            held = _held(files, problem, factors)
+            for name, place in _named(list(held), base, source).items():
+                recipe = held[place] or read_instance(place[0], problem, factors)
+                found._add(name + cell, place[0], recipe, factors, source)
+        for name, recipe in objects.values():
+            found._add(name, Path(name), recipe, {}, source)
         distinct: dict[Reference, Reference] = {}
-        for name, place in places.items():
-            recipe = found[place] or read_instance(place[0], problem, {})
-            hashes[name], data[name] = recipe.digest, recipe.files
-            owners[name] = distinct.setdefault(recipe.problem, recipe.problem)
-            if recipe.origin:
-                recipes[name] = recipe
-        paths = {name: path for name, (path, _) in places.items()}
-        return cls(paths, hashes, owners, data, problem, recipes)
+        found.owners.update({k: distinct.setdefault(v, v) for k, v in found.owners.items()})
+        return found
+
+    def _add(
+        self, name: str, path: Path, recipe: Recipe, factors: dict[str, Any], source: str
+    ) -> None:
+        if name in self.paths:
+            raise InputError(f"{source}: instances: two are named {name!r}")
+        self.paths[name], self.digests[name], self.data[name] = path, recipe.digest, recipe.files
+        self.owners[name], self.settings[name] = recipe.problem, factors
+        if recipe.origin:
+            self.recipes[name] = recipe
 
     def for_programs(self, source: str) -> Self:
+        if self.levels:
+            raise InputError(f"{source}: design: a program gets its files without factors")
         for name, recipe in self.recipes.items():
             if not isinstance(recipe.origin, Entry):
                 raise InputError(f"{source}: instances: a program needs {name!r} as a file")
@@ -123,7 +136,7 @@ class InstanceFiles:
 
     @property
     def factors(self) -> list[str]:
-        return []
+        return list(map(column_of, self.levels))
 
     def data_digests(self) -> dict[str, str]:
         named = {k: v for name, files in self.data.items() for k, v in digests(name, files).items()}
@@ -134,14 +147,29 @@ class InstanceFiles:
         return {"problem": self.problem and self.problem.name, "instances": self.digests}
 
     def _read(self, name: str) -> FileInstance:
-        if name in self.recipes:
-            return FileInstance(name, self.recipes[name], self.files.get(name))
-        with muted():
-            content = read_instance(self.paths[name], self.owners[name], {}).fields
-        if digest(content) != self.digests[name]:
-            raise InputError(f"{self.paths[name]}: was edited while the study ran")
-        recipe = Recipe(self.owners[name], content, self.data[name])
-        return FileInstance(name, recipe, self.files.get(name))
+        recipe, factors = self.recipes.get(name), self.settings[name]
+        if recipe is None:
+            with muted():
+                content = read_instance(self.paths[name], self.owners[name], factors).fields
+            if digest(content) != self.digests[name]:
+                raise InputError(f"{self.paths[name]}: was edited while the study ran")
+            recipe = Recipe(self.owners[name], content, self.data[name])
+        return FileInstance(name, recipe, self.files.get(name), factors)
+
+
+def _held(
+    files: dict[Path, list[str | None]], problem: Reference | None, factors: dict[str, Any]
+) -> dict[_Place, Recipe | None]:
+    """The instances that are picked from the files. A document of fields has no recipe yet."""
+    found: dict[_Place, Recipe | None] = {}
+    for path, picks in files.items():
+        held = _unread(path) if problem == OPAQUE else read_benchmark(path, problem, factors)
+        for pick in picks:
+            if not held:
+                require_no_pick(path, pick)
+            keys = list(held) if pick is None else [picked(list(held), pick, path)]
+            found |= {(path, key): held.get(key) for key in keys or [None]}
+    return found
 
 
 def _unread(path: Path) -> dict[Key, Recipe]:

@@ -260,7 +260,8 @@ def _holdout(
 ) -> Design | InstanceFiles | None:
     source = f"{source}: test"
     if config.test.instances:
-        files = InstanceFiles.find(config.test.instances, base, pool.problem, source, given)
+        design = pool.levels if isinstance(pool, InstanceFiles) else None
+        files = InstanceFiles.find(config.test.instances, base, pool.problem, source, given, design)
         files = files.for_programs(source) if config.command else files
         trained_on = set(pool.digests.values()) if isinstance(pool, InstanceFiles) else set()
         for name, digest in files.digests.items():

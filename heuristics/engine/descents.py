@@ -1,7 +1,6 @@
 """The ways down to a local optimum, of which `Walk.descend` takes the one that suits."""
 
 from heuristics.engine.walk import Trial, Walk
-from problems.interface.landscape import ANY_KIND
 
 
 def descend_randomly(walk: Walk, patience: int) -> None:
@@ -10,7 +9,7 @@ def descend_randomly(walk: Walk, patience: int) -> None:
         for _ in range(patience):
             if not walk._spend(1):
                 return
-            trial = walk._trial(walk._landscape.random_move(ANY_KIND), walk.cost())
+            trial = walk._trial(walk.random_move(), walk.cost())
             if trial.cost <= walk.cost():
                 walk.accept(trial)
         if not walk.cost() < before:

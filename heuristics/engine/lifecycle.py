@@ -27,7 +27,7 @@ def begin(walk: Walk, start: Judged, record: float, penalty: PenaltyWeight | Non
     if penalty:
         weights = penalty.weight, penalty.first / RANGE, penalty.first * RANGE
     walk._weight, walk._least_weight, walk._greatest_weight = weights
-    walk._adapted_at = walk.evaluations()
+    walk._adapted_at, walk._feasible_at = walk.evaluations(), 0.0
 
 
 def end(walk: Walk, penalty: PenaltyWeight | None) -> None:

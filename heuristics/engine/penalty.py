@@ -12,6 +12,8 @@ from problems.interface import Params, Positive, Tune
 
 STEP = 64
 """Evaluations between two adaptations, for a search that goes from move to move."""
+LONG_INFEASIBLE = 0.05
+"""A walk that has been infeasible for this share of its budget has seen nothing feasible lately."""
 
 
 class Penalty(NamedTuple):
@@ -22,10 +24,10 @@ class Penalty(NamedTuple):
     fall: float = 1.1
     """The factor by which it falls at a feasible one."""
     haste: float = 1.2
-    """The least factor of a rise, as long as nothing feasible is known."""
+    """The least factor of a rise, while nothing feasible has been seen lately."""
 
     def next_weight(self, weight: float, violation: float, found: bool) -> float:
-        """Given the current solution's violation, and whether a feasible one has been found."""
+        """Given the current solution's violation, and whether a feasible one has been seen lately."""
         if violation > 0:
             return weight * (self.rise if found else max(self.rise, self.haste))
         return weight / self.fall
@@ -47,7 +49,7 @@ class PenaltyParams(Params):
     penalty_fall: Factor = PER_ROUND.fall
     """The factor by which it falls at a feasible one."""
     penalty_haste: Factor = PER_ROUND.haste
-    """The least factor of a rise, as long as nothing feasible is known."""
+    """The least factor of a rise, while nothing feasible has been seen lately."""
 
     @property
     def penalty(self) -> Penalty:

@@ -4,7 +4,7 @@ from collections.abc import Callable, MutableSequence, Sequence
 from math import inf, log
 from typing import Any, NamedTuple
 
-from heuristics.engine.penalty import PER_ROUND, PER_STEP, STEP
+from heuristics.engine.penalty import LONG_INFEASIBLE, PER_ROUND, PER_STEP, STEP
 from heuristics.engine.tabu_list import TabuList
 from problems.interface import InputError, RunError
 from problems.interface.errors import BudgetSpent
@@ -66,8 +66,10 @@ class Walk:
     _least_weight: float
     _greatest_weight: float
     _least_violation: float
-    """While nothing feasible is known, the slot BEST has the solution with this one. Later it is 0."""
+    """That of the solution in the slot BEST, and 0 once anything feasible is known."""
     _adapted_at: int
+    _feasible_at: float
+    """The progress at which the weight was last adapted at a feasible solution."""
     _number: int
     """It rises whenever the current solution changes."""
     _refusals: int
@@ -284,7 +286,10 @@ class Walk:
         """Let `rule` move the weight. A search that never calls this has it moved by default."""
         self._adapted_at = NEVER
         if self._landscape.constrained:
-            weight = rule.next_weight(self._weight, self._violation, self._record < inf)
+            if self._violation == 0:
+                self._feasible_at = self.progress()
+            lately = self._record < inf and self.progress() - self._feasible_at < LONG_INFEASIBLE
+            weight = rule.next_weight(self._weight, self._violation, lately)
             self._weight = max(self._least_weight, min(weight, self._greatest_weight))
 
     # What each back end supplies.
@@ -422,8 +427,13 @@ class Walk:
         """Chance decides among equal ones, and among all if each is tabu."""
         landscape = self._landscape
         best, ties, count = self._no_trial(landscape.no_move()), 0, landscape.candidate_count()
-        for index in range(count):
-            move = landscape.candidate(index)
+        index = 0
+        while index < count:
+            worse = landscape.count_worse(index, self._objective, max(below, self._record))
+            index += worse + 1
+            if not self._spend(worse) or index > count:
+                break
+            move = landscape.candidate(index - 1)
             if landscape.is_candidate(move) and (kind == ANY_KIND or kind == move.kind):
                 if not self._spend(1):
                     break

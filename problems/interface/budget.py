@@ -24,6 +24,8 @@ TRIAL_SHARE = 0.1
 """An attempt is judged only after this share of its budget."""
 LEEWAY = 1.5
 """Work is seldom even, so an attempt goes on unless it seems to need this many times its budget."""
+INFEASIBLE_PATIENCE = 10
+"""A run that has only solutions with a violation may stall for so many times as long."""
 LATE_EVALUATIONS = 10_000
 """A method that heeds the budget may finish a generation, say, with so many past the end."""
 
@@ -221,7 +223,8 @@ class Budget(Generic[S]):
     def record_violation(self, solution: S, violation: float, evaluations: int) -> None:
         """Until a solution is feasible, one that comes nearer to that is a gain."""
         if self.penalty and violation < self.penalty.least_violation and self._record_cost == inf:
-            self.penalty.least_violation, self._stalls_at = violation, evaluations + self.stall
+            self.penalty.least_violation = violation
+            self._stalls_at = evaluations + INFEASIBLE_PATIENCE * self.stall
             self.penalty.least_infeasible = _copied(solution)
 
     def _record(self, solution: S, cost: float, evaluations: int) -> Scored[S]:

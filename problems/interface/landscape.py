@@ -44,7 +44,7 @@ class Forbidden(Protocol):
     """A tabu list, as a landscape sees it."""
 
     def forbid(self, attribute: Any, draw: float) -> None:
-        """`draw` is a random number from [0, 1), which varies the tenure."""
+        """It is tabu for 0.5 + `draw` times the tenure. As a rule `draw` is random, from [0, 1)."""
 
     def forbids(self, attribute: Any) -> bool: ...
 
@@ -131,6 +131,10 @@ class Landscape:
 
     def candidate(self, index: int) -> Any:
         return self.no_move()
+
+    def count_worse(self, first: int, objective: float, most: float) -> int:
+        """How many candidates in a row, from `first` on, are quickly seen to lie above `most`."""
+        return 0
 
     def is_candidate(self, move: Any) -> bool:
         """A problem may list a move that changes nothing, or has no meaning."""

@@ -10,7 +10,7 @@ from problems.interface.budget import Budget
 from problems.interface.errors import InputError
 from problems.interface.evaluation import Evaluation
 from problems.interface.penalty import PenaltyWeight
-from problems.interface.problem import Problem
+from problems.interface.problem import Problem, is_ours
 from problems.interface.scored import S
 
 PROBES, PROBING_SHARE = 30, 0.1
@@ -81,8 +81,14 @@ class Stepwise(Problem[S]):
 
     def _suited(self, method: str) -> Mapping[str, Any]:
         """Parameters that suit the steps on offer; those of `defaults` win."""
-        rebuilds = self._offers("destroy") and self._offers("repair")
-        return {"search": "lns"} if method == "auto" and rebuilds else {}
+        if method != "auto" or not (self._offers("destroy") and self._offers("repair")):
+            return {}
+        moves = self._offers("random_move") or not is_ours(self.random_neighbour)
+        return {"search": "race" if moves else "lns"}
+
+    def _rival(self) -> str:
+        """The search that `auto` races against annealing."""
+        return "lns" if self._offers("destroy") and self._offers("repair") else "ils"
 
 
 def _typical(changes: list[float]) -> float:
@@ -96,6 +102,10 @@ def operators(problem: Problem[Any], name: str) -> list[Callable[..., Any]]:
         return [own]
     itself = getattr(problem, "_viewed", problem)
     return [each if hasattr(each, "__self__") else each.__get__(itself) for each in own]
+
+
+def rival_of(problem: Problem[Any]) -> str:
+    return problem._rival() if isinstance(problem, Stepwise) else "ils"
 
 
 def suited(problem: Problem[Any], method: str) -> Mapping[str, Any]:

@@ -43,7 +43,7 @@ def candidates(function: Callable[[Any, Any, Array, MoveList], None]) -> Any:
     """Mark the kernel `(data, state, solution, moves)` that lists the moves worth trying.
 
     It calls `moves.add(kind, i, j)` for each. Searches draw their moves from those, and tabu search
-    goes through them. The kernel may have any name, and needs no `@staticmethod`.
+    goes through them. The kernel may have any name.
     """
     return _marked(function, "candidates")
 
@@ -51,21 +51,21 @@ def candidates(function: Callable[[Any, Any, Array, MoveList], None]) -> Any:
 def own_move(function: Callable[[Any, Any, Array, Move], None]) -> Any:
     """Mark the kernel `(data, state, solution, move)` that makes a candidate of the kind `OWN`.
 
-    It changes the solution in place. It may have any name, and needs no `@staticmethod`.
+    It changes the solution in place. It may have any name.
     """
     return _marked(function, "own_move")
 
 
 def _marked(function: Any, role: str) -> Any:
     vars(python_function(function) or function)[_MARK] = role
-    return function if isinstance(function, staticmethod) else staticmethod(function)
+    return function
 
 
 def marked_in(kind: type, role: str) -> Any:
     """The class's kernel that has this mark, if there is one."""
 
     def has_mark(member: Any) -> bool:
-        return type(member) is staticmethod and getattr(python_function(member), _MARK, 0) == role
+        return getattr(python_function(member), _MARK, 0) == role
 
     names = {name for base in kind.__mro__ for name, each in vars(base).items() if has_mark(each)}
     marked = sorted(name for name in names if has_mark(getattr_static(kind, name)))

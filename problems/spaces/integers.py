@@ -19,6 +19,8 @@ from problems.spaces.space import Space
 
 MANY = 64
 """More values than this are taken for amounts, so that half of the changes are small steps."""
+TENURE_GROWTH = 0.06
+"""The share of the tenure that each place with candidates adds."""
 MOST_VALUES = 2**31 - 1
 
 
@@ -69,8 +71,11 @@ class Integers(Space):
         each = {CHANGE: int(self._values.sum()), SWAP: self.size * (self.size - 1) // 2}
         return sum(each[kind] for kind in self._move_kinds())
 
-    def _tabu_defaults(self) -> Mapping[str, int]:
-        return {"tenure": 10, "patience": 1_000 * self.size, "kick": max(3, self.size // 10)}
+    def _tabu_defaults(self) -> Mapping[str, float]:
+        """Under a violation, a weight that swings widely does most of the tabu list's work."""
+        usual = {"tenure": 10, "patience": 2_000 * self.size, "kick": max(3, self.size // 10)}
+        swinging = {"tenure": 4, "penalty_rise": 1.05, "penalty_fall": 1.3}
+        return usual | swinging if self._offers("violation") else usual
 
 
 class Assignments(InPlace):
@@ -114,9 +119,14 @@ class Assignments(InPlace):
         return Move(kind, row, column if kind == CHANGE else row + 1 + column, 0)
 
     def give_up(self, move: Move, tabu: Forbidden) -> None:
-        tabu.forbid(self.attribute(move.i, self.current[move.i]), self.random())
-        if move.kind == SWAP:
-            tabu.forbid(self.attribute(move.j, self.current[move.j]), self.random())
+        """The more places have candidates, the longer the tenure (Galinier and Hao 1999)."""
+        longer = 0.0
+        if self.has_candidates:
+            places = self.candidate_count() / max(1, self.values[move.i] - 1)
+            longer = TENURE_GROWTH * min(places, len(self.current)) - 0.5
+        tabu.forbid(self.attribute(move.i, self.current[move.i]), self.random() + longer)
+        if move.kind != CHANGE:
+            tabu.forbid(self.attribute(move.j, self.current[move.j]), self.random() + longer)
 
     def regains(self, move: Move, tabu: Forbidden) -> bool:
         kind, i, j, _ = move

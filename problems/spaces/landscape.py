@@ -162,6 +162,22 @@ class InPlace(ArrayLandscape):
         row = self.listed.rows[np.uint64(index)]
         return Move(row[0] + 0, row[1] + 0, row[2] + 0, row[3] + 0)  # The sums have 64 bits.
 
+    def count_worse(self, first: int, objective: float, most: float) -> int:
+        """The loop writes nothing, which makes it fast. It stops short of the next audit."""
+        index, allowed = first, most - objective
+        stop = min(self.listed.length[0], first + self.until_audit - 1)
+        while index < stop and abs(allowed) < inf:
+            move = self.candidate(index)
+            if not self.with_delta >> move.kind & 1:
+                break
+            limit = self.sign * allowed
+            knows, change, _ = self.delta(self.data, self.state, self.current, move, limit)
+            if not (knows and self.sign * change > allowed):
+                break
+            index += 1
+        self.until_audit -= index - first
+        return index - first
+
     def is_own(self, move: Move) -> bool:
         size = len(self.current)
         return self.has_own_move and move.kind == OWN and 0 <= move.i < size and 0 <= move.j < size

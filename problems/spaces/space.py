@@ -123,7 +123,7 @@ class Space(Compiled):
     def _new_landscape(self, kernels: Kernels) -> InPlace: ...
 
     @abstractmethod
-    def _tabu_defaults(self) -> Mapping[str, int]: ...
+    def _tabu_defaults(self) -> Mapping[str, float]: ...
 
     @property
     def _length(self) -> int:
@@ -231,8 +231,17 @@ class Space(Compiled):
         landscape.sign = 1 if itself is self else -1
         return landscape
 
+    def _rival(self) -> str:
+        has = self._compiled_kernels().functions.keys()
+        if has & {"best_insertion", "repair"}:
+            return "lns"
+        if self._has_near() and "delta" in has:
+            return "ils"
+        has_table = "update" in has and self._listed_move_count() <= MOST_LISTED
+        return "tabu" if "candidates" in has or has_table else "lns"
+
     def _suited(self, method: str) -> Mapping[str, Any]:
-        """The search, and the parameters, that suit the size and the kernels."""
+        """The parameters that suit the size and the kernels."""
         if not (is_ours(self.cost) and is_ours(self.random_neighbour)):
             return {}
         has, size, moves = (
@@ -241,15 +250,11 @@ class Space(Compiled):
             self._listed_move_count(),
         )
         listed = "candidates" in has or ("delta" in has and moves <= MOST_LISTED)
-        sample = min(size * (4 if "delta" in has else 1), 2_000)
+        sample = min(size * (4 if has & {"delta", "violation"} else 1), 2_000)
         scan = {"neighbourhood": "listed"} if listed else {"sample_size": max(40, sample)}
         match method:
-            case "auto" if has & {"best_insertion", "repair"}:
-                return {"search": "lns"}
-            case "auto" if self._has_near() and "delta" in has:
-                return {"search": "ils"}
-            case "auto" if "update" in has and (listed or "violation" in has):
-                return {"search": "tabu"}
+            case "auto":
+                return {"search": "race"}
             case "annealing":
                 return {"heat": 0.2, "cooling": 0.01}
             case "hill-climbing":
@@ -257,9 +262,9 @@ class Space(Compiled):
             case "tabu":
                 return {**scan, "memory": "attributes", **self._tabu_defaults()}
             case "ils" if self._has_near():
-                return {"kick": 1}
+                return {"kick": 1, "heat": 0.5, "cooling": 0.03}
             case "ils" | "vns":
-                return {"patience": max(1, min(moves, 50 * size))}
+                return {"patience": max(1, min(moves, 50 * size)), "penalty_haste": 3.0}
             case "lns":
-                return {"patience": min(moves, 10 * size)}
+                return {"patience": min(moves, 10 * size), "penalty_haste": 3.0}
         return {}

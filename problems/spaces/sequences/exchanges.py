@@ -13,7 +13,7 @@ from problems.spaces.kinds import INSERT, REVERSE, SHIFT, SWAP, TAILS, Move
 TRIES = 16
 FAR_SHARE, OWN_LIST_SHARE = 0.05, 0.25
 """Of the moves, those to any place despite `near`; and of such, those within a list."""
-LONGEST_SHIFT = 8
+LONGEST_SHIFT, BLOCK = 8, 16
 
 
 class Layout(NamedTuple):
@@ -99,7 +99,14 @@ def is_empty(exchange: Exchange) -> bool:
 
 @inner_kernel
 def put(into: Array, at: int, flat: Array, start: int, stop: int, turned: bool) -> int:
-    """Copy a stretch, and give the place after it."""
+    """Copy a stretch, and give the place after it. What follows there may be overwritten.
+
+    A short one is copied as a whole block, as the processor cannot foresee where a loop ends.
+    """
+    if stop - start <= BLOCK <= min(len(flat) - start, len(into) - at) and not turned:
+        for step in range(BLOCK):
+            into[np.uint64(at + step)] = flat[np.uint64(start + step)]
+        return at + stop - start
     for step in range(stop - start):
         into[np.uint64(at + step)] = flat[np.uint64(stop - 1 - step if turned else start + step)]
     return at + stop - start
@@ -138,11 +145,14 @@ def list_move(layout: Layout, kind: int, near: Array, draws: Array) -> Move:
         if near.size and choice >= FAR_SHARE:
             there = place_of(layout, near[element, int(uniform(draws) ** 2 * near.shape[1])])
         elif uniform(draws) < OWN_LIST_SHARE:
-            start, stop = layout.starts[layout.lists[element]], layout.starts[layout.lists[element] + 1]
+            start, stop = (
+                layout.starts[layout.lists[element]],
+                layout.starts[layout.lists[element] + 1],
+            )
             there = start + below(draws, stop - start)
         else:
             there = below(draws, len(layout.flat))
-        length = 2 + int(uniform(draws) ** 3 * (LONGEST_SHIFT - 1)) if kind == SHIFT else 1
+        length = 2 + int(uniform(draws) * uniform(draws) * (LONGEST_SHIFT - 1))
         move = joining(kind, place_of(layout, element), there, below(draws, 2), length)
         if not is_empty(exchange_of(layout, move)):
             return move

@@ -47,7 +47,10 @@ OUT = -1
 
 
 class Lists(InPlace):
-    """An attribute is an element in a list. Rebuilding follows Christiaens and Vanden Berghe (2020)."""
+    """An attribute is an element in a list.
+
+    Its destroy and repair follow the string removals of Christiaens and Vanden Berghe (2020).
+    """
 
     layout: Layout
     near: Array
@@ -61,14 +64,17 @@ class Lists(InPlace):
     total_violation: float
     wholes: Array
     floats: Array
-    """The rows of the layout and of the lists' costs: for the current solution, and the kept one."""
+    """The layout and the lists' costs: a row for the current solution, and one for the kept."""
     is_counted: bool
-    """Those rows are up to date."""
+    """Those of the current solution are up to date."""
 
     def __init__(self, space: Any, kernels: Kernels) -> None:
         super().__init__(space, kernels)
         size, count = space.size, self.length - space.size
-        self.wholes, self.floats = np.zeros((2, 2 * size + count + 1), np.int64), np.zeros((2, 2 * count))
+        self.wholes, self.floats = (
+            np.zeros((2, 2 * size + count + 1), np.int64),
+            np.zeros((2, 2 * count)),
+        )
         self.layout = Layout(self.current, *np.split(self.wholes[0], [count + 1, count + 1 + size]))
         self.objectives, self.violations = np.split(self.floats[0], 2)
         self.list_objective, self.list_violation = kernels.objective, kernels.violation
@@ -88,7 +94,6 @@ class Lists(InPlace):
 
     # The lists' costs.
 
-    @no_inline
     def objective_of(self, items: Array, index: int) -> float:
         """If the objective is maximised, either infinity means infeasible."""
         objective = float(self.list_objective(self.data, items, index))
@@ -220,7 +225,9 @@ class Lists(InPlace):
         """Of the shifts, those are listed that carry two elements."""
         if kind != SHIFT:
             return Move(kind, row, column, 0)
-        return Move(kind, row, row + 2, column) if column > row else Move(kind, column, row, row + 2)
+        return (
+            Move(kind, row, row + 2, column) if column > row else Move(kind, column, row, row + 2)
+        )
 
     def give_up(self, move: Move, tabu: Forbidden) -> None:
         a, b, c, d, _, one, other = exchange_of(self.layout, move)

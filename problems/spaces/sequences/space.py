@@ -75,7 +75,9 @@ class Sequences(Space):
         """
         mother, father = (self._solution(self._array(each)) for each in (mother, father))
         inherits = [rng.random() < 0.5 for _ in mother]
-        placed = {each for items, kept in zip(mother, inherits, strict=True) if kept for each in items}
+        placed = {
+            each for items, kept in zip(mother, inherits, strict=True) if kept for each in items
+        }
         child = [
             hers if kept else [each for each in his if each not in placed]
             for hers, his, kept in zip(mother, father, inherits, strict=True)
@@ -95,7 +97,9 @@ class Sequences(Space):
     def attributes(self, solution: Any) -> set[Any]:
         """Each element with its list and with what follows it."""
         lists = enumerate(self._solution(self._array(solution)))
-        return {(n, *pair) for n, each in lists for pair in zip(each, [*each[1:], -1], strict=False)}
+        return {
+            (n, *pair) for n, each in lists for pair in zip(each, [*each[1:], -1], strict=False)
+        }
 
     @property
     def _length(self) -> int:
@@ -153,6 +157,21 @@ class Sequences(Space):
             raise InputError(f"{type(self).__name__}.total: {fault}")
         wholes = {"objective": _summed if self.total == "sum" else _largest, "violation": _summed}
         return Form(self._unused_kernels(), _ARGUMENTS, wholes)
+
+    def _suited(self, method: str) -> Mapping[str, Any]:
+        """Rounds of `lns` are short, and many lists can be violated, so the weight moves slowly."""
+        own = {
+            "annealing": {"heat": 0.12, "cooling": 0.05, "penalty_fall": 1.005},
+            "lns": {
+                "remove": 8,
+                "patience": 0,
+                "heat": 0.1,
+                "penalty_rise": 1.005,
+                "penalty_fall": 1.002,
+            },
+            "ils": {"kick": 3, "patience": 10 * self.size},
+        }
+        return own.get(method) or super()._suited(method)
 
     def _tabu_defaults(self) -> Mapping[str, int]:
         return {"tenure": 10, "patience": 10 * self.size, "kick": max(3, self.size // 10)}
