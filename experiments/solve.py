@@ -238,6 +238,8 @@ def _run(
             while searches and budget.exhausted and not (budget.stalled or budget.on_target):
                 budget.max_evaluations *= 2
                 budget.time_limit *= 2
+                if budget.penalty and budget.penalty.least_infeasible is not None:
+                    budget.start = budget.penalty.least_infeasible
                 run_method(problem, method, solver.params, budget, rng)
     finally:
         budget.workspace.clear()  # Its walks refer to the budget, and would keep the problem alive.

@@ -77,6 +77,8 @@ def _race(problem: Problem[S], budget: Budget[S], rng: Random) -> None:
     start, ends = first_solution(problem, budget, rng), {}
     evaluations, seconds = budget.max_evaluations, budget.time_limit
     for name, share in (rival_of(problem), RIVALS_SHARE), ("annealing", ANNEALING_SHARE):
+        if budget.penalty:  # The weight at which one search ends would mislead the next.
+            budget.penalty.weight = budget.penalty.first
         if evaluations < inf:
             ends[name] = budget.run(name, start, evaluations=max(1, int(share * evaluations)))
         else:

@@ -104,7 +104,7 @@ class JobShop(reworklab.Permutation):
 
     def defaults(self, method, given):
         """The temperatures that suit a job shop are known, so `auto` need try no other search."""
-        heat = {"temperature": 0.45 * float(self.data[1].mean()), "cooling": 0.25, "rounds": 1}
+        heat = {"temperature": 0.45 * float(self.data[1].mean()), "cooling": 0.4, "rounds": 1}
         return {"auto": {"search": "annealing"}, "annealing": heat}.get(method, {})
 
     def lower_bound(self):

@@ -27,7 +27,7 @@ class Penalty(NamedTuple):
     """The least factor of a rise, while nothing feasible has been seen lately."""
 
     def next_weight(self, weight: float, violation: float, found: bool) -> float:
-        """Given the current solution's violation, and whether a feasible one has been seen lately."""
+        """Given the current solution's violation, and whether any was feasible lately."""
         if violation > 0:
             return weight * (self.rise if found else max(self.rise, self.haste))
         return weight / self.fall

@@ -149,7 +149,7 @@ def search(
 def search(function: Any = None, /, *, compiled: bool = True, random_start: bool = False) -> Any:
     """Make a method of a function `(walk, params)`, whose annotation declares its parameters.
 
-    On a `Permutation`, `Bits` or built-in model it is compiled, unless `compiled` is false. With
+    On a compiled space or a built-in model it is compiled, unless `compiled` is false. With
     `random_start` the walk begins at a random solution, and not at the run's start.
     """
     if function is None:

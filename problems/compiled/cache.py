@@ -90,12 +90,12 @@ def in_place_of_numbas() -> Iterator[None]:
 
     theirs = {kind: kind.enable_caching for kind in (Dispatcher, CFunc, UFuncDispatcher)}
     for kind in theirs:
-        kind.enable_caching = use_ours
+        kind.enable_caching = use_ours  # type: ignore[method-assign]
     try:
         yield
     finally:
         for kind, enable in theirs.items():
-            kind.enable_caching = enable
+            kind.enable_caching = enable  # type: ignore[method-assign]
 
 
 def warm_up(

@@ -29,7 +29,7 @@ def lean_kernel(function: F) -> F:
 
 def inner_kernel(function: F) -> F:
     """A lean kernel for hot loops, which only other kernels can call."""
-    return jit(function, cached=True, _nrt=False, **INLINED)
+    return jit(function, True, None, _nrt=False, **INLINED)
 
 
 def direct(compiled: F) -> F:

@@ -13,7 +13,7 @@ RANGE = 1e6
 
 class PenaltyRule(Protocol):
     def next_weight(self, weight: float, violation: float, found: bool) -> float:
-        """Given the current solution's violation, and whether a feasible one has been seen lately."""
+        """Given the current solution's violation, and whether any was feasible lately."""
 
 
 class PenaltyWeight:

@@ -1,3 +1,5 @@
+from math import inf
+
 import pytest
 
 import reworklab
@@ -70,3 +72,56 @@ def test_an_exact_that_runs_alone_never_gives_up():
     problem, made = stepping(5000, estimate=0.1)
     reworklab.solve(problem, "exact", max_evaluations=1000)
     assert len(made) == 1000
+
+
+class Repairable(reworklab.Stepwise):
+    """The least number. Each of the two searches may be the only one that gets anywhere."""
+
+    def __init__(self, step, repair):
+        self.step, self.gain = step, repair
+
+    def random_solution(self, rng):
+        return 0
+
+    def cost(self, number):
+        return number
+
+    def to_data(self, number):
+        return number
+
+    def random_neighbour(self, number, rng):
+        return number - self.step
+
+    def destroy(self, number, count, rng):
+        return number
+
+    def repair(self, number, rng):
+        return number - self.gain
+
+
+@pytest.mark.parametrize(("step", "repair"), [(1, 0), (0, 1)])
+def test_most_of_the_budget_goes_to_the_search_that_is_seen_to_gain(step, repair):
+    assert reworklab.solve(Repairable(step, repair), max_evaluations=5_000).objective < -4_000
+
+
+class Pitted(Repairable):
+    """Three moves in four meet a huge penalty."""
+
+    def random_solution(self, rng):
+        return 500, 0
+
+    def random_neighbour(self, solution, rng):
+        return max(0, solution[0] + rng.choice((-1, 1))), int(rng.random() < 0.75)
+
+    def cost(self, solution):
+        return solution[0] + 1e6 * solution[1]
+
+
+def test_huge_penalties_do_not_keep_annealing_hot():
+    assert reworklab.solve(Pitted(0, 0), "annealing", max_evaluations=10_000).objective == 0
+
+
+def test_infinite_costs_alone_get_advice():
+    problem = Zeros()
+    problem.cost = lambda solution: inf
+    assert "or a `violation`" in reworklab.solve(problem, max_evaluations=50).message

@@ -223,3 +223,13 @@ def test_methods_of_the_class_may_give_lists(kind, method):
 def test_lns_says_why_it_cannot_use_a_neighbour_in_python():
     with pytest.raises(InputError, match="the space's own cost and random_neighbour"):
         solve(Redrawn(5), "lns")
+
+
+class Strict(reworklab.Bits):
+    @staticmethod
+    def objective(data, bits):
+        return inf if bits[0] + bits[1] + bits[2] + bits[3] + bits[4] + bits[5] else 0.0
+
+
+def test_after_an_infinite_start_the_empty_set_is_tried():
+    assert solve(Strict(6), "annealing", max_evaluations=2).objective == 0

@@ -160,7 +160,7 @@ class Sequences(Space):
 
     def _suited(self, method: str) -> Mapping[str, Any]:
         """Rounds of `lns` are short, and many lists can be violated, so the weight moves slowly."""
-        own = {
+        own: dict[str, dict[str, float]] = {
             "annealing": {"heat": 0.12, "cooling": 0.05, "penalty_fall": 1.005},
             "lns": {
                 "remove": 8,
