@@ -1,4 +1,4 @@
-"""Our tuner, irace and plain Optuna, with the same space, instances and number of runs.
+"""Our tuner, irace and Optuna, with the same space, instances and number of runs.
 
     python benchmarks/tuners.py [SCENARIO ...] [--seeds 8] [--first-seed 1]
 
@@ -24,11 +24,13 @@ from experiments.outputs.table import Table
 from experiments.solve import solve
 from experiments.studies.config import CONFIGS
 from experiments.tuning.config import Case, load_tuning
-from experiments.tuning.run_cache import RunCache
+from experiments.tuning.journal import quiet_optuna
+from experiments.tuning.run_cache import RunCache, Stored
 from experiments.tuning.search import Search
 
 ROOT = CONFIGS.parent
-TRIALS, HALF_TRIALS, OPTUNA_CASES = 61, 33, 10
+TRIALS, HALF_TRIALS, OPTUNA_CASES = 61, 33, 20
+GP_CASES = 8
 NO_PLAN = 1e12
 """Irace ranks the costs on an instance, and would reject a setting for one infinite cost."""
 
@@ -69,22 +71,28 @@ SCENARIOS = {
 
 
 class Here(RunCache):
-    """Its runs are made in this process, on problems that are built once."""
+    """Its runs are made in this process, by a function of a setting and a case."""
 
-    def __init__(self, tuning, problems):
+    def __init__(self, tuning, objective):
         super().__init__(None, SimpleNamespace(maximised=set, scan=lambda *_: ()), tuning.defaults)
-        self._problems = problems
+        self._objective = objective
 
     def run(self, pairs):
-        for entrant, (instance, repeat, seed) in pairs:
-            if (key := (entrant.label, instance.name, repeat)) not in self._objectives:
-                if instance.name not in self._problems:
-                    self._problems[instance.name] = instance.recipe.build(instance.name)
-                problem = self._problems[instance.name]
-                result = solve(problem, entrant.solver(problem), seed, entrant.limits)
-                self._objectives[key] = result.objective
+        for entrant, case in pairs:
+            if (key := (entrant.label, case.instance.name, case.repeat)) not in self._runs:
+                self._runs[key] = Stored(*key, "", self._objective(entrant, case), None)
 
 
+def solved(problems, entrant, case):
+    """`problems` keeps those that are built."""
+    if (name := case.instance.name) not in problems:
+        problems[name] = case.instance.recipe.build(name)
+    return solve(
+        problems[name], entrant.solver(problems[name]), case.seed, entrant.limits
+    ).objective
+
+
+@quiet_optuna()
 def ours(tuning, cache, trials):
     tuning = replace(tuning, config=tuning.config.model_copy(update={"trials": trials}))
     search = Search(tuning, cache, [])
@@ -92,21 +100,37 @@ def ours(tuning, cache, trials):
     return search.finish().winner, cache.runs
 
 
-def plain_optuna(tuning, cache, runs):
-    space, cases = tuning.space, Random(tuning.config.seed).sample(tuning.training, OPTUNA_CASES)
+@quiet_optuna()
+def optuna_alone(prunes, tuning, cache, runs, folder):
+    """Multivariate TPE with the Wilcoxon pruner, or else GPSampler on a few fixed instances.
 
-    def objective(trial):
-        point = {}
-        for each in space.active(point):
-            point[each.name] = trial._suggest(each.name, each.distribution)
-        cache.compare([entrant := tuning.entrant(point)], cases)
-        return fmean(cache.score(entrant, case) for case in cases)
-
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=tuning.config.seed))
-    study.enqueue_trial(space.default_point())
-    study.optimize(objective, -(-runs // OPTUNA_CASES))
-    return tuning.entrant(study.best_params)
+    As Optuna's tutorial advises, a pruned trial is told its mean so far.
+    """
+    space, seed, rng = tuning.space, tuning.config.seed, Random(tuning.config.seed)
+    cases = rng.sample(tuning.training, OPTUNA_CASES if prunes else GP_CASES)
+    tpe = optuna.samplers.TPESampler(seed=seed, multivariate=True, group=True)
+    sampler = tpe if prunes else optuna.samplers.GPSampler(seed=seed)
+    study = optuna.create_study(
+        sampler=sampler, pruner=optuna.pruners.WilcoxonPruner(p_threshold=0.1)
+    )
+    study.enqueue_trial(space.tokens(space.default_point()))
+    spent, whole = 0, []
+    while spent < runs:
+        trial, point, scores = study.ask(), {}, []
+        for each in space.active(point) if prunes else space.dimensions:
+            point[each.name] = each.suggested(trial)
+        entrant = tuning.entrant(space.completed(point))
+        for step in rng.sample(range(len(cases)), len(cases)):
+            cache.compare([entrant], [cases[step]])
+            scores.append(cache.score(entrant, cases[step]))
+            trial.report(scores[-1], step)
+            if prunes and trial.should_prune():
+                break
+        else:
+            whole.append((fmean(scores), trial.number, entrant))
+        study.tell(trial, fmean(scores))
+        spent += len(scores)
+    return min(whole)[2]
 
 
 def irace(tuning, cache, runs, folder):
@@ -155,13 +179,16 @@ def declaration(dimension):
     return f'{dimension.name} "" {domain}{when and " | "}{when}\n'
 
 
+RIVALS = {"tpe": partial(optuna_alone, True), "gp": partial(optuna_alone, False), "irace": irace}
+
+
 def measure(scenario, seed):
     with TemporaryDirectory() as name:
         config = SCENARIOS[scenario](folder := Path(name), seed)
         tuning = load_tuning(config | {"seed": seed})
-        new = partial(Here, tuning, {})
+        new = partial(Here, tuning, partial(solved, {}))
         (full, runs), (half, fewer) = (ours(tuning, new(), n) for n in (TRIALS, HALF_TRIALS))
-        found = {"ours": full, "half": half, "optuna": plain_optuna(tuning, new(), runs)}
+        found = {"ours": full, "half": half, "optuna": RIVALS["tpe"](tuning, new(), runs, folder)}
         found["irace"] = irace(tuning, new(), runs, folder)
         (cache := new()).compare(list(found.values()), tuning.test)
     gains = {k: -100 * fmean(cache.score(e, c) for c in tuning.test) for k, e in found.items()}

@@ -56,6 +56,13 @@ class Limits(Record):
         return {k: limit for k, limit in limits.items() if k in always or limit is not None}
 
 
+class Capped(Limits):
+    """With a cap, at which a run ends although it paces itself by the limits."""
+
+    cap_evaluations: float = inf
+    cap_seconds: float = inf
+
+
 class Solver(NamedTuple):
     """A method with its checked parameters."""
 
@@ -193,6 +200,8 @@ def _solve(
         limits.stall,
     )
     budget.supervises = supervised
+    if type(limits) is Capped:
+        budget.cap(limits.cap_evaluations, limits.cap_seconds)
     if isinstance(problem, Stepwise):
         problem._equip(budget)
     if start:
@@ -248,6 +257,8 @@ def _run(
 def _why_stopped(problem: Problem[Any], budget: Budget[Any], limits: Limits) -> str | None:
     if budget.proved or budget.interrupted:
         return None
+    if budget.capped and not budget.on_target:
+        return "capped: it could no longer win its race"
     if budget.best is None and budget.evaluations and not budget.message:
         return joined(_why_infeasible(problem, budget), "it stalled" * budget.stalled)
     if budget.on_target and budget.answer and budget.answer.cost <= budget.target:

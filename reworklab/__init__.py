@@ -31,6 +31,7 @@ from reworklab.plant import estimate, sample, simulate
 
 if TYPE_CHECKING:
     from experiments.check import check_problem
+    from experiments.tuning.sampler import NoisyGPSampler
     from reworklab import analysis as analysis
     from reworklab.spaces import Bits, Integers, Permutation, Sequences, candidates, own_move
 
@@ -44,6 +45,7 @@ __all__ = [
     "InputWarning",
     "Integers",
     "Method",
+    "NoisyGPSampler",
     "Params",
     "Penalty",
     "Permutation",
@@ -88,6 +90,10 @@ def _load_late(name: str) -> Any:
         from experiments.check import check_problem
 
         return check_problem
+    if name == "NoisyGPSampler":
+        from experiments.tuning.sampler import NoisyGPSampler
+
+        return NoisyGPSampler
     if name != "analysis":
         raise AttributeError(f"module 'reworklab' has no attribute {name!r}")
     return import_module("reworklab.analysis")

@@ -53,6 +53,8 @@ class Given:
         for field in "problem", "method":
             if _is_code(fields.get(field)):
                 fields[field] = self._take(name_of(fields[field]), fields[field])
+        if isinstance(choice := fields.get("method"), list | tuple):
+            fields["method"] = [self._take(name_of(m), m) if _is_code(m) else m for m in choice]
         if isinstance(methods := fields.get("methods"), list | tuple):
             fields["methods"] = list(map(self._method, methods))
         if isinstance(instances := fields.get("instances"), Mapping | list | tuple):

@@ -1,15 +1,15 @@
 """A tuning: its schema, and its instances for training and for the test."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from hashlib import blake2b
 from math import ceil
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from experiments.files.documents import Document
 from experiments.inputs.guard import LostError
@@ -31,14 +31,14 @@ from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
 from experiments.studies.seeds import derive_seed
 from experiments.tuning.dimensions import Dimension, Stated
-from experiments.tuning.parameters import Parameters
-from experiments.tuning.rules import Rule
+from experiments.tuning.parameters import METHOD, Parameters, below
+from experiments.tuning.samplers import DEFAULT, checked_sampler, name_of
 from experiments.tuning.space import Space, Values
 from experiments.workers.guard import Guard
 from experiments.workers.runs import Instance, MethodConfig
 from problems.interface import DEFAULT_EVALUATIONS, Params, Problem
-from problems.interface.errors import InputError, require_within, validate
-from problems.interface.fields import Count, Name, Record
+from problems.interface.errors import InputError, require_within, unknown, validate
+from problems.interface.fields import Count, Name, Positive, Record
 
 ENOUGH_CASES = 30
 """With fewer instances, each is run with several seeds."""
@@ -47,6 +47,7 @@ SPARE_SAMPLES = 2
 """Instances that may hang or crash while the space is looked for."""
 TEST_PREFIX = "test/"
 WHERE_GIVEN = {"defaults", "forbidden", "initial", "maximise", *ProgramFields.model_fields}
+WHERE_GIVEN |= {"minimise", "penalty", "capping"}
 """The fields that a manifest holds only if they are stated."""
 
 
@@ -59,7 +60,16 @@ class Holdout(Record):
 
 
 class TuningConfig(ProgramFields, Setting):
-    method: Name | None = None
+    method: Name | Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    """With several, the choice is tuned too. `params`, `space` and the like then go by method."""
+    sampler: Annotated[Any, AfterValidator(checked_sampler)] = DEFAULT
+    """What proposes the settings: a name, or one of Optuna's samplers."""
+    minimise: Literal["objective", "evaluations", "seconds"] = "objective"
+    """The objective at the limit, or the effort that it takes to reach `target`."""
+    penalty: Annotated[Positive, Field(ge=1)] = 10
+    """A run that misses the target counts as so many times its limit."""
+    capping: bool = True
+    """Where an effort is minimised, a run ends once its setting can no longer win the race."""
     params: dict[str, Any] = Field(default_factory=dict)
     """Parameters that are held at these values."""
     space: dict[str, Any] = Field(default_factory=dict)
@@ -82,9 +92,16 @@ class TuningConfig(ProgramFields, Setting):
 
     @model_validator(mode="after")
     def _check_method(self) -> Self:
-        self.require_one(self.method, "method")
+        self.require_one(self.method and str(self.method), "method")
         for name in sorted(self.defaults.keys() & self.params.keys()):
-            raise ValueError(f"defaults.{name}: is also fixed in 'params'")
+            if not isinstance(self.method, tuple):
+                raise ValueError(f"defaults.{name}: is also fixed in 'params'")
+        if self.minimise != "objective":
+            if self.target is None and not self.command:
+                raise ValueError(f"minimise = {self.minimise!r} needs a 'target' to reach")
+            limit = {"seconds": "time_limit", "evaluations": "max_evaluations"}[self.minimise]
+            if getattr(self, limit) is None and (self.minimise == "seconds" or self.time_limit):
+                raise ValueError(f"minimise = {self.minimise!r} needs a {limit!r}, for misses")
         return self
 
 
@@ -108,11 +125,15 @@ class Tuning:
     manifest: Manifest
     initial: list[Values]
     guard: Guard | None = None
+    methods: Mapping[str, MethodConfig] = field(default_factory=dict)
+    """By label, where the choice of method is tuned."""
 
     def entrant(self, point: Values) -> MethodConfig:
         """Labelled by its values, so that a setting that comes again needs no new runs."""
         digest = blake2b(json.dumps(point, sort_keys=True).encode(), digest_size=6).hexdigest()
-        return self.defaults._replace(label=f"trial-{digest}", params=self.defaults.params | point)
+        label, own = self.space.parameters.split(point)
+        method = self.methods[label] if label else self.defaults
+        return method._replace(label=f"trial-{digest}", params=method.params | own)
 
     def as_stored(self, folder: Path) -> "Tuning":
         """A tuning that an earlier release began goes on in the space that it had."""
@@ -140,10 +161,15 @@ def load_tuning(tuning: Document) -> Tuning:
         holdout = _holdout(config, pool, base, source, given)
         require_within(max(len(pool), len(holdout or ())), MAX_CASES, "instances", source)
         sets = [pool, holdout] if holdout else [pool]
+        methods: dict[str, MethodConfig] = {}
         if config.command:
             defaults, space = _program(config, sets, base, source)
+        elif isinstance(config.method, tuple):
+            methods, space = _choice(config, sets, base, source, given)
+            defaults = methods[space.defaults[METHOD]]._replace(label="default")
         else:
             defaults, space = _method(config, sets, base, source, given)
+    space = space.without(config.forbidden, source)
     if refusal := space.refusal(space.completed({})):
         raise InputError(f"{source}: the setting to beat {refusal}; give another in 'defaults'")
     seen: list[Instance] = [*pool]
@@ -157,33 +183,76 @@ def load_tuning(tuning: Document) -> Tuning:
                 "instances",
                 "design",
                 "ablation",
+                "sampler",
                 "setup_limit",
                 *WHERE_GIVEN,
                 *Limits.model_fields,
             }
         ),
         **config.model_dump(include=WHERE_GIVEN, exclude_defaults=True),
+        **({} if config.sampler == DEFAULT else {"sampler": name_of(config.sampler)}),
         **config.describe(),
         **pool.describe(),
         "space": space.describe(),
         **({"when": when} if (when := space.describe_conditions()) else {}),
-        **source_digests(sets, [defaults]),
+        **source_digests(sets, methods.values() or [defaults]),
         "test": {"repeats": config.test.repeats, **(holdout.describe() if holdout else {})},
     }
     return Tuning(
         config,
-        defaults._replace(setup_limit=config.setup_seconds),
+        defaults,
         space,
         _cases(seen, config.repeats, config.seed, source),
         _cases(tested, config.test.repeats, config.seed, source),
         bool(unseen),
         Manifest(TUNING, settings, pool.factors),
         [
-            space.point_from(each, f"{source}: initial[{n}]")
+            space.point_from(_flat(each) if methods else each, f"{source}: initial[{n}]")
             for n, each in enumerate(config.initial)
         ],
         guard,
+        methods,
     )
+
+
+def _choice(
+    config: TuningConfig, sets: list[Design | InstanceFiles], base: Path, source: str, given: Given
+) -> tuple[dict[str, MethodConfig], Space]:
+    """Each method is checked as if it alone were tuned, with its own part of each table."""
+    names = {name.rpartition(":")[2]: name for name in config.method or ()}
+    if len(names) < len(config.method or ()):
+        raise InputError(f"{source}: method: two have the same name")
+    tables = {key: _flat(getattr(config, key), names) for key in ("params", "space", "defaults")}
+    default = tables["defaults"].pop(METHOD, next(iter(names)))
+    if not isinstance(default, str) or default not in names:
+        raise InputError(f"{source}: defaults: {unknown('method', str(default), names)}")
+    for key, table in tables.items():
+        for name in table:
+            if name.rpartition(".")[0] not in names:
+                form = f"{default}.{name.rpartition('.')[2]}"
+                cause = f"should stand below one of the methods, as in {form}"
+                raise InputError(f"{source}: {key}.{name}: {cause}")
+    methods, spaces = {}, {}
+    for label, name in names.items():
+        own = {
+            key: {
+                k.rpartition(".")[2]: v for k, v in table.items() if k.rpartition(".")[0] == label
+            }
+            for key, table in tables.items()
+        }
+        alone = config.model_copy(update=own | {METHOD: name})
+        method, spaces[label] = _method(alone, sets, base, f"{source}: {label}", given)
+        methods[label] = method._replace(label=label)
+    return methods, Space.of_choice(spaces, default)
+
+
+def _flat(table: Mapping[str, Any], labels: Collection[str] | None = None) -> dict[str, Any]:
+    """`tabu = { tenure = 5 }` as `"tabu.tenure" = 5`."""
+    flat: dict[str, Any] = {}
+    for name, value in table.items():
+        is_method = isinstance(value, Mapping) and (labels is None or name in labels)
+        flat |= below(name, value) if is_method else {name: value}
+    return flat
 
 
 def _method(
@@ -192,7 +261,7 @@ def _method(
     """The space is that on the last instance, once the method is known to suit them all."""
     method, own = given.reference(str(config.method), base, source), config.defaults | config.params
     defaults = enter("default", method, _all_values(config), _limits(config, True), base)
-    defaults = defaults._replace(params=own)
+    defaults = defaults._replace(params=own, setup_limit=config.setup_seconds)
     look = partial(_space_on, defaults, config, source)
     seen = [
         each
@@ -205,9 +274,8 @@ def _method(
         raise InputError(last)
     dimensions, values, stated, schema = last
     schema = schema or users_method(method, ()).params
-    rules = tuple(Rule(text, schema.model_fields, source) for text in config.forbidden)
     parameters = Parameters(schema.model_fields, values, schema)
-    return defaults, Space(dimensions, parameters, rules, stated)
+    return defaults, Space(dimensions, parameters, (), stated)
 
 
 def _space_on(
@@ -231,7 +299,7 @@ def _program(
     config: TuningConfig, sets: list[Design | InstanceFiles], base: Path, source: str
 ) -> tuple[MethodConfig, Space]:
     parameters = Parameters.of_program(config.space, config.defaults | config.params, source)
-    space = Space.of(parameters, config.params, config.space, None, source, config.forbidden)
+    space = Space.of(parameters, config.params, config.space, None, source)
     limits = _limits(config, any("{max_evaluations}" in each for each in config.command or ()))
     values = _all_values(config)
     for instances in sets:
@@ -239,7 +307,7 @@ def _program(
         defaults = enter_program("default", config, values, config, limits, instances, base, source)
     assert defaults.program
     defaults.program.check(parameters.defaults, limits, source)
-    return defaults._replace(params=parameters.defaults), space
+    return defaults._replace(params=parameters.defaults, setup_limit=config.setup_seconds), space
 
 
 def _all_values(config: TuningConfig) -> dict[str, Any]:

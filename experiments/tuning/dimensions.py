@@ -6,17 +6,18 @@ from enum import Enum
 from math import exp, inf, log
 from typing import Annotated, Any, NamedTuple
 
+from optuna import Trial
 from optuna import distributions as ranges
 from pydantic import TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
 from problems.interface import InputError, Problem, Tune, validate
-from problems.interface.fields import MAX_NUMBER, Number, Record
+from problems.interface.fields import MAX_NUMBER, Number, Positive, Record
 from problems.interface.method import meaning, options_of
 from problems.interface.problem import overrides
 
 Conditions = dict[str, list[Any]]
-"""By parameter, the values of which it must have one."""
+"""By parameter, the values of which it must have one. A dict of `low` and `high` is a range."""
 
 
 class Stated(Record):
@@ -25,6 +26,7 @@ class Stated(Record):
     low: Number | None = None
     high: Number | None = None
     log: bool | None = None
+    step: Positive | None = None
     values: list[Any] | None = None
     when: dict[str, Any] | None = None
 
@@ -33,7 +35,9 @@ class Stated(Record):
         if not isinstance(given, list | tuple | Mapping):
             raise InputError(f"{place}: should be a list of values, or {{ low = ..., high = ... }}")
         stated = validate(cls, given if isinstance(given, Mapping) else {"values": given}, place)
-        if stated.values is not None and (stated.low, stated.high, stated.log) != (None,) * 3:
+        if stated.values is not None and {stated.low, stated.high, stated.log, stated.step} != {
+            None
+        }:
             raise InputError(f"{place}: should have either 'values' or a range")
         return stated
 
@@ -47,6 +51,8 @@ class Dimension(NamedTuple):
     low: float = 0
     high: float = 0
     log: bool = False
+    step: float = 0
+    """Unless it is 0, the range has only `low` and the values that lie so far apart from there."""
 
     @property
     def whole(self) -> bool:
@@ -60,7 +66,8 @@ class Dimension(NamedTuple):
         if self.choices:
             return any(same(value, choice) for choice in self.choices)
         kinds = (int,) if self.whole else (int, float)
-        return type(value) in kinds and self.low <= value <= self.high
+        inside = type(value) in kinds and self.low <= value <= self.high
+        return inside and (not self.step or value == self._on_grid(value))
 
     def place_of(self, value: Any) -> float:
         """From 0 to 1. Each choice and each whole number has a stretch, and lies in its middle."""
@@ -75,19 +82,27 @@ class Dimension(NamedTuple):
             return self._ranked()[min(int(place * len(self.choices)), len(self.choices) - 1)]
         low, high = self._ends()
         value = exp(low + place * (high - low)) if self.log else low + place * (high - low)
+        if self.step:
+            return self._on_grid(value)
         digits = 4 + max(0, round(log(max(abs(low), abs(high), 1e-300) / (high - low or 1), 10)))
         value = round(value) if self.whole else float(f"{value:.{digits}g}")
         return max(self.low, min(value, self.high))
+
+    def _on_grid(self, value: float) -> Any:
+        value = self.low + round((value - self.low) / self.step) * self.step
+        return max(self.low, min(value if self.whole else float(f"{value:.12g}"), self.high))
 
     def _ranked(self) -> list[Any]:
         return sorted(self.choices) if self.ordered else list(self.choices)
 
     def _ends(self) -> tuple[float, float]:
-        low, high = self.low - self.whole / 2, self.high + self.whole / 2
+        margin = (self.step or self.whole) / 2
+        low, high = self.low - margin, self.high + margin
         return (log(low), log(high)) if self.log else (low, high)
 
     def describe(self) -> Any:
-        return list(self.choices) or {"low": self.low, "high": self.high, "log": self.log}
+        interval = {"low": self.low, "high": self.high, "log": self.log}
+        return list(self.choices) or interval | ({"step": self.step} if self.step else {})
 
     # As Optuna holds it.
 
@@ -96,8 +111,26 @@ class Dimension(NamedTuple):
         if self.choices:
             return ranges.CategoricalDistribution(list(map(self.token, self.choices)))
         if self.whole:
-            return ranges.IntDistribution(int(self.low), int(self.high), log=self.log)
-        return ranges.FloatDistribution(self.low, self.high, log=self.log)
+            return ranges.IntDistribution(
+                int(self.low), int(self.high), self.log, int(self.step or 1)
+            )
+        return ranges.FloatDistribution(self.low, self.high, self.log, self.step or None)
+
+    @classmethod
+    def of(cls, name: str, held: Any) -> "Dimension":
+        """Of one of Optuna's distributions."""
+        if isinstance(held, ranges.CategoricalDistribution):
+            return cls(name, {}, tuple(held.choices))
+        return cls(name, {}, (), held.low, held.high, held.log, 0 if held.log else held.step or 0)
+
+    def suggested(self, trial: Trial) -> Any:
+        """The value that the trial's sampler draws."""
+        held: Any = self.distribution
+        if self.choices:
+            return self.from_token(trial.suggest_categorical(self.name, held.choices))
+        suggest: Any = trial.suggest_int if self.whole else trial.suggest_float
+        value = suggest(self.name, held.low, held.high, step=held.step, log=held.log)
+        return self._on_grid(value) if self.step else value
 
     def token(self, value: Any) -> Any:
         """Optuna takes no list as a choice, and takes 1 for true."""
@@ -187,13 +220,20 @@ def _interval(name: str, field: FieldInfo, tune: Tune, given: Stated, place: str
     if low is None or high is None:
         raise InputError(f"{place}: needs both 'low' and 'high'")
     low, high = checked(field, low, place), checked(field, high, place)
-    logarithmic = tune.log and low > 0 if given.log is None else given.log
+    logarithmic = tune.log and low > 0 and not given.step if given.log is None else given.log
     if low > high:
         raise InputError(f"{place}: low, {low}, lies above high, {high}")
     if logarithmic and low <= 0:
         raise InputError(f"{place}: a logarithmic range should begin above 0")
     kind = int if isinstance(low, int) and isinstance(high, int) else float
-    return Dimension(name, {}, (), kind(low), kind(high), logarithmic)
+    if not given.step:
+        return Dimension(name, {}, (), kind(low), kind(high), logarithmic)
+    if logarithmic or (kind is int and given.step % 1):
+        cause = "does not go with 'log'" if logarithmic else "should be a whole number"
+        raise InputError(f"{place}: step: {cause}")
+    step = kind(given.step)
+    last = low + int((high - low) / step + 1e-9) * step
+    return Dimension(name, {}, (), kind(low), kind(float(f"{last:.12g}")), False, step)
 
 
 def _supports(problem: Problem[Any] | None, field: FieldInfo, choice: object) -> bool:

@@ -7,17 +7,16 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import optuna
-from optuna.importance import PedAnovaImportanceEvaluator, get_param_importances
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
 from experiments.tuning.config import Tuning
 from experiments.tuning.search import Course, Entry, TuningTrial
 from problems.interface import InputError
 
 JOURNAL = "optuna.log"
-STUDY_NAME = "tuning"
+STUDY_NAME, MEMORY = "tuning", "reworklab:sampler"
 
 
 class _NoLock:
@@ -47,28 +46,29 @@ class Journal:
             raise InputError(f"{path}: is damaged; {advice}") from None
 
     def add(self, trial: TuningTrial, course: Course) -> None:
-        own = {name: self._dimensions[name] for name in trial.point}
         frozen = optuna.create_trial(
-            params={name: each.token(trial.point[name]) for name, each in own.items()},
-            distributions={name: each.distribution for name, each in own.items()},
+            state=TrialState.PRUNED if course.dropped else TrialState.COMPLETE,
+            params=self._tuning.space.tokens(trial.point),
+            distributions={name: self._dimensions[name].distribution for name in trial.point},
             value=trial.score,
+            intermediate_values=dict(enumerate(course.scores, 1)),
             user_attrs={"label": trial.entrant.label, "runs": trial.runs, "origin": course.origin},
+            system_attrs={MEMORY: course.memory},
         )
         self._study.add_trial(frozen)
 
-    def importances(self) -> dict[str, float]:
-        """How far the best quarter of the trials departs from an even spread over each range."""
-        if len({trial.value for trial in self._study.trials}) < 2:
-            return {}
-        evaluator = PedAnovaImportanceEvaluator(target_quantile=0.25, evaluate_on_local=False)
-        return get_param_importances(self._study, evaluator=evaluator)
+    def copy(self) -> optuna.Study:
+        """In memory, so that whoever goes on with it leaves the folder as it is."""
+        study = optuna.create_study(study_name=STUDY_NAME)
+        study.add_trials(self._study.trials)
+        return study
 
     def _entry(self, frozen: FrozenTrial) -> Entry:
         point = {k: self._dimensions[k].from_token(v) for k, v in frozen.params.items()}
         entrant = self._tuning.entrant(point) if frozen.number else self._tuning.defaults
         notes = frozen.user_attrs
         trial = TuningTrial(frozen.number, entrant, point, frozen.value or 0.0, notes["runs"])
-        return trial, Course(notes.get("origin"))
+        return trial, Course(notes.get("origin"), memory=frozen.system_attrs.get(MEMORY))
 
 
 @contextmanager
@@ -79,6 +79,7 @@ def quiet_optuna() -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
             warnings.filterwarnings("ignore", module="optuna.importance")
+            warnings.filterwarnings("ignore", "Some regimes for parameter")
             yield
     finally:
         optuna.logging.set_verbosity(verbosity)

@@ -7,6 +7,7 @@ from pathlib import Path
 from textwrap import wrap
 from typing import Any
 
+import optuna
 import tomli_w
 
 from experiments.outputs.table import Cell, Table
@@ -39,6 +40,13 @@ class Tuned:
     courses: list[Course]
     last_race: Finish
     ablation: list[Step]
+    study: optuna.Study
+    """The trials as Optuna holds them, in memory. Those that lost their race are pruned."""
+
+    @property
+    def method(self) -> str:
+        """The best method, where the choice was tuned, and else the one that was given."""
+        return self.best.entrant.name
 
     @property
     def params(self) -> dict[str, Any]:
@@ -81,7 +89,8 @@ class Tuned:
             remarks.append("In a study, the function itself stands in place of its name.")
         elif self.best.entrant.code:
             remarks.append("The method's path is relative to the file that this block stands in.")
-        fields = self.tuning.space.parameters.fields
+        known = self.tuning.space.parameters
+        fields = known.parts.get(known.split(self.best.point)[0] or "", known).fields
         params = {  # TOML has no None. A parameter that takes any text cannot be given it.
             name: _worded(value)
             for name, value in self.params.items()
@@ -105,6 +114,7 @@ class Tuned:
                 self.importances.get(name),
             ]
             for name in (dimension.name for dimension in space.dimensions)
+            if name in tuned or not space.parameters.parts
         ]
         title = f"{self.best.entrant.name} after {len(self.trials):,} trials and {self.runs:,} runs"
         note = "A parameter without a tuned value does not count in the best setting."
@@ -117,8 +127,8 @@ class Tuned:
         worse = sum(change > 0 for change in verdict.changes)
         default, tuned = verdict.mean_objectives or (None, None)
         figures: dict[str, Cell] = {
-            "mean objective, default": default,
-            "mean objective, tuned": tuned,
+            f"mean {verdict.measure}, default": default,
+            f"mean {verdict.measure}, tuned": tuned,
             "tuned is better": better,
             "equal": test.count - better - worse,
             "tuned is worse": worse,

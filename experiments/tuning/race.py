@@ -24,6 +24,8 @@ class Racer:
     entrant: MethodConfig
     lags: list[float] = field(default_factory=list)
     """Its score less its rival's, on each case so far."""
+    capped: dict[int, float] = field(default_factory=dict)
+    """If its last run was capped: by the seed of that case, what the model should take it for."""
 
 
 class Finish(NamedTuple):
@@ -31,6 +33,8 @@ class Finish(NamedTuple):
     """With their lags behind the defaults; the leader is the first."""
     winner: MethodConfig
     cases: list[Case]
+    unsound: Sequence[MethodConfig] = ()
+    """Settings that seemed better than the winner, but had runs that failed."""
 
 
 class Estimate(NamedTuple):
@@ -58,7 +62,7 @@ def race(
 ) -> list[Racer]:
     """Each racer's fate depends on the champion alone, not on the others in the race."""
     racers = running = [Racer(entrant) for entrant in entrants]
-    for stage in _stages(cases, FIRST_STAGE) if dropping else [cases]:
+    for stage in stages(cases, FIRST_STAGE) if dropping else [cases]:
         _run(cache, running, champion, stage)
         running = [racer for racer in running if errors_behind(racer.lags) <= DROP_AT]
     return racers
@@ -67,7 +71,7 @@ def race(
 def last_race(cache: RunCache, finalists: list[MethodConfig], cases: list[Case]) -> Finish:
     """On cases that no trial has met. The defaults win unless the leader is clearly ahead."""
     racers = running = [Racer(entrant) for entrant in finalists]
-    for stage in _stages(cases, FIRST_LAST_STAGE) if finalists else ():
+    for stage in stages(cases, FIRST_LAST_STAGE) if finalists else ():
         _run(cache, running, cache.defaults, stage)
         leader = min(running, key=lambda racer: net_mean(racer.lags))
         running = [racer for racer in running if _errors_between(racer, leader) < LEAVE_AT]
@@ -90,7 +94,7 @@ def _run(cache: RunCache, racers: list[Racer], rival: MethodConfig, cases: list[
         racer.lags += [cache.lag(racer.entrant, rival, case) for case in cases]
 
 
-def _stages(cases: list[Case], first: int) -> Iterator[list[Case]]:
+def stages(cases: list[Case], first: int) -> Iterator[list[Case]]:
     start, end = 0, first
     while start < len(cases):
         yield cases[start:end]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from math import hypot
 from statistics import median
+from typing import NamedTuple
 
 from experiments.analysis.ties import tied
 from experiments.store.folder import Store
@@ -14,13 +15,28 @@ from problems.interface.budget import OVERRUN
 
 NO_SOLUTION = 1.0
 
-_Key = tuple[str, str, int]
+Key = tuple[str, str, int]
+
+
+class Stored(NamedTuple):
+    """What a tuning reads of a run."""
+
+    method: str
+    instance: str
+    repeat: int
+    status: str
+    objective: float | None
+    message: str | None
+    evaluations: int | None = None
+    seconds: float | None = None
 
 
 class RunCache:
+    measure = "objective"
+
     def __init__(self, pool: Pool, store: Store, defaults: MethodConfig) -> None:
         self._pool, self._store, self.defaults = pool, store, defaults
-        self._objectives: dict[_Key, float | None] = {}
+        self._runs: dict[Key, Stored] = {}
         self._references: dict[int, float] = {}
         """By a case's seed, the defaults' objective, or else the first that was scored on it."""
         self._typical = 0.0
@@ -29,18 +45,18 @@ class RunCache:
         """The instances on which a higher objective is better."""
         self.failures: list[str] = []
         self.overruns: list[str] = []
-        for row in store.scan("method", "instance", "repeat", "status", "objective", "message"):
-            self._note(*row)
+        for row in store.scan(*Stored._fields):
+            self._note(Stored(*row))
 
     @property
     def runs(self) -> int:
-        return len(self._objectives)
+        return len(self._runs)
 
     def run(self, pairs: Iterable[tuple[MethodConfig, Case]]) -> None:
         missing = {
-            key: Run(case.instance, entrant, case.repeat, case.seed)
+            key: Run(case.instance, entrant.on(case.instance.name), case.repeat, case.seed)
             for entrant, case in pairs
-            if (key := _key(entrant, case)) not in self._objectives
+            if (key := key_of(entrant, case)) not in self._runs
         }
         if missing:
             self._store.expect_runs()
@@ -48,9 +64,7 @@ class RunCache:
             self._store.add(rows)
             self.maximised.update(row.instance for row in rows if row.maximise)
             for row in rows:
-                self._note(
-                    row.method, row.instance, row.repeat, row.status, row.objective, row.message
-                )
+                self._note(Stored._make(getattr(row, name) for name in Stored._fields))
 
     def compare(self, entrants: list[MethodConfig], cases: list[Case]) -> None:
         """Make the runs that their scores on these cases need."""
@@ -63,7 +77,16 @@ class RunCache:
         self._typical = median([abs(objective) for objective in objectives if objective] or [0.0])
 
     def objective(self, entrant: MethodConfig, case: Case) -> float | None:
-        return self._objectives[_key(entrant, case)]
+        """What is tuned, of one run."""
+        return self._runs[key_of(entrant, case)].objective
+
+    def has_failed(self, entrant: MethodConfig, case: Case) -> bool:
+        run = self._runs.get(key_of(entrant, case))
+        return run is not None and run.status == "failed"
+
+    def modelled(self, entrant: MethodConfig, case: Case) -> float:
+        """The score as the model gets it."""
+        return self.score(entrant, case)
 
     def sign(self, case: Case) -> int:
         return -1 if case.instance.name in self.maximised else 1
@@ -93,21 +116,13 @@ class RunCache:
         self._typical = self._typical or abs(change)
         return change and change / hypot(change, reference or self._typical)
 
-    def _note(
-        self,
-        label: str,
-        instance: str,
-        repeat: int,
-        status: str,
-        objective: float | None,
-        message: str | None,
-    ) -> None:
-        self._objectives[label, instance, repeat] = objective
-        if status == "failed":
-            self.failures.append(f"{label} on {instance}: {message}")
-        elif OVERRUN in (message or ""):
-            self.overruns.append(f"{label} on {instance}: {message}")
+    def _note(self, run: Stored) -> None:
+        self._runs[run[:3]] = run
+        if run.status == "failed":
+            self.failures.append(f"{run.method} on {run.instance}: {run.message}")
+        elif OVERRUN in (run.message or ""):
+            self.overruns.append(f"{run.method} on {run.instance}: {run.message}")
 
 
-def _key(entrant: MethodConfig, case: Case) -> _Key:
+def key_of(entrant: MethodConfig, case: Case) -> Key:
     return entrant.label, case.instance.name, case.repeat

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
+from math import inf
 from typing import Any, Self
 
 from pydantic.fields import FieldInfo
@@ -17,14 +18,15 @@ from experiments.tuning.dimensions import (
     implied,
     same,
 )
-from experiments.tuning.parameters import Parameters
+from experiments.tuning.parameters import METHOD, Parameters, below
 from experiments.tuning.rules import Rule
 from problems.interface import InputError, Problem, Tune, unknown, validate
+from problems.interface.fields import Number, Record
 from problems.interface.problem import overrides
 
 Values = dict[str, Any]
-LATER_CHOICE = "guided"
-"""Of `auto.search`. Earlier releases stored tunings without it."""
+LATER_CHOICES = "guided", "race"
+"""Of `auto.search`. Earlier releases stored tunings without them."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,6 @@ class Space:
         narrowed: Mapping[str, Any],
         problem: Problem[Any] | None,
         source: str,
-        forbidden: Sequence[str] = (),
     ) -> Self:
         fields, values = parameters.fields, parameters.defaults
         for name in narrowed:
@@ -71,17 +72,37 @@ class Space:
                 found[name] = dimension_of(name, spec, tune, own, problem, place)._replace(
                     when=when
                 )
-        if not (dimensions := _reachable(found, values, stated, source)):
+        return cls(_reachable(found, values, stated, source), parameters, (), stated)
+
+    @classmethod
+    def of_choice(cls, spaces: Mapping[str, "Space"], default: str) -> Self:
+        """The method is the first dimension, and each one's own count where it is chosen."""
+        dimensions, stated = [Dimension(METHOD, {}, tuple(spaces))], {}
+        for label, space in spaces.items():
+            stated |= below(label, space.stated)
+            for each in space.dimensions:
+                when = {METHOD: [label], **below(label, each.when)}
+                dimensions.append(each._replace(name=f"{label}.{each.name}", when=when))
+        parts = {label: space.parameters for label, space in spaces.items()}
+        return cls(tuple(dimensions), Parameters.of_choice(parts, default), (), stated)
+
+    def without(self, forbidden: Sequence[str], source: str) -> Self:
+        """The space that is tuned, with the expressions of which no setting may meet one."""
+        if not self.dimensions:
             advice = "give a parameter a range in [space], or free one in 'params'"
             raise InputError(f"{source}: the method has nothing to tune; {advice}")
-        rules = tuple(Rule(text, fields, source) for text in forbidden)
-        return cls(dimensions, parameters, rules, stated)
+        rules = (Rule(text, self.parameters, self.dimensions, source) for text in forbidden)
+        return replace(self, rules=tuple(rules))
 
     def as_stored(self, stored: Mapping[str, Any]) -> Self:
         """Without what only a later release tunes, unless the config asks for it."""
 
         def earlier(dimension: Dimension) -> Dimension:
-            kept = [choice for choice in dimension.choices if choice != LATER_CHOICE]
+            kept = [
+                c
+                for c in dimension.choices
+                if c not in LATER_CHOICES or c in stored.get(dimension.name, ())
+            ]
             known = kept and kept == stored.get(dimension.name)
             return dimension._replace(choices=tuple(kept)) if known else dimension
 
@@ -129,12 +150,7 @@ class Space:
         for rule in self.rules:
             if rule.forbids(counting):
                 return f"is forbidden by {rule.text!r}"
-        try:
-            if schema := self.parameters.schema:
-                validate(schema, self.defaults | point, "is refused")
-        except InputError as error:
-            return str(error)
-        return None
+        return self.parameters.refusal(point)
 
     def point_from(self, given: Values, place: str) -> Values:
         """A setting that the config states."""
@@ -150,6 +166,11 @@ class Space:
             raise InputError(f"{place}: {refusal}")
         return point
 
+    def tokens(self, point: Values) -> dict[str, Any]:
+        """The point as Optuna holds it."""
+        held = (each for each in self.dimensions if each.name in point)
+        return {each.name: each.token(point[each.name]) for each in held}
+
     def describe(self) -> dict[str, Any]:
         return {each.name: each.describe() for each in self.dimensions}
 
@@ -160,13 +181,29 @@ class Space:
 
 
 def _among(value: Any, values: list[Any]) -> bool:
-    return any(same(value, each) for each in values)
+    def lies_in(ends: dict[str, float]) -> bool:
+        is_number = type(value) in (int, float)
+        return is_number and bool(ends.get("low", -inf) <= value <= ends.get("high", inf))
+
+    return any(lies_in(each) if isinstance(each, dict) else same(value, each) for each in values)
+
+
+def _can_be(dimension: Dimension, wanted: Any) -> bool:
+    if not isinstance(wanted, dict):
+        return dimension.holds(wanted)
+    nearest = max(dimension.low, min(wanted.get("low", -inf), dimension.high))
+    return any(_among(value, [wanted]) for value in dimension.choices or [nearest])
 
 
 def _nearest_place(dimension: Dimension, value: Any) -> float:
     if not dimension.choices and type(value) in (int, float):
         return dimension.place_of(max(dimension.low, min(value, dimension.high)))
     return dimension.place_of(value) if dimension.holds(value) else 0.5
+
+
+class _Ends(Record):
+    low: Number | None = None
+    high: Number | None = None
 
 
 def _conditions(tune: Tune, own: Stated, fields: Mapping[str, FieldInfo], place: str) -> Conditions:
@@ -176,7 +213,13 @@ def _conditions(tune: Tune, own: Stated, fields: Mapping[str, FieldInfo], place:
         if parent not in fields:
             raise InputError(f"{place}: when: {unknown('parameter', parent, fields)}")
         values = given if isinstance(given, list | tuple | set | frozenset) else [given]
-        conditions[parent] = [checked(fields[parent], v, f"{place}: when {parent}") for v in values]
+        where = f"{place}: when {parent}"
+        conditions[parent] = [
+            validate(_Ends, each, where).model_dump(exclude_none=True)
+            if isinstance(each, Mapping)
+            else checked(fields[parent], each, where)
+            for each in values
+        ]
     return conditions
 
 
@@ -194,7 +237,7 @@ def _reachable(
     def can_be(name: str, values: list[Any]) -> bool:
         if name not in found:
             return _among(defaults[name], values)
-        return counts(name) and any(map(found[name].holds, values))
+        return counts(name) and any(_can_be(found[name], each) for each in values)
 
     def counts(name: str) -> bool:
         unmet = [condition for condition in found[name].when.items() if not can_be(*condition)]

@@ -7,6 +7,7 @@ from experiments.store.folder import open_store
 from experiments.studies.progress import track
 from experiments.tuning.ablation import ablate
 from experiments.tuning.config import Tuning
+from experiments.tuning.effort import EffortCache
 from experiments.tuning.journal import Journal, quiet_optuna
 from experiments.tuning.outcome import Tuned
 from experiments.tuning.report import save_report
@@ -25,7 +26,12 @@ def tune(tuning: Tuning, out: PathLike, machines: Machines, progress: bool) -> T
         open_pool(machines, tuning.guard) as pool,
         open_store(folder, tuning.manifest) as store,
     ):
-        journal, cache = Journal(folder, tuning), RunCache(pool, store, tuning.defaults)
+        journal, for_effort = Journal(folder, tuning), tuning.config.minimise != "objective"
+        cache = (
+            EffortCache(pool, store, tuning)
+            if for_effort
+            else RunCache(pool, store, tuning.defaults)
+        )
         search, known = Search(tuning, cache, journal.known), len(journal.known)
         with track(known, tuning.config.trials, progress, "trials") as advance:
             for batch in search.batches():
@@ -41,9 +47,11 @@ def tune(tuning: Tuning, out: PathLike, machines: Machines, progress: bool) -> T
         steps = []
         if tuning.config.ablation and best.number and finish.cases:
             steps = ablate(tuning, cache, search.model(), best.point, finish.cases)
-        verdict = Verdict.of(tuning, cache, finish.winner)
-        found = (search.trials, best, verdict, journal.importances(), cache.runs, cache.failures)
-        tuned = Tuned(folder, tuning, *found, sorted(cache.overruns), search.courses, finish, steps)
+        verdict = Verdict.of(tuning, cache, finish.winner, len(finish.unsound))
+        importances = search.asking.importances()
+        found = search.trials, best, verdict, importances, cache.runs, cache.failures
+        rest = sorted(cache.overruns), search.courses, finish, steps, journal.copy()
+        tuned = Tuned(folder, tuning, *found, *rest)
         tuned.save()
         save_report(tuned)
     return tuned

@@ -23,12 +23,17 @@ class Verdict:
     defaults_won: bool
     maximise: bool = False
     """Every case is maximised, so that a gain is a rise."""
+    measure: str = "objective"
+    failures: tuple[int, int, int] = 0, 0, 0
+    """Of the test's runs: those of the tuned setting and of the defaults that failed, and all."""
+    unsound: int = 0
+    """Settings that seemed better, and were set aside as runs of theirs failed."""
 
     @classmethod
-    def of(cls, tuning: Tuning, cache: RunCache, tuned: MethodConfig) -> Self:
+    def of(cls, tuning: Tuning, cache: RunCache, tuned: MethodConfig, unsound: int = 0) -> Self:
         cases = tuning.test
         cache.run_defaults(cases)
-        cache.run((tuned, case) for case in cases)
+        cache.compare([tuned], cases)
         single = len({case.instance.name for case in cases}) == 1
         scores = defaultdict(list)
         for case in cases:
@@ -42,7 +47,10 @@ class Verdict:
         where = "one unseen instance" if tuning.unseen else "the training instance"
         blocks = f"new seeds on {where}" if single else "unseen instances"
         maximise = all(cache.sign(case) < 0 for case in cases)
-        return cls(changes, blocks, paired(changes), means, tuned == cache.defaults, maximise)
+        own, its = (sum(cache.has_failed(e, c) for c in cases) for e in (tuned, cache.defaults))
+        further = cache.measure, (own, its, len(cases)), unsound
+        won = tuned == cache.defaults
+        return cls(changes, blocks, paired(changes), means, won, maximise, *further)
 
     def percent(self, score: float) -> float:
         """A score, of which lower is better, as the change in the objective."""
@@ -59,6 +67,22 @@ class Verdict:
         return self.test.p_value < ALPHA and self.test.effect < 0 and self.test.high < 0
 
     def __str__(self) -> str:
+        own, its, runs = self.failures
+        sentences = [self._comparison()]
+        if own and not self.defaults_won:
+            sentences.append(
+                f"But {own} of its {runs} test runs failed, against {its} of the defaults'."
+            )
+        if self.unsound:
+            which = "A setting" if self.unsound == 1 else f"Each of {self.unsound} settings"
+            sentences.append(
+                f"{which} that seemed better was set aside, as some of its runs failed."
+            )
+        return " ".join(sentences)
+
+    def _comparison(self) -> str:
+        if self.defaults_won and self.unsound:
+            return "No sound trial beat the defaults clearly, so they stand."
         if self.defaults_won:
             return "No trial beat the defaults clearly, so they stand: no gain is shown."
         test = self.test
@@ -66,7 +90,8 @@ class Verdict:
         if test.count > 1:
             interval = " to ".join(f"{end:+.3g}%" for end in self.interval)
             figures += f" (95% interval {interval}; Wilcoxon p = {test.p_value:.2g})"
-        change = f"On {test.count:,} {self.blocks}, tuning changes the objective by {figures}."
+        what = self.measure + " to reach the target" * (self.measure != "objective")
+        change = f"On {test.count:,} {self.blocks}, tuning changes the {what} by {figures}."
         return f"{change} {self._judgement()}"
 
     def _judgement(self) -> str:

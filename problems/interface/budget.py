@@ -90,6 +90,7 @@ class Budget(Generic[S]):
         """The cost at which the run stops: the user's target or the bound, rounding allowed for."""
         self.stall: float = inf if stall is None else stall
         self._stalls_at = self.stall
+        self._evaluation_cap = self._time_cap = inf
         self.start: S | None = None
         """The solution that the user gave to begin from. If it is feasible, it is also `best`."""
         self.max_evaluations: float = inf if max_evaluations is None else max_evaluations
@@ -142,6 +143,14 @@ class Budget(Generic[S]):
         return self.evaluations >= self._stalls_at
 
     @property
+    def capped(self) -> bool:
+        return self.evaluations >= self._evaluation_cap or self.seconds >= self._time_cap
+
+    def cap(self, evaluations: float, seconds: float) -> None:
+        """End the run there, and leave its limits and its `progress` as they are."""
+        self._evaluation_cap, self._time_cap = evaluations, seconds
+
+    @property
     def exhausted(self) -> bool:
         self._asked = True
         return self._is_spent()
@@ -151,7 +160,9 @@ class Budget(Generic[S]):
             self.evaluations >= self.max_evaluations
             or self.evaluations >= self._stalls_at
             or self.best_cost <= self.target
-            or perf_counter() - self._started >= self.time_limit
+            or (seconds := perf_counter() - self._started) >= self.time_limit
+            or seconds >= self._time_cap
+            or self.evaluations >= self._evaluation_cap
         )
 
     @property
@@ -185,7 +196,7 @@ class Budget(Generic[S]):
 
     def allow(self, wanted: int) -> int:
         """How many of `wanted` evaluations are left."""
-        last = min(self.max_evaluations, self._stalls_at)
+        last = min(self.max_evaluations, self._stalls_at, self._evaluation_cap)
         return int(max(0, min(wanted, last - self.evaluations)))
 
     def evaluate(self, solution: S) -> Scored[S]:
@@ -196,7 +207,7 @@ class Budget(Generic[S]):
         if self.supervises and self._is_spent() and self.evaluations > self._origin[0]:
             self._late += 1
             at_limit = self.evaluations >= self.max_evaluations or self.seconds >= self.time_limit
-            at_limit |= self.interrupted
+            at_limit |= self.interrupted or self.capped
             if self._late > LATE_EVALUATIONS or (at_limit and not self._asked):
                 raise BudgetSpent
         if self.penalty:
