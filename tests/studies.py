@@ -36,7 +36,7 @@ class Guess(reworklab.Problem):
         return solution + rng.randint(-9, 9)
 
     def to_data(self, solution):
-        time.sleep(self.pause)
+        time.sleep(0 if "NO_PAUSE" in os.environ else self.pause)
         return solution
 
 

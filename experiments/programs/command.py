@@ -8,7 +8,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from experiments.inputs.data_files import DataFile, DataFiles, digests, find
 from experiments.solve import Limits
@@ -31,6 +31,15 @@ def _arguments(given: object) -> object:
     return given
 
 
+def _exit_codes(given: object) -> object:
+    if not (isinstance(given, list | tuple) and given):
+        raise ValueError("should be a list of exit statuses, as in [0, 10, 20]")
+    return given
+
+
+_ExitCode = Annotated[int, Field(strict=True, ge=0, le=255)]
+
+
 class ProgramFields(Record):
     command: Annotated[tuple[str, ...], BeforeValidator(_arguments)] | None = None
     """An outside program with its arguments, in place of a method's name."""
@@ -38,12 +47,16 @@ class ProgramFields(Record):
     """Files and folders that belong to the program, besides those in its command."""
     grace: NonNegative | None = None
     """Seconds that the program may take beyond the time limit, to start and to end."""
+    success_codes: Annotated[tuple[_ExitCode, ...], BeforeValidator(_exit_codes)] = (0,)
+    """The exit statuses with which the program has succeeded."""
 
     def require_one(self, name: str | None, field: str) -> None:
         if self.command is None and name is None:
             raise ValueError(f"the field {field!r} is missing; or give a 'command'")
         if self.command is None and (self.uses or self.grace is not None):
             raise ValueError("'uses' and 'grace' go with a 'command'")
+        if self.command is None and self.success_codes != (0,):
+            raise ValueError("'success_codes' goes with a 'command'")
 
 
 class Program(NamedTuple):
@@ -59,6 +72,7 @@ class Program(NamedTuple):
     grace: float | None = None
     maximise: bool = False
     """Where there is no problem to say so."""
+    success_codes: tuple[int, ...] = (0,)
 
     @classmethod
     def of(cls, stated: ProgramFields, values: Mapping[str, Any], base: Path, place: str) -> Self:
@@ -74,7 +88,8 @@ class Program(NamedTuple):
                 raise InputError(f"{place}: uses: there is no {name!r} in {base.resolve()}")
             parts[name] = DataFile.at(base / name)
         data = {**_files_in(rest[fixed:], base), **find(values, base, Record)}
-        return cls(command, executable, base.resolve(), parts, data, stated.uses, stated.grace)
+        program = cls(command, executable, base.resolve(), parts, data, stated.uses, stated.grace)
+        return program._replace(success_codes=tuple(sorted(set(stated.success_codes))))
 
     @property
     def name(self) -> str:
@@ -118,7 +133,8 @@ class Program(NamedTuple):
         return filled
 
     def describe(self) -> dict[str, Any]:
-        stated = {"uses": list(self.uses) or None, "grace": self.grace}
+        codes = None if self.success_codes == (0,) else list(self.success_codes)
+        stated = {"uses": list(self.uses) or None, "grace": self.grace, "success_codes": codes}
         return {"command": list(self.command), **{k: v for k, v in stated.items() if v is not None}}
 
     def digests(self, label: str) -> tuple[dict[str, str], dict[str, str]]:

@@ -14,12 +14,14 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any, Self
 
 import psutil
 
 LONGEST_LINE, ERRORS_KEPT = 64_000_000, 1_200
+TERMINATED = -signal.SIGTERM, 128 + signal.SIGTERM
+"""The exit statuses of a program that SIGTERM has ended, as Python and as a shell give them."""
 _READ_BYTES = 65_536
 _PR_SET_CHILD_SUBREAPER = 36
 
@@ -75,9 +77,13 @@ class Output:
     def take_errors(self, content: bytes) -> None:
         self._errors = (self._errors + content)[-ERRORS_KEPT:]
 
-    def ending(self) -> dict[str, str | None]:
-        """A line that is too long is None, as a part of it might pass for an answer."""
-        self.take(b"\n")
+    def ending(self, cut_off: bool = False) -> dict[str, str | None]:
+        """A part of a line might pass for an answer.
+
+        So a line that is too long is None, and one that was `cut_off` before its end is dropped.
+        """
+        if not cut_off:
+            self.take(b"\n")
         line = _text(self._last) if len(self._last) <= LONGEST_LINE else None
         return {"line": line, "errors": _text(self._errors)}
 
@@ -86,19 +92,52 @@ def _text(content: bytes | bytearray) -> str:
     return content.decode("utf-8-sig", "replace").replace("\r", "\n").strip()
 
 
-def _run(arguments: list[str], folder: str, deadline: float | None) -> dict[str, Any]:
+class _Alarm(threading.Thread):
+    """Sends SIGTERM to a program's group after `limit` seconds, and SIGKILL `grace` later."""
+
+    def __init__(self, process: subprocess.Popen[bytes], limit: float | None, grace: float) -> None:
+        super().__init__()
+        self._process, self._limit, self._grace = process, limit, grace
+        self.ended, self.asked, self.killed = threading.Event(), False, False
+
+    def run(self) -> None:
+        if self.ended.wait(min(self._limit or 1e9, threading.TIMEOUT_MAX)):
+            return
+        self.asked = True
+        with suppress(OSError, AttributeError):
+            os.killpg(self._process.pid, signal.SIGTERM)
+        if not self.ended.wait(min(self._grace, threading.TIMEOUT_MAX)):
+            self.killed = True
+            self._process.kill()
+
+
+def _run(arguments: list[str], folder: str, limit: float | None, grace: float) -> dict[str, Any]:
     output = Output()
     with _Drain(output.take) as out, _Drain(output.take_errors) as errors:
         with _starting:
             streams = subprocess.DEVNULL, out.inlet, errors.inlet
             process = subprocess.Popen(arguments, -1, None, *streams, cwd=folder, process_group=0)
         started = perf_counter()
-        timer = threading.Timer(min(deadline or 1e9, threading.TIMEOUT_MAX), process.kill)
-        timer.start()
-        code, seconds = process.wait(), perf_counter() - started
-        timer.cancel()
+        (alarm := _Alarm(process, limit, grace)).start()
+        code = process.wait()
+        cut_off = alarm.asked and code in TERMINATED
+        while cut_off and not alarm.killed and _lives(process.pid):
+            sleep(0.002)  # A script ends at once, while the solver that it started still answers.
+        seconds = perf_counter() - started
+        alarm.ended.set()
+        alarm.join()
         _clear(process.pid)
-    return {"code": code, "seconds": seconds, **output.ending()}
+    signals = {"asked": alarm.asked, "killed": alarm.killed}
+    return {"code": code, "seconds": seconds, **signals, **output.ending(cut_off)}
+
+
+def _lives(group: int) -> bool:
+    with suppress(ChildProcessError):
+        os.waitpid(-group, os.WNOHANG)  # An orphan that has ended counts until it is reaped.
+    with suppress(OSError):
+        os.killpg(group, 0)
+        return True
+    return False
 
 
 def _clear(group: int | None = None) -> None:

@@ -4,38 +4,46 @@ import json
 import signal
 import subprocess
 import sys
+from collections.abc import Collection
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from experiments.programs.keeper import TERMINATED
 from problems.interface import RunError
 
 
 class Ending(NamedTuple):
     code: int
     seconds: float
+    asked: bool
+    """It was sent SIGTERM."""
+    killed: bool
+    """It outlasted its grace."""
     line: str | None
     """The last of its output; None if that is too long."""
     errors: str
     """The end of its error output."""
 
-    @property
-    def crash(self) -> str | None:
+    def crash(self, success_codes: Collection[int]) -> str | None:
+        if self.code in success_codes or (self.asked and self.code in TERMINATED):
+            return None
         if self.code >= 0:
-            return f"ended with exit status {self.code}" if self.code else None
+            listed = ", ".join(map(str, success_codes))
+            return f"ended with exit status {self.code}, while `success_codes` is [{listed}]"
         with suppress(ValueError):
             return f"was ended by {signal.Signals(-self.code).name}"
         return f"was ended by signal {-self.code}"
 
 
-def execute(arguments: list[str], folder: Path, deadline: float | None) -> Ending:
-    """It is killed after `deadline` seconds."""
+def execute(arguments: list[str], folder: Path, limit: float | None, grace: float) -> Ending:
+    """It gets SIGTERM after `limit` seconds, and SIGKILL `grace` seconds later."""
     keeper, line = _keeper(), ""
     assert keeper.stdin
     assert keeper.stdout
     with suppress(OSError):
-        print(json.dumps([arguments, str(folder), deadline]), file=keeper.stdin, flush=True)
+        print(json.dumps([arguments, str(folder), limit, grace]), file=keeper.stdin, flush=True)
         line = keeper.stdout.readline()
     if not line:
         _keeper.cache_clear()

@@ -45,27 +45,34 @@ def run_program(
         part.here()
     given = {name: getattr(limits, name) for name in LIMITS}
     whole = {name: int(limit) for name, limit in given.items() if limit and limit % 1 == 0}
-    deadline = limits.time_limit
-    if deadline:
-        deadline += grace_of(deadline) if program.grace is None else program.grace
-    ending = execute(program.arguments({**given, **whole, **values}), program.folder, deadline)
+    limit = limits.time_limit
+    grace = grace_of(limit or 0) if program.grace is None else program.grace
+    if limit and "time_limit" in program.placeholders:
+        limit += grace  # It ends by itself, and SIGTERM might cost it its answer.
+    ending = execute(program.arguments({**given, **whole, **values}), program.folder, limit, grace)
     try:
         maximise = program.maximise if problem is None else maximises(problem)
-        return _answer(ending, limits, deadline).result(problem, maximise, limits, ending.seconds)
+        answer = _answer(ending, limits, program.success_codes)
+        return answer.result(problem, maximise, limits, ending.seconds)
     except RunError as error:
         errors = f"; its error output ends: {ending.errors}" if ending.errors else ""
         raise RunError(f"the program {error}{errors}") from None
 
 
-def _answer(ending: Ending, limits: Limits, deadline: float | None) -> Answer:
-    if deadline and ending.seconds >= deadline:
-        late = f"{OVERRUN} of {limits.time_limit:g} s, and was killed after {ending.seconds:.3g} s"
-        raise RunError(late)
-    if ending.crash:
-        raise RunError(ending.crash)
-    if ending.line is None:
-        raise RunError(f"ended with a line of more than {LONGEST_LINE // 10**6} MB")
-    answer, allowed = Answer.read(ending.line), limits.max_evaluations
+def _answer(ending: Ending, limits: Limits, success_codes: tuple[int, ...]) -> Answer:
+    late = f"{OVERRUN} of {limits.time_limit or 0:g} s"
+    if ending.killed:
+        raise RunError(f"{late}, and was killed after {ending.seconds:.3g} s")
+    try:
+        if crash := ending.crash(success_codes):
+            raise RunError(crash)
+        if ending.line is None:
+            raise RunError(f"ended with a line of more than {LONGEST_LINE // 10**6} MB")
+        answer, allowed = Answer.read(ending.line), limits.max_evaluations
+    except RunError as error:
+        if ending.asked:
+            raise RunError(f"{late}, and gave no answer on SIGTERM: it {error}") from None
+        raise
     if allowed and (answer.evaluations or 0) > allowed:
         raise RunError(f"{OVERRUN} of {allowed:,} evaluations, with {answer.evaluations:,}")
     return answer

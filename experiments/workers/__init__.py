@@ -1,1 +1,1 @@
-"""Where it runs: chunks of runs, in local processes or on dask, under a watchdog."""
+"""Where it runs: chunks of runs, in local processes, dask or joblib, under a watchdog."""

@@ -1,10 +1,5 @@
-"""A pool on dask distributed.
+"""A pool on dask distributed, whose workers may come and go."""
 
-Each thread of a dask worker runs its chunks in a process of its own, as a local pool does. So
-threads work in parallel, and a run that crashes or hangs does not take the dask worker with it.
-"""
-
-import io
 import logging
 import pickle
 import sys
@@ -12,14 +7,12 @@ import threading
 from collections.abc import Collection, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from importlib.metadata import version
 from time import monotonic
 from typing import Any
 from uuid import uuid4
 
-from experiments.inputs.data_files import DataFile
 from experiments.user_code.blame import explain
-from experiments.workers.process import Worker
+from experiments.workers.remote import RELEASE, dismiss, packed, run_packed
 from experiments.workers.runs import Outcome, Run
 from problems.interface import InputError, RunError
 
@@ -32,10 +25,6 @@ CONNECT_SECONDS = 10
 CENSUS_SECONDS = 2.0
 MAX_LOSSES = 5
 """For each worker, chunks that the cluster may give up in a row before the study stops."""
-
-_RELEASE = version("reworklab")
-_workers: dict[tuple[str, int], Worker] = {}
-"""On a dask worker, by pool and thread."""
 
 
 class ClusterPool:
@@ -64,7 +53,7 @@ class ClusterPool:
     def submit(self, chunk: Sequence[Run]) -> Any:
         """As bytes, which dask passes on without searching them for futures."""
         self._require_connection()
-        ticket = self._client.submit(_run, self._token, _RELEASE, _packed(chunk), pure=False)
+        ticket = self._client.submit(run_packed, self._token, RELEASE, packed(chunk), pure=False)
         ticket.add_done_callback(lambda _: self._news.set())
         return ticket
 
@@ -91,7 +80,7 @@ class ClusterPool:
     def close(self) -> None:
         if self._client.status == "running":
             with suppress(OSError, CancelledError):
-                self._client.run(_dismiss, self._token, on_error="ignore")
+                self._client.run(dismiss, self._token, on_error="ignore")
         before = logging.root.manager.disable
         logging.disable(logging.ERROR)  # Dask logs a traceback if it was trying to reconnect.
         try:
@@ -102,29 +91,3 @@ class ClusterPool:
     def _require_connection(self) -> None:
         if self._client.status != "running":
             raise RunError(f"the connection to the scheduler at {self._address} was lost")
-
-
-class _Packer(pickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, DataFile):
-            with suppress(InputError):  # It has been edited, and the run that needs it says so.
-                return DataFile, (value.path, value.digest, value.packed().content)
-        return NotImplemented
-
-
-def _packed(chunk: Sequence[Run]) -> bytes:
-    """With the content of its data files, as a worker may lack them."""
-    _Packer(content := io.BytesIO()).dump(chunk)
-    return content.getvalue()
-
-
-def _run(token: str, release: str, chunk: bytes) -> bytes:
-    if release != _RELEASE:
-        raise RunError(f"a worker has reworklab {_RELEASE}, not {release}")
-    worker = _workers.setdefault((token, threading.get_ident()), Worker())
-    return pickle.dumps(worker.run(pickle.loads(chunk)))
-
-
-def _dismiss(token: str) -> None:
-    for key in [key for key in _workers if key[0] == token]:
-        _workers.pop(key).close()

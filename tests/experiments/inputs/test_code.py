@@ -9,7 +9,7 @@ import pytest
 
 import reworklab
 from experiments.studies.config import load_study
-from experiments.workers.cluster import _packed
+from experiments.workers.remote import packed
 from experiments.workers.runs import Run
 from tests.users import python, write
 
@@ -111,7 +111,7 @@ def test_code_and_data_reach_a_worker_that_has_neither():
     }
     write(Path("project"), files)
     study = load_study("project/s.json")
-    Path("chunk").write_bytes(_packed([Run(next(iter(study.instances)), study.methods[0], 1, 0)]))
+    Path("chunk").write_bytes(packed([Run(next(iter(study.instances)), study.methods[0], 1, 0)]))
     shutil.rmtree("project")
     work = "from experiments.workers.chunks import *\n"
     work += "print(run_chunk(pickle.load(open('chunk', 'rb'))))"

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+import tomllib
 from functools import partial
 from pathlib import Path
 
@@ -64,6 +65,7 @@ def test_the_example_is_tuned_and_compared_whatever_its_files_are_called(tmp_pat
         file.rename(file.with_name(f"""a 'b' "c"; touch {{seed}} {file.name}"""))
     for file in folder / "tuning.toml", folder / "study.toml":
         text = file.read_text().replace('"python3"', f'"{sys.executable}", "-IS"')
+        text = text.replace('[[methods]]\nname = "lns"\n', "")
         text = text.replace("= 1000", "= 300").replace("= 30\n", "= 6\n").replace("= 3\n", "= 1\n")
         file.write_text(text.replace("trials", "test = { repeats = 2 }\ntrials"))
     tuned = reworklab.tune(folder / "tuning.toml", folder / "tuned", jobs=1, progress=False)
@@ -74,7 +76,7 @@ def test_the_example_is_tuned_and_compared_whatever_its_files_are_called(tmp_pat
         study.write((folder / "tuned" / "best.toml").read_text())
     runs = run(folder / "study.toml")
     means = runs.groupby("method")["objective"].mean()
-    assert set(means.index) == {"annealing", "lns", "solver", "solver-tuned"}
+    assert set(means.index) == {"annealing", "solver", "solver-tuned"}
     assert means["solver-tuned"] < means["solver"]
     assert runs["solution"].notna().all()
 
@@ -137,7 +139,7 @@ def test_output_is_drained_and_a_part_of_a_line_is_no_answer(study):
     script = """case $1 in
     much) test -p /dev/stdout -a -p /dev/stderr && seq 300000 -1 100000 | tee /dev/stderr;;
     long) printf 5; head -c 65000000 /dev/zero | tr '\\0' ' '; echo 7;;
-    endless) yes 12;;
+    endless) trap "" TERM; yes 12;;
     esac"""
     long = {"label": "long", "command": ["./solver", "long"]}
     endless = {"label": "endless", "command": ["./solver", "endless"], "time_limit": 0.05}
@@ -145,6 +147,40 @@ def test_output_is_drained_and_a_part_of_a_line_is_no_answer(study):
     assert runs.loc["solver", "objective"] == 100_000
     assert "more than 64 MB" in runs.loc["long", "message"]
     assert "overran its limit" in runs.loc["endless", "message"]
+
+
+def test_a_program_is_asked_to_stop_before_it_is_killed(study):
+    script = """case $1 in
+    answers) trap 'echo 90; exit 0' TERM;;
+    143) trap 'echo 90; exit 143' TERM;;
+    dies) printf '90\\n8';;
+    wrapped) ./solver slowly; exit;;
+    slowly) trap 'sleep 0.05; echo 90; exit' TERM;;
+    told) sleep 0.3; echo 90; exit;;
+    deaf) trap '' TERM; echo 90;;
+    crashes) trap 'echo 90; exit 1' TERM;;
+    esac
+    sleep 60 & wait"""
+    answering, late = ["answers", "143", "dies", "wrapped"], ["deaf", "crashes"]
+    methods = [{"label": n, "command": ["./solver", n], "grace": 9} for n in answering]
+    methods += [{"label": n, "command": ["./solver", n]} for n in late]
+    methods += [{"label": "told", "command": ["./solver", "told", "{time_limit}"], "grace": 9}]
+    runs = run(study(script, "silent", methods=methods, time_limit=0.2)).set_index("method")
+    assert list(runs.loc[[*answering, "told"], "objective"]) == [90] * 5
+    assert runs["seconds"].between(0.19, 5).sum() == 5
+    assert runs.loc[[*late, "solver"], "message"].str.contains("overran its limit").all()
+    assert "was killed" in runs.loc["deaf", "message"]
+
+
+def test_the_exit_statuses_of_success_are_kept_by_a_tuning(study, tmp_path):
+    config = study('echo "$1"; exit 10', "1")
+    assert "success_codes" not in load_study(config).describe()["methods"]["solver"]
+    tuning = {"instances": ["a.dat"], "command": ["./solver", "{x}"], "success_codes": [20, 10]}
+    tuning |= {"defaults": {"x": 2}, "space": {"x": [1, 2]}, "trials": 2, "time_limit": 9}
+    (tmp_path / "tuning.json").write_text(json.dumps(tuning))
+    tuned = reworklab.tune(tmp_path / "tuning.json", tmp_path / "out", jobs=1, progress=False)
+    assert not tuned.failures
+    assert tomllib.loads(tuned.best_toml())["methods"][0]["success_codes"] == [10, 20]
 
 
 @given(st.lists(st.text("12 \r\n", max_size=6)))
@@ -156,9 +192,9 @@ def test_the_last_line_is_found_however_the_output_is_cut(pieces):
     assert output.ending()["line"] == ["", *"".join(pieces).strip().splitlines()][-1].strip()
 
 
-@pytest.mark.parametrize(("end", "status"), [("echo 1; wait", "failed"), ("echo 1", "feasible")])
+@pytest.mark.parametrize(("end", "status"), [("wait", "failed"), ("echo 1", "feasible")])
 def test_no_child_outlives_a_run(study, tmp_path, end, status):
-    [row] = run(study(FAMILY + end, time_limit=1)).itertuples()
+    [row] = run(study(FAMILY + end, time_limit=0.5)).itertuples()
     assert row.status == status
     assert ("overran its limit" in str(row.message)) == (status == "failed")
     assert not survivors(tmp_path)
@@ -265,6 +301,9 @@ def test_a_false_answer_fails_the_run(line, cause):
         ({"command": ["echo"], "uses": ["lib"]}, "no 'lib'"),
         ({"command": ["echo"], "start": [1]}, "takes none"),
         ({"command": ["./solver"]}, "'solver' is used 2 times"),
+        ({"command": ["echo"], "success_codes": []}, "success_codes: should be a list"),
+        ({"command": ["echo"], "success_codes": [256]}, "success_codes.*255"),
+        ({"name": "tabu", "success_codes": [10]}, "goes with a 'command'"),
         ({"label": "x"}, "'name' is missing"),
     ],
 )

@@ -6,6 +6,8 @@ from contextlib import ExitStack, suppress
 
 import psutil
 import pytest
+from distributed import Client
+from joblib import parallel_config
 
 import reworklab
 from experiments.store import parts
@@ -27,8 +29,8 @@ def cluster(tmp_path_factory):
 
     with ExitStack() as stack:
         dask("scheduler", "--port", "0")
-        for _ in range(2):
-            dask("worker", "--nthreads", "2")
+        dask("worker", "--nthreads", "1", "--no-nanny")
+        dask("worker", "--nthreads", "2")
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
         yield json.loads(file.read_text())["address"], processes[1:]
 
@@ -41,11 +43,12 @@ def end(process):
     process.wait()
 
 
-def test_a_run_that_kills_its_process_is_failed_on_a_cluster(tmp_path, cluster):
+def test_a_run_that_kills_its_process_is_failed_on_joblibs_dask_backend(tmp_path, cluster):
     method = {"name": "own.py:faulty", "params": {"fault": "dies"}}
-    study = write_study(tmp_path, design={"target": [12, 13, 14]}, methods=[method])
-    runs = reworklab.run_study(study, tmp_path / "out", scheduler=cluster[0])
-    assert list(runs["status"]) == ["feasible", "failed", "feasible"]
+    study = write_study(tmp_path, design={"target": 13}, methods=[method])
+    with Client(cluster[0]), parallel_config("dask", n_jobs=1):
+        [message] = reworklab.run_study(study, tmp_path / "out")["message"]
+    assert "died 3 times with EXIT(7)" in message
 
 
 def test_the_callers_logging_is_left_as_it_was(cluster, request):
@@ -67,13 +70,14 @@ def test_a_tuning_on_a_cluster_is_the_local_one(tmp_path, cluster):
 
 
 def test_a_cluster_gives_the_local_table_without_the_files_and_with_a_worker_killed(
-    tmp_path, cluster
+    tmp_path, cluster, monkeypatch
 ):
     address, workers = cluster
-    design = {"replicates": 300, "pause": 0.02}
+    design = {"replicates": 60, "pause": 0.08}
     methods = [{"name": "evolution"}, {"name": "own.py:stride"}]
     study = write_study(tmp_path, problem="own.py:Drawn", design=design, methods=methods)
-    reworklab.run_study(study, tmp_path / "local", 4)
+    monkeypatch.setenv("NO_PAUSE", "1")  # The cluster was started without it.
+    reworklab.run_study(study, tmp_path / "local", 1)
     with start("run", study, "--out", tmp_path / "remote", "--scheduler", address) as process:
         wait_for(lambda: (tmp_path / "remote" / "study.json").exists())
         for file in tmp_path.glob("*.py"):

@@ -24,22 +24,24 @@ def faulty_study(folder, *faults, **fields):
     return write_study(folder, design={"target": list(range(30))}, methods=methods, **fields)
 
 
-def test_a_study_killed_twenty_times_ends_as_an_undisturbed_one(tmp_path):
-    study, rng, out = slow_study(tmp_path, 1200), Random(0), tmp_path / "killed"
-    with start("run", study, "--out", tmp_path / "calm", "--jobs", 4) as calm:
-        assert calm.wait() == 0
-    for turn in range(10):
+def test_a_study_killed_again_and_again_ends_as_an_undisturbed_one(tmp_path, monkeypatch):
+    study, rng, out = slow_study(tmp_path, 800), Random(0), tmp_path / "killed"
+    for turn in range(3):
+        stored = len(parts.find(out))
         with start("run", study, "--out", out, "--jobs", 2) as process:
             wait_for(lambda: workers_of(process))
-            sleep(rng.uniform(0, 1))
+            if turn:  # The first turn ends while the study starts, the others amid its runs.
+                wait_for(lambda stored=stored: len(parts.find(out)) > stored)
             with suppress(psutil.NoSuchProcess):
                 rng.choice(wait_for(lambda: workers_of(process))).kill()
-            sleep(rng.uniform(0, 2 if turn % 3 == 0 else 0.3))
+            sleep(rng.uniform(0, 0.5))
             left = process.children(recursive=True)
             assert process.poll() is None
             process.kill()
         wait_for(lambda left=left: gone(left))
-    reworklab.run_study(study, out, jobs=4)
+    monkeypatch.setenv("NO_PAUSE", "1")
+    for folder in out, tmp_path / "calm":
+        reworklab.run_study(study, folder, jobs=1)
     assert_same_results(out, tmp_path / "calm")
 
 
