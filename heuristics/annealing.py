@@ -14,6 +14,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from heuristics.engine.moves import MoveParams
 from heuristics.engine.penalty import STEP, StepPenaltyParams
 from heuristics.engine.python import unless_own_anneal
 from heuristics.engine.search import search
@@ -28,7 +29,7 @@ LEAST_GAP, RARITY = 8.0, 1_000.0
 SHORT_ROUND = 0.2
 
 
-class AnnealingParams(StepPenaltyParams):
+class AnnealingParams(StepPenaltyParams, MoveParams):
     heat: Annotated[Positive, Tune(0.01, 10, log=True)] = 0.3
     """The first temperature of a round, in units of the median change that a move makes."""
     cooling: Annotated[Positive, Field(le=1), Tune(1e-5, 0.5, log=True)] = 0.003

@@ -9,12 +9,13 @@ repeat:
 from typing import Annotated
 
 from heuristics.engine.acceptance import AcceptanceParams, accept_or_restore
+from heuristics.engine.moves import MoveParams
 from heuristics.engine.search import search
 from heuristics.engine.walk import Walk
 from problems.interface import Count, Tune
 
 
-class IlsParams(AcceptanceParams):
+class IlsParams(AcceptanceParams, MoveParams):
     kick: Annotated[Count, Tune(1, 30, log=True)] = 3
     """Random moves that lead out of a local optimum."""
     patience: Annotated[Count, Tune(10, 10_000, log=True)] = 100

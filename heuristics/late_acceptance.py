@@ -15,6 +15,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from heuristics.engine.moves import MoveParams
 from heuristics.engine.penalty import STEP, StepPenaltyParams
 from heuristics.engine.search import search
 from heuristics.engine.walk import Walk
@@ -25,7 +26,7 @@ FEWEST_IDLE, IDLE_SHARE = 1_000, 0.1
 """It has settled once so many moves in a row, and this share of all, leave the list as it is."""
 
 
-class LateAcceptanceParams(StepPenaltyParams):
+class LateAcceptanceParams(StepPenaltyParams, MoveParams):
     memory: Annotated[Count, Field(le=LONGEST), Tune(1, 5_000, log=True)] = 10
     """The length of the first list: the number of steps for which a cost is remembered."""
     growth: Annotated[Positive, Field(ge=1, le=100), Tune(1, 10, log=True)] = 3.0

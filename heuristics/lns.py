@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from typing import Annotated
 
 from heuristics.engine.acceptance import AcceptanceParams, accept_or_restore
+from heuristics.engine.moves import MoveParams
 from heuristics.engine.search import search
 from heuristics.engine.walk import Walk
 from problems.interface import Count, Share, Tune, Whole
@@ -23,7 +24,7 @@ LEAST_SHARE = 0.02
 """No weight counts for less than this share of the greatest, so that each pair is tried again."""
 
 
-class LnsParams(AcceptanceParams):
+class LnsParams(AcceptanceParams, MoveParams):
     remove: Annotated[Count, Tune(1, 30, log=True)] = 4
     """Parts that are taken out of a solution."""
     patience: Annotated[Whole, Tune(0, 1_000)] = 0

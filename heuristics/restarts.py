@@ -3,6 +3,7 @@
 from math import inf
 from typing import Annotated, Literal
 
+from heuristics.engine.moves import MoveParams
 from heuristics.engine.penalty import PenaltyParams
 from heuristics.engine.walk import NEVER, Walk
 from problems.interface import DEFAULT_EVALUATIONS, Count, Tune, Whole
@@ -10,7 +11,7 @@ from problems.interface import DEFAULT_EVALUATIONS, Count, Tune, Whole
 LISTED = "listed", "neighbours"
 
 
-class NeighbourhoodParams(PenaltyParams):
+class NeighbourhoodParams(PenaltyParams, MoveParams):
     neighbourhood: Annotated[Literal["wide", "listed"], Tune(needs=LISTED)] = "wide"
     """A sample of all the problem's moves, or each move it lists (paint-shop: the paper's)."""
     sample_size: Annotated[Count, Tune(5, 300, log=True, when=("neighbourhood", "wide"))] = 40

@@ -10,13 +10,14 @@ repeat:
 
 from typing import Annotated
 
+from heuristics.engine.moves import MoveParams
 from heuristics.engine.penalty import PenaltyParams
 from heuristics.engine.search import search
 from heuristics.engine.walk import Walk
 from problems.interface import Count, Tune
 
 
-class VnsParams(PenaltyParams):
+class VnsParams(PenaltyParams, MoveParams):
     neighbourhoods: Annotated[Count, Tune(1, 100, log=True)] = 15
     """The most random moves in a shake."""
     patience: Annotated[Count, Tune(10, 10_000, log=True)] = 100

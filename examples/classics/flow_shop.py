@@ -87,6 +87,13 @@ class FlowShop(reworklab.Permutation):
         return {"jobs": self.size, "machines": self.data.shape[1]}
 
 
+class RandomFlowShop(FlowShop):
+    """Times from 1 to 99, as in Taillard's instances. A study's `[design]` draws these."""
+
+    def __init__(self, jobs: int, machines: int, seed: int):
+        super().__init__(np.random.default_rng(seed).integers(1, 100, (jobs, machines)))
+
+
 def table(head, *rows):
     """The times by job. In the head, a seed and two bounds may follow the sizes."""
     (jobs, machines), numbers = head[:2], np.array([number for row in rows for number in row])

@@ -1,4 +1,4 @@
-"""Tuning for the effort that it takes to reach a target, with the capping of Hutter et al. (2009)."""
+"""Tuning for the effort to reach a target, with the capping of Hutter et al. (2009)."""
 
 from math import ceil, inf, log
 from statistics import fmean
@@ -106,7 +106,7 @@ class EffortCache(RunCache):
 def capped_race(
     cache: EffortCache, entrants: list[MethodConfig], champion: MethodConfig, cases: list[Case]
 ) -> list[Racer]:
-    """As `race`, but a run ends once its racer has spent all that the champion needs for the stage."""
+    """As `race`, but a run ends once its racer has spent what the champion needs for the stage."""
     racers = [Racer(entrant) for entrant in entrants]
     left = [0.0] * len(racers)
     running = list(range(len(racers)))

@@ -78,10 +78,15 @@ class Model:
         return self._predict(points)[0]
 
     def promise(self, points: Sequence[Values]) -> Floats:
-        """The expected improvement on the best setting so far."""
+        """The expected improvement on the best setting so far.
+
+        As in Huang et al. (2006), it counts for less where a noisy trial would teach little.
+        """
         mean, doubt = self._predict(points)
         lead = (self._least - mean) / doubt
-        return np.asarray(doubt * (lead * special.ndtr(lead) + np.exp(-(lead**2) / 2) / 2.5066))
+        gain = doubt * (lead * special.ndtr(lead) + np.exp(-(lead**2) / 2) / 2.5066)
+        noise = np.median(self._noise)
+        return np.asarray(gain * (1 - np.sqrt(noise / (noise + doubt**2))))
 
     def assume(self, point: Values) -> None:
         """That the point does as expected, so that the next proposal lies elsewhere."""

@@ -7,6 +7,7 @@ from math import inf
 from random import Random
 from typing import Any, Generic, TypeVar, overload
 
+from heuristics.engine.moves import ALL, MoveParams, with_moves
 from heuristics.engine.plain import plain_landscape
 from heuristics.engine.python import PythonWalk, position
 from heuristics.engine.walk import Walk
@@ -94,10 +95,11 @@ class Search(Method, Generic[P]):
     ) -> Callable[[], Scored[Any]]:
         if budget.exhausted:
             return lambda: start
-        key = self, id(problem), id(landscape), hooks
+        kinds = params.move_kinds if isinstance(params, MoveParams) else ALL
+        key = self, id(problem), id(landscape), hooks, kinds
         # It is taken out while in use, as a hook may begin this search again.
         walk, extra = budget.workspace.pop(key, None) or self._walk(
-            problem, budget, landscape, hooks
+            with_moves(problem, kinds), budget, landscape, hooks
         )
         with suppress(BudgetSpent):
             walk._run(self, params, start, rng, *extra)

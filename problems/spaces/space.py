@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from math import inf, isinf
 from random import Random
 from reprlib import repr as brief
@@ -12,7 +13,7 @@ import numpy as np
 
 from problems.compiled import Array
 from problems.compiled.problem import Compiled
-from problems.interface import Budget, Evaluation, InputError, Problem, Scored, warn
+from problems.interface import Budget, Evaluation, InputError, Problem, Scored, unknown, warn
 from problems.interface.problem import is_ours
 from problems.interface.sense import view_of
 from problems.spaces.arrays import for_kernels, is_whole, near_lists, whole_numbers
@@ -182,6 +183,16 @@ class Space(Compiled):
             )
             raise InputError(f"{type(self).__name__}.moves: should be {wanted}")
         return tuple(dict.fromkeys(map(int, given)))
+
+    def _with_moves(self, names: Sequence[str]) -> Problem[Array]:
+        """A minimised copy that has only these of its kinds of move."""
+        kinds = {NAMES[kind].lower(): kind for kind in self._move_kinds()}
+        for name in names or [""]:
+            if name.lower() not in kinds:
+                raise InputError(f"move_kinds: {unknown('move', name, kinds)}")
+        narrowed = copy(self)
+        narrowed.moves = [kinds[name.lower()] for name in names]
+        return narrowed._minimised()
 
     def _listed_move_count(self) -> int:
         """Roughly how many moves are listed."""

@@ -1,0 +1,43 @@
+"""Tuning for the time to reach a target, with capping and without.
+
+    python benchmarks/capping.py [--seeds 4]
+
+Annealing must get within 1% of what `lns` reaches on a random flow shop.
+"""
+
+import argparse
+from pathlib import Path
+from statistics import fmean
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+import reworklab
+from experiments.outputs.table import Table
+from experiments.studies.config import CONFIGS
+
+PROBLEM = f"{CONFIGS.parent}/examples/classics/flow_shop.py:RandomFlowShop"
+INSTANCE = {"jobs": 30, "machines": 10, "seed": 1}
+
+
+def measure(seed, capping, target):
+    tuning = {"problem": PROBLEM, "design": INSTANCE, "method": "annealing", "seed": seed}
+    tuning |= {"minimise": "seconds", "target": target, "time_limit": 0.1, "trials": 40}
+    with TemporaryDirectory() as out:
+        tuned = reworklab.tune(tuning | {"capping": capping}, out, jobs=1, progress=False)
+        runs = pd.read_parquet(Path(out) / "runs", columns=["instance", "seconds"])
+    training = runs[~runs["instance"].str.startswith("test/")]
+    return training["seconds"].sum(), -100 * tuned.verdict.test.mean
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=4)
+    seeds, rows = range(parser.parse_args().seeds), []
+    problem = reworklab.load(INSTANCE, problem=PROBLEM)
+    target = 1.01 * reworklab.solve(problem, "lns", max_evaluations=300_000).objective
+    for capping in False, True:
+        seconds, gains = zip(*(measure(seed, capping, target) for seed in seeds), strict=True)
+        rows.append([str(capping), fmean(seconds), fmean(gains), min(gains)])
+    columns = ["Capping", "Seconds of runs", "Mean gain, %", "Least gain, %"]
+    print(Table("capping", "Tuning for time", columns, rows, digits=1).to_markdown())
