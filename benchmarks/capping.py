@@ -2,7 +2,7 @@
 
     python benchmarks/capping.py [--seeds 4]
 
-Annealing must get within 1% of what `lns` reaches on a random flow shop.
+Annealing, too hot by default, must get within 1% of what `lns` reaches on a random flow shop.
 """
 
 import argparse
@@ -17,12 +17,13 @@ from experiments.outputs.table import Table
 from experiments.studies.config import CONFIGS
 
 PROBLEM = f"{CONFIGS.parent}/examples/classics/flow_shop.py:RandomFlowShop"
-INSTANCE = {"jobs": 30, "machines": 10, "seed": 1}
+INSTANCE = {"jobs": 50, "machines": 10, "seed": 1}
 
 
 def measure(seed, capping, target):
     tuning = {"problem": PROBLEM, "design": INSTANCE, "method": "annealing", "seed": seed}
     tuning |= {"minimise": "seconds", "target": target, "time_limit": 0.1, "trials": 40}
+    tuning |= {"defaults": {"heat": 1.0, "cooling": 0.03}, "ablation": False}
     with TemporaryDirectory() as out:
         tuned = reworklab.tune(tuning | {"capping": capping}, out, jobs=1, progress=False)
         runs = pd.read_parquet(Path(out) / "runs", columns=["instance", "seconds"])

@@ -19,6 +19,7 @@ from experiments.outputs.table import Table
 from experiments.solve import Limits
 from experiments.tuning.config import Case, Tuning, TuningConfig
 from experiments.tuning.dimensions import Dimension
+from experiments.tuning.journal import quiet_optuna
 from experiments.tuning.parameters import Parameters
 from experiments.tuning.space import Space
 from experiments.workers.runs import MethodConfig
@@ -46,10 +47,11 @@ def regrets(target: str, seed: int, given: argparse.Namespace) -> dict[str, floa
             tuning, lambda e, c: targets.run(target, seed, e.params, c.instance.name, c.seed)
         )
 
-    winner, runs = ours(tuning, cache(), given.trials)
+    with quiet_optuna():
+        winner, runs = ours(tuning, cache(), given.trials)
     found = {"ours": winner}
     for name in given.rivals:
-        with TemporaryDirectory() as folder:
+        with TemporaryDirectory() as folder, quiet_optuna():
             found[name] = RIVALS[name](tuning, cache(), runs, Path(folder))
     return {"runs": runs} | {
         k: 100 * targets.regret(target, seed, e.params) for k, e in found.items()

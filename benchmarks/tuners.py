@@ -92,7 +92,6 @@ def solved(problems, entrant, case):
     ).objective
 
 
-@quiet_optuna()
 def ours(tuning, cache, trials):
     tuning = replace(tuning, config=tuning.config.model_copy(update={"trials": trials}))
     search = Search(tuning, cache, [])
@@ -100,7 +99,6 @@ def ours(tuning, cache, trials):
     return search.finish().winner, cache.runs
 
 
-@quiet_optuna()
 def optuna_alone(prunes, tuning, cache, runs, folder):
     """Multivariate TPE with the Wilcoxon pruner, or else GPSampler on a few fixed instances.
 
@@ -183,7 +181,7 @@ RIVALS = {"tpe": partial(optuna_alone, True), "gp": partial(optuna_alone, False)
 
 
 def measure(scenario, seed):
-    with TemporaryDirectory() as name:
+    with TemporaryDirectory() as name, quiet_optuna():
         config = SCENARIOS[scenario](folder := Path(name), seed)
         tuning = load_tuning(config | {"seed": seed})
         new = partial(Here, tuning, partial(solved, {}))

@@ -89,6 +89,10 @@ class Result:
     """Of a maximised problem, which has no `lower_bound`."""
     interrupted: bool = False
     """Ctrl-C ended the run, and this is the best solution until then."""
+    parts: dict[str, float] = field(default_factory=dict, repr=False)
+    """The parts of the cost, where the problem's evaluation has any."""
+    compiled: bool = field(default=False, repr=False, compare=False)
+    """Most evaluations were made in a compiled search."""
 
     @property
     def bound(self) -> float | None:
@@ -295,7 +299,7 @@ def _conclude(
     """Re-check the best solution from within the limits, and claim no more than is proved."""
     seconds, overrun, bound = budget.seconds, budget.overrun, budget.answer_bound
     status: Status = "infeasible" if bound == inf else "unknown"
-    objective, data, details = None, None, budget.details
+    objective, data, details, parts = None, None, budget.details, {}
     if budget.answer is not None:
         model = problem if isinstance(problem, Model) else None
         if start and start.given and len(budget.trace) == 1:
@@ -310,6 +314,7 @@ def _conclude(
             _confirmed(checked, budget.answer.cost, budget, maximise),
             checked.details | details,
         )
+        parts = checked.parts
         if model and model.estimated:
             fresh = model.evaluate(data, timeline=False)
             objective, details = fresh.objective or 0.0, fresh.details | details
@@ -318,7 +323,8 @@ def _conclude(
     message = joined(overrun and f"{overrun}, and nothing found past it counts", budget.message)
     known = float(bound) if isfinite(bound) else None
     spent = int(budget.evaluations), seconds
-    return Result(status, objective, known, data, *spent, message, details, budget.trace)
+    found = status, objective, known, data, *spent, message, details, budget.trace
+    return Result(*found, parts=parts, compiled=2 * budget.compiled > budget.evaluations)
 
 
 def _confirmed(checked: Evaluation, cost: float, budget: Budget[Any], maximise: bool) -> float:

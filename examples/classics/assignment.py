@@ -100,3 +100,13 @@ def transfer(table, agents, move):
         table[other, giver] - table[job, giver],
         table[job, taker] - table[other, taker],
     )
+
+
+class RandomAssignment(Assignment):
+    """Type D of Chu and Beasley (1997), in which cheap agents use much capacity."""
+
+    def __init__(self, agents: int, jobs: int, seed: int):
+        rng = np.random.default_rng(seed)
+        uses = rng.integers(1, 101, (agents, jobs))
+        costs = 111 - uses + rng.integers(-10, 11, uses.shape)
+        super().__init__(costs, uses, 0.8 * uses.sum(axis=1) // agents)

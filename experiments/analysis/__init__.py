@@ -2,21 +2,27 @@
 
 from experiments.analysis.anytime import convergence, ecdf, quality_profile, time_profile
 from experiments.analysis.comparison import Ranking, outcomes, pairwise, ranking, summary
+from experiments.analysis.details import details
 from experiments.analysis.deviation import deviations, new_records, rpd
 from experiments.analysis.factors import by_factor, interactions, main_effects
+from experiments.analysis.objectives import objectives
 from experiments.analysis.repeats import pairwise_repeats
 from experiments.analysis.scores import Scores, score
+from experiments.analysis.selection import Selection, selection
 
 __all__ = [
     "Ranking",
     "Scores",
+    "Selection",
     "by_factor",
     "convergence",
+    "details",
     "deviations",
     "ecdf",
     "interactions",
     "main_effects",
     "new_records",
+    "objectives",
     "outcomes",
     "pairwise",
     "pairwise_repeats",
@@ -24,6 +30,7 @@ __all__ = [
     "ranking",
     "rpd",
     "score",
+    "selection",
     "summary",
     "time_profile",
 ]

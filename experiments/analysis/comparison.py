@@ -1,20 +1,18 @@
 """Which method is better, by how much, and whether chance could explain it."""
 
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from experiments.analysis import statistics
-from experiments.analysis.scores import Runs, require_columns, score
-from experiments.analysis.ties import without_noise
+from experiments.analysis.scores import Runs, Scores, require_columns, score
+from experiments.analysis.ties import Floats, without_noise
 from problems.interface.budget import OVERRUN
 
 STATUSES = ["optimal", "feasible", "infeasible", "unknown", "failed"]
 _PAIR = ["first", "second", "wins", "ties", "losses", "difference", "low", "high", "p", "effect"]
-_LEAST = np.finfo(float).tiny
-"""The size of a win that the gaps are too near 100% to show."""
+_LEAST, _GREATEST = np.finfo(float).tiny, np.finfo(float).max
 
 
 class Ranking(NamedTuple):
@@ -41,8 +39,7 @@ def outcomes(runs: Runs) -> pd.DataFrame:
 def summary(runs: Runs) -> pd.DataFrame:
     """By method, best first: means over the instances. `low` and `high` enclose the `gap`."""
     scores = score(runs)
-    intervals = map(statistics.percentile_interval, scores.resampled_gaps.T)
-    ends = pd.DataFrame(intervals, scores.gap.columns, ["low", "high"])
+    ends = intervals(scores.gap, scores.level()).clip(0, 1)
     wins = scores.wins
     return pd.DataFrame(
         {
@@ -59,27 +56,45 @@ def summary(runs: Runs) -> pd.DataFrame:
     )
 
 
-def ranking(runs: Runs) -> Ranking:
-    """The methods' mean ranks, with the instances as blocks."""
-    table = score(runs).ranks
-    ranks = table.mean()
-    instances, methods = table.shape
-    if min(instances, methods) < 2:
-        return Ranking(ranks, np.nan, np.nan, np.nan)
-    difference = statistics.critical_difference(methods, instances)
-    return Ranking(ranks, *statistics.friedman(table), difference)
+def intervals(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """`low` and `high` for the mean of each column."""
+    ends = (statistics.mean_interval(column, alpha) for column in table.to_numpy().T)
+    return pd.DataFrame(ends, table.columns, ["low", "high"])
 
 
-def pairwise(runs: Runs) -> pd.DataFrame:
-    """Wilcoxon's test of each pair. A positive `difference` or `effect` favours the `first`."""
+def ranking(runs: Runs, alpha: float | None = None) -> Ranking:
+    """The methods' mean ranks, with the instances as blocks. `alpha` replaces the study's level."""
     scores = score(runs)
-    gap, ranks = scores.gap.to_numpy(), scores.ranks.to_numpy()
-    means = scores.resampled_gaps
-    rows = []
-    for (one, first), (other, second) in combinations(enumerate(scores.methods), 2):
-        lead, sign = gap[:, other] - gap[:, one], np.sign(ranks[:, other] - ranks[:, one])
-        counts = (sign > 0).sum(), (sign == 0).sum(), (sign < 0).sum()
-        interval = statistics.percentile_interval(means[:, other] - means[:, one])
-        test = statistics.signed_ranks(sign * np.maximum(without_noise(np.abs(lead)), _LEAST))
+    if min(scores.ranks.shape) < 2:
+        return Ranking(scores.ranks.mean(), np.nan, np.nan, np.nan)
+    return Ranking(scores.ranks.mean(), *statistics.friedman(scores.ranks, scores.level(alpha)))
+
+
+def pairwise(runs: Runs, control: str | None = None, alpha: float | None = None) -> pd.DataFrame:
+    """Wilcoxon's test of each pair. A positive `difference` or `effect` favours the `first`.
+
+    The difference is in `Scores.measure`. With a `control`, the others are tested against that
+    method alone. The control and the significance level `alpha` replace those of the study.
+    """
+    scores, rows = score(runs), []
+    alpha = scores.level(alpha)
+    for first, second in scores.pairs(control):
+        lead = scores.measure[second] - scores.measure[first]
+        signed = _signed_sizes(scores, first, second, lead.to_numpy())
+        counts = (signed > 0).sum(), (signed == 0).sum(), (signed < 0).sum()
+        interval, test = statistics.mean_interval(lead, alpha), statistics.signed_ranks(signed)
         rows.append((first, second, *counts, lead.mean(), *interval, *test))
-    return statistics.corrected(pd.DataFrame(rows, columns=_PAIR))
+    return statistics.corrected(pd.DataFrame(rows, columns=_PAIR), alpha)
+
+
+def _signed_sizes(scores: Scores, first: str, second: str, lead: Floats) -> Floats:
+    """The ranks say who wins on an instance, and the measure by how much.
+
+    A win that the measure does not bear out is the smallest. The RPD leaves out runs without a
+    solution and has no value at 0, so a win by either is the largest.
+    """
+    sign = np.sign(scores.ranks[second] - scores.ranks[first]).to_numpy()
+    sizes = np.maximum(without_noise(sign * lead), _LEAST)
+    if scores.is_rpd:
+        sizes[np.isnan(lead) | (scores.unsolved[first] != scores.unsolved[second])] = _GREATEST
+    return np.asarray(sign * sizes)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from experiments.analysis.levels import levels_of, varying_factors
-from experiments.analysis.scores import Runs, Scores, require_columns
+from experiments.analysis.scores import Runs, Scores, excess_of, require_columns
 from experiments.analysis.sense import signs
 from experiments.analysis.ties import Floats, tied
-from experiments.inputs.known.values import Known, Published, read_known
+from experiments.inputs.known.values import Known, Published, printed_error, read_known
 from problems.interface import InputError, unknown
 
 NO_GROUP = "other"
@@ -29,20 +29,25 @@ def deviations(runs: Runs, best_known: Any = None, published: Any = None) -> pd.
     rows = _with_published(runs, known)
     instance, sign = rows["instance"], rows.pop("sign")
     cost = sign * rows["objective"]
+    their_error = printed_error(each.value for each in known.published)
     if known.best is None:
         best = cost.groupby(instance).transform("min")
+        leads = (rows["published"] & (cost == best)).groupby(instance).transform("any")
+        error = their_error * leads.to_numpy()
     else:
-        best = sign * instance.map(known.best).astype(float)
-    excess = (cost - best).mask(tied(cost, best), 0.0)
+        given = (known.best_of(name, each < 0) for name, each in zip(instance, sign, strict=True))
+        values, error = np.array([each or (np.nan, 0) for each in given]).reshape(-1, 2).T
+        best = sign * values
+    excess = pd.Series(excess_of(cost, best, error))
     rival = cost.where(rows["published"]).groupby(instance).transform("min")
-    to_beat = np.fmin(best, rival) if known.best is not None else rival
+    beats_rivals = rival.isna() | (excess_of(cost, rival, their_error) < 0)
     rows = rows.assign(
-        group=instance.map(_groups(runs, known)),
+        group=instance.map(groups_of(runs, known)),
         best_known=sign * best + 0.0,
         deviation=excess,
         rpd=100 * excess / best.abs().where(best != 0),
         hit=excess <= 0,
-        record=(cost < to_beat) & ~tied(cost, to_beat) & (known.best is not None) & best.notna(),
+        record=(excess < 0) & beats_rivals,
     )
     for clock in "seconds", "evaluations":
         rows[f"{clock}_to_target"] = pd.Series(_first_hits(runs, rows, sign.to_numpy(), clock))
@@ -102,19 +107,19 @@ def summarised(rows: pd.DataFrame, by: str) -> pd.DataFrame:
     if by == "method":
         return methods.reset_index(drop=True)
     table = methods[["method", "published"]].merge(means([by, "method", "published"]))
-    order = {name: place for place, name in enumerate(sorted(set(table[by]), key=_naturally))}
+    order = {name: place for place, name in enumerate(sorted(set(table[by]), key=naturally))}
     table = table.sort_values(by, key=lambda names: names.map(order), kind="stable")
     return table[[by, *table.columns.drop(by)]].reset_index(drop=True)
 
 
 def _known(runs: pd.DataFrame, best_known: Any, published: Any) -> Known:
-    stored = Known.model_validate_json(runs.attrs.get("known", "{}"))
+    stored = Known.of(runs)
     given = read_known(best_known, published, runs["instance"].unique(), Path(), "analysis")
     values = stored if best_known is None else given
     results = (stored if published is None else given).published
     if values.best is None and not results:
         raise InputError("there are no best known values: give best_known, here or in the study")
-    return Known(best=values.best, groups=values.groups, published=results)
+    return values.model_copy(update={"published": results})
 
 
 def _with_published(runs: pd.DataFrame, known: Known) -> pd.DataFrame:
@@ -145,7 +150,7 @@ def _first_hits(runs: pd.DataFrame, rows: pd.DataFrame, sign: Floats, clock: str
     return found
 
 
-def _groups(runs: pd.DataFrame, known: Known) -> dict[str, str]:
+def groups_of(runs: pd.DataFrame, known: Known) -> dict[str, str]:
     """Those of the table, or else by as many factors or features as leave instances together."""
     if known.groups:
         return {name: known.groups.get(name, NO_GROUP) for name in runs["instance"].unique()}
@@ -159,7 +164,7 @@ def _groups(runs: pd.DataFrame, known: Known) -> dict[str, str]:
     return groups
 
 
-def _naturally(name: str) -> list[str | float]:
+def naturally(name: str) -> list[str | float]:
     """So that 9 comes before 10."""
     parts = re.split(r"(\d+(?:\.\d+)?)", name)
     return [float(part) if place % 2 else part for place, part in enumerate(parts)]

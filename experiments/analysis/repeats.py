@@ -1,7 +1,5 @@
 """Tests over the repeats: whether chance explains a difference on one instance."""
 
-from itertools import combinations
-
 import numpy as np
 import pandas as pd
 
@@ -12,10 +10,13 @@ _COLUMNS = ["instance", "first", "second", "first_runs", "second_runs"]
 _COLUMNS += ["first_median", "second_median", "p", "effect"]
 
 
-def pairwise_repeats(runs: Runs) -> pd.DataFrame:
+def pairwise_repeats(
+    runs: Runs, control: str | None = None, alpha: float | None = None
+) -> pd.DataFrame:
     """Mann and Whitney's test of each pair on each instance. It says nothing of other instances.
 
     A positive `effect` favours the `first`. A run without a solution is worse than any with one.
+    `control` and `alpha` are as in `pairwise`.
     """
     scores = score(runs)
     objectives = pd.Series(np.where(np.isnan(scores.objectives), np.inf, scores.objectives))
@@ -23,8 +24,9 @@ def pairwise_repeats(runs: Runs) -> pd.DataFrame:
     rows = []
     for instance, sign in scores.signs.items():
         samples = {method: cells.get_group((instance, method)) for method in scores.methods}
-        for (first, one), (second, other) in combinations(samples.items(), 2):
+        for first, second in scores.pairs(control):
+            one, other = samples[first], samples[second]
             sizes, medians = (len(one), len(other)), (sign * one.median(), sign * other.median())
             test = statistics.rank_sums(one, other)
             rows.append((instance, first, second, *sizes, *medians, *test))
-    return statistics.corrected(pd.DataFrame(rows, columns=_COLUMNS))
+    return statistics.corrected(pd.DataFrame(rows, columns=_COLUMNS), scores.level(alpha))

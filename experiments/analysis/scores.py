@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from experiments.analysis.levels import varying_factors
 from experiments.analysis.sense import cost_bounds, signs
 from experiments.analysis.statistics import resampled_means
 from experiments.analysis.ties import CLOCK_ERROR, Floats, error_of, merged, tied, without_noise
-from problems.interface import InputError
+from experiments.inputs.known.values import Known
+from problems.interface import InputError, unknown, validate
 from problems.interface.rounding import SUM_ERROR
 
 
@@ -55,7 +57,49 @@ class Scores:
         return self.gap.index.get_indexer(instances), self.gap.columns.get_indexer(methods)
 
     @cached_property
+    def known(self) -> Known:
+        return Known.of(self.runs)
+
+    @property
+    def is_rpd(self) -> bool:
+        """Whether the `measure` is the relative deviation from the best known values."""
+        return bool(self.known.best)
+
+    @cached_property
+    def measure(self) -> pd.DataFrame:
+        """What tables and tests compare, as a share: the RPD if `is_rpd`, and else the `gap`.
+
+        An instance without a best known value takes the best found. Runs without a solution have
+        no RPD, and neither has an instance whose best value is 0.
+        """
+        if not self.is_rpd:
+            return self.gap
+        given = (self.known.best_of(str(name), sign < 0) for name, sign in self.signs.items())
+        values, errors = np.array([each or (np.nan, 0) for each in given]).reshape(-1, 2).T
+        best = np.where(np.isnan(values), self.costs["best"], self.signs * values)
+        rows, columns = self.cells
+        shares = excess_of(self.objectives, best[rows], errors[rows])
+        shares /= np.where(best, np.abs(best), np.nan)[rows]
+        means = pd.Series(shares).groupby(rows * len(self.methods) + columns).mean().to_numpy()
+        return pd.DataFrame(means.reshape(self.gap.shape), self.gap.index, self.gap.columns)
+
+    def level(self, alpha: float | None = None) -> float:
+        """The significance level: `alpha` if it is given, and else the study's."""
+        return (
+            self.known if alpha is None else validate(Known, {"alpha": alpha}, "analysis")
+        ).alpha
+
+    def pairs(self, control: str | None = None) -> list[tuple[str, str]]:
+        """Those that are tested: the control, or else the study's, with each other; or all."""
+        if control is not None and control not in self.methods:
+            raise InputError(f"control: {unknown('method', control, self.methods)}")
+        if (control := control or self.known.control) is None or control not in self.methods:
+            return list(combinations(self.methods, 2))
+        return [(control, other) for other in self.methods if other != control]
+
+    @cached_property
     def resampled_gaps(self) -> Floats:
+        """Plausible mean gaps, with a row a draw and a column a method."""
         return resampled_means(self.gap)
 
     @property
@@ -133,6 +177,13 @@ def gap_to_best(objective: ArrayLike, best: ArrayLike, worst: ArrayLike) -> Floa
     value, low, high = (np.asarray(given, float) for given in (objective, best, worst))
     size = np.maximum(np.abs(value), np.abs(low))
     return _gap(value, low, np.where((low <= 0) & (high >= 0), high - low, size))
+
+
+def excess_of(costs: ArrayLike, known: ArrayLike, error: ArrayLike) -> Floats:
+    """Over known values: 0 where a cost ties with one, or rounds to its printed digits."""
+    excess = np.asarray(np.subtract(costs, known), float)
+    rounds = np.abs(excess) <= np.add(error, np.where(error, error_of(costs), 0))
+    return np.where(tied(costs, known) | rounds, 0.0, excess)
 
 
 def require_columns(runs: pd.DataFrame, names: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """Benchmark files as they are, which a problem's own `read` turns into one instance or several."""
 
 import pickle
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -111,6 +112,16 @@ def picked(keys: list[Key], pick: str | None, path: Path) -> Key:
     choices = ", ".join(names[:CHOICES_SHOWN]) + more if names else f"1 to {len(keys)}"
     fault = f"holds {len(keys)} instances" if pick is None else f"holds no instance {pick!r}"
     raise InputError(f"{path}: {fault}; pick from {choices}, as in {path}#{keys[0] or 1}")
+
+
+def picked_range(keys: list[Key], pick: str, path: Path) -> list[Key]:
+    """As `picked`, or with a pick such as `3-7` the instances at those places."""
+    ends = re.fullmatch(r"(\d{1,9})-(\d{1,9})", pick)
+    if not ends or pick in (name_of(key, path.stem) for key in keys):
+        return [picked(keys, pick, path)]
+    if not 1 <= (first := int(ends[1])) <= (last := int(ends[2])) <= len(keys):
+        raise InputError(f"{path}: the range {pick} should rise, and lie within 1-{len(keys)}")
+    return keys[first - 1 : last]
 
 
 def name_of(key: Key, stem: str) -> str:

@@ -5,12 +5,14 @@ import unicodedata
 from collections.abc import Sequence
 from html.entities import html5
 from string import ascii_letters
+from typing import NamedTuple
 
 PAGE_ROWS = 30
 """A table with more lines than this becomes a longtable, which breaks across pages."""
 WIDE_TEXT = 36
 """A column with more characters than this wraps."""
-LONG_HEADING = 10
+LONG_HEADING, MANY_COLUMNS = 10, 9
+NARROW = r"\footnotesize\setlength{\tabcolsep}{3pt}"
 
 _SIGNS = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -42,6 +44,13 @@ _SIGNS |= {html5[f"{name};"]: rf"$\{name}$" for name in _GREEK.split()}
 _LIGATURE = re.compile(r"([-',])(?=\1)")
 
 
+class Marks(NamedTuple):
+    spans: list[tuple[str, int]]
+    """Headings over several columns, each with their number."""
+    bold: set[tuple[int, int]]
+    footer: int
+
+
 def escape(text: str) -> str:
     """The text as it is; a character that pdflatex has no font for appears as its code point."""
     line = unicodedata.normalize("NFC", " ".join(text.split()))
@@ -49,15 +58,25 @@ def escape(text: str) -> str:
 
 
 def table(
-    name: str, title: str, texts: Sequence[Sequence[str]], numeric: Sequence[bool], note: str
+    name: str,
+    title: str,
+    texts: Sequence[Sequence[str]],
+    numeric: Sequence[bool],
+    note: str,
+    marks: Marks,
 ) -> str:
     """`texts` holds the header and the rows."""
     widths = [max(map(_width, column)) for column in zip(*texts, strict=True)]
     layout = "".join(_column_types(widths, numeric))
     header = " & ".join(map(_heading, texts[0], numeric)) + r" \\"
-    rows = [" & ".join(map(_cell, line, numeric)) + r" \\" for line in texts[1:]]
+    cells = [list(map(_cell, line, numeric)) for line in texts[1:]]
+    for row, column in marks.bold:
+        cells[row][column] = rf"\textbf{{{cells[row][column]}}}"
+    rows = [" & ".join(line) + r" \\" for line in cells]
+    if marks.footer:
+        rows.insert(-marks.footer, r"\midrule")
     caption = rf"\caption{{{escape(title)}}}\label{{tab:{name}}}"
-    head = [r"\toprule", header, r"\midrule"]
+    head = [r"\toprule", *_spanning(marks.spans), header, r"\midrule"]
     notes = [rf"\par\smallskip{{\footnotesize {escape(note)}\par}}"] if note else []
     if sum(1 + max(map(_width, line)) // WIDE_TEXT for line in texts) > PAGE_ROWS:
         start = [rf"\begin{{longtable}}{{{layout}}}", rf"{caption} \\", *head, r"\endfirsthead"]
@@ -65,7 +84,19 @@ def table(
     else:
         grid = [rf"\begin{{tabular}}{{{layout}}}", *head, *rows, r"\bottomrule", r"\end{tabular}"]
         lines = [r"\begin{table}[htbp]", r"\centering", caption, *grid, *notes, r"\end{table}"]
+    if len(widths) > MANY_COLUMNS:  # Its many columns should fit a journal's page.
+        lines.insert(0 if "longtable" in lines[0] else 3, NARROW)
+        lines = [r"\begingroup", *lines, r"\endgroup"]
     return "\n".join(lines) + "\n"
+
+
+def _spanning(spans: list[tuple[str, int]]) -> list[str]:
+    cells, rules, last = [], [], 0
+    for text, width in spans:
+        cells.append(rf"\multicolumn{{{width}}}{{c}}{{{escape(text)}}}")
+        rules.append(rf"\cmidrule(lr){{{last + 1}-{last + width}}}" if text else "")
+        last += width
+    return [" & ".join(cells) + r" \\", "".join(rules)] if spans else []
 
 
 def _column_types(widths: Sequence[int], numeric: Sequence[bool]) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy import stats
 
-from experiments.analysis.statistics import bootstrap_interval
+from experiments.analysis.statistics import mean_interval
 from experiments.analysis.ties import CLOCK_ERROR
 from experiments.outputs.table import Cell, Table
 from problems.interface import Evaluation
@@ -106,7 +106,7 @@ def _lateness(day: Evaluation) -> dict[str, float]:
 
 def _risk(lateness: list[float]) -> Risk:
     late = sum(value > 0 for value in lateness)
-    mean = Estimate.of(fmean(lateness), bootstrap_interval(lateness))
+    mean = Estimate.of(fmean(lateness), mean_interval(lateness))
     return Risk(mean, _share(late, len(lateness)))
 
 

@@ -1,7 +1,8 @@
 """A small table of results, for the terminal, Markdown, CSV and LaTeX."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import groupby
 from math import isnan
 from pathlib import Path
 
@@ -37,19 +38,41 @@ class Table:
     """Decimals shown of a float, for the table or by column. CSV keeps them all."""
     shows_tiny: bool = False
     """A float too small for its decimals is no noise, and shows its first digits."""
+    spans: list[str] = field(default_factory=list)
+    """For each column, a heading that it shares with its neighbours, or an empty text."""
+    bold: list[tuple[int, int]] = field(default_factory=list)
+    """The row and the column of each winner."""
+    footer: int = 0
+    """So many last rows stand below a rule."""
+
+    @property
+    def headings(self) -> list[str]:
+        """Those of the columns, each after that of its span."""
+        pairs = zip(self.spans or [""] * len(self.columns), self.columns, strict=True)
+        return [f"{span}: {column}" if span else column for span, column in pairs]
+
+    def spanned(self) -> list[tuple[str, int]]:
+        """Each shared heading with its number of columns."""
+        return [(span, len(list(same))) for span, same in groupby(self.spans)]
+
+    def winners(self) -> set[tuple[int, int]]:
+        return {(row, column) for row, column in self.bold}
 
     def to_markdown(self) -> str:
-        header, *body = ([_escape(text) for text in line] for line in self.texts())
+        header, *body = (list(map(_escape, line)) for line in (self.headings, *self.texts()[1:]))
+        for row, column in self.bold:
+            body[row][column] = f"**{body[row][column]}**"
         rule = ["---:" if numeric else ":---" for numeric in self.numeric()]
         grid = "\n".join(f"| {' | '.join(line)} |" for line in (header, rule, *body))
         blocks = f"### {_escape(self.title)}", grid, _escape(self.note)
         return "\n\n".join(filter(None, blocks)) + "\n"
 
     def to_csv(self) -> str:
-        return spreadsheets.to_csv(self.columns, self.rows)
+        return spreadsheets.to_csv(self.headings, self.rows)
 
     def to_latex(self) -> str:
-        return latex.table(self.name, self.title, self.texts(), self.numeric(), self.note)
+        marks = latex.Marks(self.spanned(), self.winners(), self.footer)
+        return latex.table(self.name, self.title, self.texts(), self.numeric(), self.note, marks)
 
     def save(self, folder: Path) -> None:
         """Write name.md, name.csv and name.tex."""

@@ -26,7 +26,7 @@ _MEANING = (
     "The RPD is how far a run is worse than the best known value, in percent of that value's size. "
     "Best, mean and worst are over an instance's runs that have a solution, and then averaged over "
     "the instances. A hit meets or beats the value; the time to target is the mean over the hits. "
-    "The gaps in the other sections are to the best run of this study instead."
+    "A value counts to the digits that were printed."
 )
 _PUBLISHED = (
     "Results marked (published) were not run here. Their seconds are from another machine, and "
@@ -36,8 +36,8 @@ _PUBLISHED = (
 
 def deviation_section(runs: pd.DataFrame) -> tuple[list[str], list[Section]]:
     """With its sentences for the finding. Nothing for a study without such values."""
-    known = Known.model_validate_json(runs.attrs.get("known", "{}"))
-    if known == Known() or runs.empty:
+    known = Known.of(runs)
+    if (known.best is None and not known.published) or runs.empty:
         return [], []
     rows = deviations(runs)
     methods, records = summarised(rows, "method"), records_in(rows)
@@ -104,7 +104,7 @@ def _tables(rows: pd.DataFrame, methods: pd.DataFrame, records: pd.DataFrame) ->
         found = Column("Found", decimals(records["objective"].tolist(), 10))
         columns = known | {"objective": found, "rpd": Column("RPD", 3)}
         columns |= method | {"repeat": Column("Repeat")}
-        note = "The solutions are in the results. A value that was rounded may be no real record."
+        note = "The solutions are in the results."
         yield table_of("records", "New records", records, columns, note)
 
 
@@ -116,7 +116,11 @@ def _overview(parts: pd.DataFrame, methods: pd.DataFrame, note: str) -> Table:
     )
     rows = [[name, *(means.get((name, label)) for label in labels)] for name in parts[by].unique()]
     rows.append(["Average", *methods["mean"].tolist()])
-    return Table("rpd-overview", f"The mean RPD by {by}", [by.capitalize(), *labels], rows, note, 2)
+    shown = pd.DataFrame(rows).iloc[:, 1:].astype(float).round(10)
+    least = shown.eq(shown.min(axis="columns"), axis="index").to_numpy() & (len(labels) > 1)
+    bold = [(int(row), int(column) + 1) for row, column in zip(*least.nonzero(), strict=True)]
+    title, columns = f"The mean RPD by {by}", [by.capitalize(), *labels]
+    return Table("rpd-overview", title, columns, rows, note, 2, bold=bold, footer=1)
 
 
 def _instances(rows: pd.DataFrame, which: "pd.Series[bool]") -> list[str]:

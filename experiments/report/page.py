@@ -72,7 +72,7 @@ class Report:
     finding: list[str]
     sections: list[Section]
     replaces: Sequence[str] = ()
-    """The names of the tables and figures that an earlier report may have left."""
+    """The names, or patterns, of the tables and figures that an earlier report may have left."""
 
     def save(self, folder: Path) -> Path:
         """Write tables/, figures/, report.tex and report.html, and return the last."""
@@ -115,7 +115,8 @@ class Report:
         for name in self.replaces:
             (folder / "figures" / f"{name}.pdf").unlink(missing_ok=True)
             for suffix in SUFFIXES:
-                (folder / "tables" / f"{name}{suffix}").unlink(missing_ok=True)
+                for path in folder.glob(f"tables/{name}{suffix}"):
+                    path.unlink()
 
 
 def _heading(text: str) -> str:

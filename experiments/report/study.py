@@ -9,9 +9,9 @@ import pandas as pd
 
 from experiments import analysis
 from experiments.analysis import Scores
-from experiments.analysis.statistics import FEWEST_REPEATS
+from experiments.analysis.statistics import repeats_needed
 from experiments.files.documents import read_document
-from experiments.report import deviation, figures, tables, words
+from experiments.report import deviation, figures, means, results, selection, tables, words
 from experiments.report.earlier_paper import earlier_paper
 from experiments.report.page import Report, Section
 from experiments.report.paper import DATA, PAGE, RECORD, read_paper
@@ -33,7 +33,7 @@ FILES = (
         "failures",
     ),
     *("critical-difference", "convergence", "ecdf", "performance-profiles"),
-    *deviation.FILES,
+    *(name for part in (deviation, means, results, selection) for name in part.FILES),
 )
 """The names of all the tables and figures that a study's report may have."""
 UNUSED = "solution", "seed", "replicate"
@@ -70,7 +70,9 @@ def study_report(folder: Path) -> Report:
     if len(scores.gap):
         release_arrow_memory()
         with (
-            run_in_fork(lambda: _factors(scores)) as factors,
+            run_in_fork(
+                lambda: [*_factors(scores), *selection.selection_section(scores)]
+            ) as factors,
             run_in_fork(lambda: _curves(scores)) as curves,
         ):
             summary, pairs = analysis.summary(scores), analysis.pairwise(scores)
@@ -81,13 +83,15 @@ def study_report(folder: Path) -> Report:
         finding, sections = ["There is no instance on which to compare the methods."], []
     sentences, section = deviation.deviation_section(runs)
     finding += sentences
-    sections[1:1] = section
+    sections[1:1] = [*(results.results_section(scores) if len(scores.gap) else ()), *section]
+    warnings, effort = means.means_section(runs, manifest["config"]["methods"])
     sections += [
+        effort,
         _runs(runs, outcomes),
         Section("How the runs were scored", facts=words.rules(scores)),
         provenance_section(manifest["provenance"], manifest),
     ]
-    finding += words.caveats(scores, outcomes)
+    finding += [*warnings, *words.caveats(scores, outcomes)]
     return Report(f"Study: {folder.resolve().name}", finding, sections, FILES)
 
 
@@ -95,18 +99,18 @@ def _rests_on_repeats(scores: Scores) -> bool:
     instances, methods = scores.gap.shape
     if instances > FEW_INSTANCES or methods < 2:
         return False
-    return bool(scores.runs.groupby(["instance", "method"]).size().max() >= FEWEST_REPEATS)
+    return bool(scores.runs.groupby(["instance", "method"]).size().max() >= repeats_needed())
 
 
 def _comparisons(
     scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame, repeats: pd.DataFrame | None
 ) -> Iterator[Section]:
-    yield Section("Methods", tables=[tables.methods(summary)])
+    yield Section("Methods", tables=[tables.methods(scores, summary)])
     if min(scores.gap.shape) > 1:
         ranking = analysis.ranking(scores)
-        verdict = words.friedman(ranking, len(scores.gap))
+        verdict = words.friedman(ranking, len(scores.gap), scores.level())
         diagram = figures.critical_difference(ranking)
-        yield Section("Significance", [verdict], [tables.pairs(pairs)], [diagram])
+        yield Section("Significance", [verdict], [tables.pairs(scores, pairs)], [diagram])
     if repeats is not None:
         yield Section("Tests over the repeats", [words.REPEATS_SHOW], [tables.repeats(repeats)])
 
@@ -147,6 +151,6 @@ def _outcomes(runs: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def _instances(config: Mapping[str, Any]) -> int:
-    if "design" not in config:
+    if "instances" in config:
         return len(config["instances"])
     return prod(len(v) if isinstance(v, list) else v for v in config["design"].values())

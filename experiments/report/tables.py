@@ -1,12 +1,16 @@
 """The tables of a study's report."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from textwrap import shorten
 from typing import NamedTuple
 
 import pandas as pd
 
+from experiments.analysis import Scores
+from experiments.analysis.comparison import intervals
 from experiments.outputs.table import Cell, Table
+from experiments.report.words import measure_name
 
 LARGEST = 15
 """Rows shown of the interactions, and of the causes of failures."""
@@ -27,7 +31,6 @@ class Column(NamedTuple):
 
 
 _METHOD = Column("Method")
-_INTERVAL = {"low": Column("95% from", 2, True), "high": Column("to", 2, True)}
 _GAP = Column("Gap to best, %", 2, True)
 _BOUND_GAP = Column("Gap to bound, %", 2, True)
 _COSTS = {"unsolved": Column("Unsolved, %", 1, True), "seconds": Column("Seconds", 5)}
@@ -35,8 +38,12 @@ _EXPLAINED = Column("Variance explained, %", 1, True)
 _P_VALUES = {"p": Column("p", 3), "p_holm": Column("p, Holm", 3)}
 
 
-def methods(summary: pd.DataFrame) -> Table:
-    columns = {"method": _METHOD, "rank": Column("Rank", 2), "gap": _GAP, **_INTERVAL}
+def methods(scores: Scores, summary: pd.DataFrame) -> Table:
+    measure = _GAP
+    if scores.is_rpd:
+        ends, measure = intervals(scores.measure, scores.level()), Column("RPD, %", 2, True)
+        summary = summary.assign(gap=scores.measure.mean(), low=ends["low"], high=ends["high"])
+    columns = {"method": _METHOD, "rank": Column("Rank", 2), "gap": measure, **_interval(scores)}
     columns |= {"bound_gap": _BOUND_GAP, "wins": Column("Wins"), "sole_wins": Column("Alone")}
     note = (
         "Means over the instances. A win is an instance on which no method is better; "
@@ -47,15 +54,25 @@ def methods(summary: pd.DataFrame) -> Table:
     )
 
 
-def pairs(pairwise: pd.DataFrame) -> Table:
+def pairs(scores: Scores, pairwise: pd.DataFrame) -> Table:
     columns = {name: Column(name.capitalize()) for name in pairwise.columns[:5]}
-    columns |= {"difference": Column("Lead", 2, True), **_INTERVAL, "effect": Column("Effect", 2)}
+    columns |= {
+        "difference": Column("Lead", 2, True),
+        **_interval(scores),
+        "effect": Column("Effect", 2),
+    }
     note = (
-        "The lead is the second method's mean gap less the first's, in percentage points. The "
-        "effect is the rank-biserial correlation: 1 if the first wins wherever the two differ."
+        f"The lead is the second method's mean {measure_name(scores)} less the first's, in "
+        "percentage points. The effect is the rank-biserial correlation: 1 if the first wins "
+        f"wherever the two differ. Bold marks what is significant at {scores.level():g}."
     )
-    title = "Wilcoxon's signed-rank test of each pair"
-    return table_of("pairs", title, _marked(pairwise), columns | _P_VALUES, note)
+    whom = "against the control" if scores.known.control in scores.methods else "of each pair"
+    title = f"Wilcoxon's signed-rank test {whom}"
+    table = table_of("pairs", title, _marked(pairwise), columns | _P_VALUES, note)
+    bold = [
+        (row, len(table.columns) - 1) for row, is_so in enumerate(pairwise["significant"]) if is_so
+    ]
+    return replace(table, bold=bold)
 
 
 def repeats(tests: pd.DataFrame) -> Table:
@@ -117,6 +134,11 @@ def failures(failed: pd.DataFrame) -> Table:
     columns = {"method": _METHOD, "runs": Column("Runs"), "instance": Column("First on")}
     columns |= {"message": Column("Cause")}
     return table_of("failures", "The commonest causes of failure", causes, columns)
+
+
+def _interval(scores: Scores) -> dict[str, Column]:
+    level = f"{100 * (1 - scores.level()):g}%"
+    return {"low": Column(f"{level} from", 2, True), "high": Column("to", 2, True)}
 
 
 def _marked(tests: pd.DataFrame) -> pd.DataFrame:

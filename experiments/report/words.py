@@ -1,11 +1,12 @@
 """What a study found and how it was analysed, in plain words."""
 
 from collections.abc import Iterator, Sequence
+from math import factorial, log
 
 import pandas as pd
 
 from experiments.analysis import Ranking, Scores
-from experiments.analysis.statistics import ALPHA, FEWEST_TO_TEST
+from experiments.analysis.statistics import instances_needed, repeats_needed
 from experiments.outputs.words import percent
 from problems.interface.rounding import DRIFT
 
@@ -26,13 +27,9 @@ def verdict(
     elif scores.wins.all(axis=None):
         yield f"The methods tie on every instance compared ({len(scores.gap):,})."
     else:
-        yield from _comparison(summary, pairs[pairs["first"] == first], len(scores.gap))
-        if len(scores.gap) < FEWEST_TO_TEST:
-            scope = "" if repeats is None else " across instances"
-            few = f"fewer than {FEWEST_TO_TEST} instances"
-            yield f"No difference{scope} can be significant with {few}."
+        yield from _comparison(scores, summary, pairs)
     if repeats is not None:
-        yield from _over_repeats(repeats[repeats["first"] == first])
+        yield from _over_repeats(repeats, scores.level())
         yield REPEATS_SHOW
     if bounds := int(scores.references["bound"].notna().sum()):
         where = (
@@ -68,14 +65,19 @@ def caveats(scores: Scores, outcomes: pd.DataFrame) -> Iterator[str]:
         yield f"{left_out}{proofs if totals['infeasible'] else ''}."
 
 
-def friedman(ranking: Ranking, instances: int) -> str:
+def friedman(ranking: Ranking, instances: int, alpha: float) -> str:
     methods = len(ranking.mean_ranks)
-    outcome = "differ" if ranking.p_value < ALPHA else "do not differ significantly"
+    outcome = "differ" if ranking.p_value < alpha else "do not differ significantly"
+    needed = 2 + int(-log(alpha) / log(factorial(methods)))
     return (
         f"By Friedman's test over {count(instances, 'instance')}, the methods' ranks {outcome}: "
         f"chi-squared is {ranking.statistic:,.1f} with {count(methods - 1, 'degree')} of freedom, "
         f"{_p(ranking.p_value)}."
-    )
+    ) + f" It could not have rejected with fewer than {needed} instances." * (instances < needed)
+
+
+def measure_name(scores: Scores) -> str:
+    return "RPD" if scores.is_rpd else "gap to the best found"
 
 
 def rules(scores: Scores) -> dict[str, str]:
@@ -84,12 +86,20 @@ def rules(scores: Scores) -> dict[str, str]:
     best = _by_sense(scores, "least", "greatest", "least, or if it is maximised the greatest,")
     bound = _by_sense(scores, "greatest lower", "least upper", "tightest")
     unbounded = int(references["bound"].isna().sum())
+    alpha = scores.level()
+    rpd = (
+        " That is the relative percentage deviation from the best known value, or from the best "
+        "found where none is given. It leaves out runs without a solution, so the tests give the "
+        "greatest weight to a win by fewer such runs."
+    )
+    family = "the tests against the control" if scores.known.control else "all pairs"
     return {
+        "Measure": f"Tables and tests compare the {measure_name(scores)}." + rpd * scores.is_rpd,
         "Gap": "How much worse the objective is than a reference, as a share of the larger in "
         f"size, at most 100%. The best found is the {best} objective of any run on the instance, "
         f"and the bound the {bound} bound.",
         "Ranks": "On each instance, by the share of runs without a solution and then by the mean "
-        "objective. Wilcoxon's test weighs a win by the difference in the gap to the best found.",
+        "objective. Wilcoxon's test weighs a win by the difference in the measure.",
         "Repeats": "Averaged first, so that each instance counts once.",
         "No solution": "A run that fails or finds nothing has a gap of 100%, the greatest there "
         "is. A failed run has no time, and is left out of the mean seconds.",
@@ -103,9 +113,10 @@ def rules(scores: Scores) -> dict[str, str]:
         "Ties": "Whole objectives tie if equal, others if within rounding. "
         "Tied methods share their ranks and each count a "
         "win. Friedman's test corrects for ties, and Wilcoxon's leaves them out.",
-        "Tests": "They need two methods and two instances. They are two-sided at the 5% level, "
-        "with Holm's correction over all pairs. Intervals are 95% bootstrap intervals over the "
-        "instances, and are not corrected.",
+        "Tests": f"They need two methods and two instances. They are two-sided at the level "
+        f"{alpha:g}, with Holm's correction over {family}. P-values are exact, given the ties, "
+        "unless there are too many cases to count. Intervals are Student's, over the instances, at "
+        f"{100 * (1 - alpha):g}%, and are not corrected.",
         "Factors": "The design's factors that vary, or else the instances' features and problem. "
         "A number with many values is cut into ranges; inf is the largest level.",
     }
@@ -127,35 +138,55 @@ def _by_sense(scores: Scores, minimised: str, maximised: str, mixed: str) -> str
     return maximised if (scores.signs < 0).all() else mixed
 
 
-def _comparison(summary: pd.DataFrame, rivals: pd.DataFrame, instances: int) -> Iterator[str]:
-    first, second = summary.index[:2]
-    beats = rivals["significant"] & (rivals["effect"] > 0)
+def _comparison(scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[str]:
+    (first, second), tested = summary.index[:2], pairs["first"].iloc[0]
+    rivals = pairs[pairs["first"] == tested]
+    is_clear = tested == first and (rivals["significant"] & (rivals["effect"] > 0)).all()
     leaders = list(summary.index[summary["rank"] == summary["rank"].min()])
-    over = f"Over {count(instances, 'instance')}"
-    if beats.all():
+    over = f"Over {count(len(scores.gap), 'instance')}"
+    if is_clear:
         others = second if len(rivals) == 1 else "every other method"
         yield f"{over}, {first} does best, and is significantly better than {others}."
     elif len(leaders) > 1:
         yield f"{over}, {listing(leaders)} share the first rank."
     else:
         yield f"{over}, {first} ranks first, but is not shown to be the best."
-    gap, wins = summary["gap"], summary["wins"]
-    yield (
-        f"{first} is best or tied for best on {wins[first]:,} of them, with a mean gap to the "
-        f"best found of {percent(gap[first])}. For {second} the figures are {wins[second]:,} and "
-        f"{percent(gap[second])}."
-    )
-    if instances >= FEWEST_TO_TEST and not beats.all():
-        for relation, chosen in _relations(rivals).items():
-            if chosen.any():
-                yield f"{first} {relation} {listing(list(rivals['second'][chosen]))}."
-    if gap.min() < gap[first] * (1 - DRIFT):
-        yield f"The least mean gap is that of {gap.idxmin()}: {percent(gap.min())}."
+    means, wins, measure = scores.measure.mean(), summary["wins"], measure_name(scores)
+    if means[[first, second]].notna().all():
+        yield (
+            f"{first} is best or tied for best on {wins[first]:,} of them, with a mean {measure} "
+            f"of {percent(means[first])}. For {second} the figures are {wins[second]:,} and "
+            f"{percent(means[second])}."
+        )
+    if not is_clear:
+        yield from _tests(tested, rivals, int((~pairs["significant"]).sum()), scores.level())
+    if means.min() < means[first] - abs(means[first]) * DRIFT:
+        yield f"The least mean {measure} is that of {means.idxmin()}: {percent(means.min())}."
 
 
-def _over_repeats(rivals: pd.DataFrame) -> Iterator[str]:
-    first, instances = rivals["first"].iloc[0], rivals["instance"].nunique()
+def _tests(first: str, rivals: pd.DataFrame, undecided: int, alpha: float) -> Iterator[str]:
+    """Holm's correction multiplies the next p-value by the number of `undecided` tests."""
+    needed = instances_needed(undecided, alpha)
+    powerless = ~rivals["significant"] & (rivals["wins"] + rivals["losses"] < needed)
     for relation, chosen in _relations(rivals).items():
+        if (chosen := chosen & ~powerless).any():
+            yield f"{first} {relation} {listing(list(rivals['second'][chosen]))}."
+    if powerless.any():
+        under = f"under Holm's correction for {undecided} tests, " * (undecided > 1)
+        fewer = instances_needed(len(rivals), alpha)
+        yield (
+            f"The test of {first} against {listing(list(rivals['second'][powerless]))} could not "
+            f"have rejected: {under}it takes at least {needed} instances on which the two differ."
+        ) + f" With a control, {fewer} would do." * (fewer < needed)
+
+
+def _over_repeats(tests: pd.DataFrame, alpha: float) -> Iterator[str]:
+    first, instances = tests["first"].iloc[0], tests["instance"].nunique()
+    needed = repeats_needed(int((~tests["significant"]).sum()), alpha)
+    if not tests["significant"].any() and tests[["first_runs", "second_runs"]].max().max() < needed:
+        yield f"No test over the repeats could have rejected: it takes at least {needed} repeats."
+        return
+    for relation, chosen in _relations(rivals := tests[tests["first"] == first]).items():
         times = rivals["second"][chosen].value_counts(sort=False)
         for number in sorted(set(times), reverse=True):
             others = listing(list(times.index[times == number]))

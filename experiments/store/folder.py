@@ -17,7 +17,7 @@ from experiments.store import parts
 from experiments.store.known import known_attrs
 from experiments.store.lock import claim
 from experiments.store.manifest import Kind, Manifest, note_engine, read_manifest
-from experiments.store.rows import SENSE, Row
+from experiments.store.rows import RECORDS, SENSE, Row
 from problems.interface import InputError, RunError, unknown
 
 if TYPE_CHECKING:
@@ -138,9 +138,9 @@ def stored_columns(out: PathLike) -> list[str]:
 
 def _columns(schema: pa.Schema) -> dict[str, str]:
     """The columns of a results frame, each with its name in the parts."""
-    shown = {}
+    shown = {stored: name for name, stored in RECORDS.items() if name not in schema.names}
     if SENSE["maximise"] in schema.names:
-        shown = {stored: name for name, stored in SENSE.items()}
+        shown |= {stored: name for name, stored in SENSE.items()}
         shown |= {name: f"instance_{name}" for name in SENSE}
     return {shown.get(name, name): name for name in schema.names}
 

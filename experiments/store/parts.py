@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from experiments.store.rows import SENSE, Row
+from experiments.store.rows import RECORDS, SENSE, Row
 from experiments.store.writing import write_atomically
 from problems.interface import InputError
 
@@ -62,6 +62,8 @@ def tabulate(rows: Sequence[Row]) -> pa.Table:
     if any(fields["maximise"]):
         columns[SENSE["maximise"]] = pa.array(fields["maximise"], pa.bool_())
         columns[SENSE["upper_bound"]] = pa.array(fields["upper_bound"], pa.float64())
+    for name, stored in RECORDS.items():
+        columns[stored] = pa.array(fields[name], pa.bool_() if name == "compiled" else pa.string())
     facts = pa.array(fields["facts"])
     return pa.table(columns | dict(zip(facts.type.names, facts.flatten(), strict=True)))
 

@@ -1,9 +1,12 @@
 """The record of one run."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from math import isfinite
 from typing import Any, NamedTuple
+
+from pydantic_core import to_json
 
 from problems.interface import RunError
 
@@ -31,6 +34,12 @@ class Row(NamedTuple):
     trace_objective: Sequence[float] = ()
     maximise: bool | None = None
     upper_bound: float | None = None
+    details: str | None = None
+    parts: str | None = None
+    params: str | None = None
+    """These three are JSON. The parameters include the defaults."""
+    compiled: bool | None = None
+    """Most evaluations were made in a compiled search. A model's own method does not say."""
 
 
 SENSE = {"maximise": "run_maximise", "upper_bound": "run_upper_bound"}
@@ -38,7 +47,10 @@ SENSE = {"maximise": "run_maximise", "upper_bound": "run_upper_bound"}
 
 In any other study, a factor or a feature may have such a name.
 """
-_TAKEN = {*Row._fields, "replicate"} - {"facts", *SENSE}
+RECORDS = {name: f"run_{name}" for name in ("details", "parts", "params", "compiled")}
+"""Further columns with their names in the parts, which a results frame shows if a factor or a
+feature has the short one. Earlier releases stored none of them."""
+_TAKEN = {*Row._fields, *RECORDS.values(), "replicate"} - {"facts", *SENSE, *RECORDS}
 
 
 def column_of(fact: str) -> str:
@@ -59,6 +71,20 @@ def as_number(value: Any) -> float | None:
     if value is not None and not isfinite(value):
         raise RunError(f"reported {value} as an objective or a bound")
     return None if value is None else float(value)
+
+
+def as_record(data: Mapping[str, Any]) -> str | None:
+    """As JSON, in which whatever has no such form stands as its text."""
+
+    def spelt(value: Any) -> Any:
+        return (
+            value.tolist() if hasattr(value, "tolist") else getattr(value, "__name__", str(value))
+        )
+
+    try:
+        return to_json(data, inf_nan_mode="strings", fallback=spelt).decode() if data else None
+    except (ValueError, TypeError, RecursionError):
+        return json.dumps({str(name): as_text(value) for name, value in data.items()})
 
 
 def as_text(text: object) -> str:

@@ -9,6 +9,8 @@ from typing import Any
 
 from experiments.files.documents import read_data
 from experiments.inputs.guard import LostError
+from experiments.inputs.known.values import Known
+from experiments.inputs.plugins import OPAQUE
 from experiments.inputs.recipe import digest
 from experiments.inputs.start import StartError, read_solution, read_start
 from experiments.solve import Limits
@@ -18,9 +20,9 @@ from experiments.workers.runs import Instance, MethodConfig
 from problems.interface import Problem
 from problems.interface.errors import InputError, muted, unknown, validate
 from problems.interface.evaluation import plain
-from problems.interface.sense import minimised
+from problems.interface.sense import maximises, minimised
 
-PLACEHOLDER = "{instance}"
+PLACEHOLDER, BEST_KNOWN = "{instance}", "best_known"
 MOST_TRIED = 200
 """Starts that are tried before any run. A fault in a later one fails its runs."""
 
@@ -56,9 +58,18 @@ def with_start(
 
 
 def with_target(
-    configured: MethodConfig, given: Any, instances: Iterable[Instance], base: Path, source: str
+    configured: MethodConfig,
+    given: Any,
+    instances: Iterable[Instance],
+    base: Path,
+    source: str,
+    known: Known,
 ) -> MethodConfig:
     """A file holds a number, or a result whose objective is the target."""
+    if isinstance(given, str) and given == BEST_KNOWN:
+        if known.best is None:
+            raise InputError(f"{source}: {given!r} needs the field of that name, with the values")
+        return configured._replace(targets={e.name: _best(configured, e, known) for e in instances})
 
     def read(value: Any, place: object) -> float | None:
         if isinstance(value, str | PathLike):
@@ -83,7 +94,21 @@ def describe(configured: MethodConfig) -> dict[str, Any]:
 
     starts = {name: short(start) for name, start in configured.starts.items()}
     settings = {"start": starts or short(configured.start), "target": dict(configured.targets)}
-    return {name: setting for name, setting in settings.items() if setting}
+    return {name: setting for name, setting in settings.items() if setting} | {
+        **configured.formulas
+    }
+
+
+def _best(method: MethodConfig, instance: Instance, known: Known) -> float | None:
+    """The worst objective that rounds to the best known value."""
+    if instance.problem == OPAQUE:
+        maximised = bool(method.program and method.program.maximise)
+    else:
+        with muted():
+            maximised = instance.problem.is_users and examine(instance, instance.name, maximises)
+    if not (best := known.best_of(instance.name, maximised)):
+        return None
+    return best[0] - best[1] if maximised else best[0] + best[1]
 
 
 def _table(given: Any, instances: Iterable[Instance], source: str) -> dict[str, Any] | None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from math import prod
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
@@ -12,12 +13,13 @@ from pydantic import Field, model_validator
 from experiments.files.documents import Document, read_document
 from experiments.inputs.data_files import DataFiles, digests, find
 from experiments.inputs.guard import LostError
-from experiments.inputs.known.values import Known, read_known
+from experiments.inputs.known.values import Known, Level, read_known
 from experiments.inputs.plugins import METHODS, OPAQUE, PROBLEMS, Reference, installed, users_method
 from experiments.programs.command import Program, ProgramFields
 from experiments.solve import Limits
 from experiments.studies import by_instance
-from experiments.studies.design import Design
+from experiments.studies.design import Design, combinations
+from experiments.studies.formulas import FIELDS, Sizes, StatedLimits
 from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
 from experiments.workers.guard import Guard, examine, require_repeatable
@@ -31,26 +33,33 @@ T = TypeVar("T")
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 MAX_RUNS = 100_000_000
-MAX_REPEATS = 100_000
+MAX_REPEATS, MAX_GRID = 100_000, 1_000
 
 
-class MethodFields(ProgramFields, Limits):
+class MethodFields(ProgramFields, StatedLimits):
     name: Name | None = None
     """The method, as `reworklab list` names it."""
     label: Name | None = None
     """Its name in the results; `name` if left out."""
     params: dict[str, Any] = Field(default_factory=dict)
     """Parameters that replace the defaults."""
+    grid: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = Field(default_factory=dict)
+    """Parameters with several values. Each combination is a method with a label of its own."""
+    problem: Name | None = None
+    """Another encoding of the study's instances, for this method."""
     start: Any = None
-    target: Any = None
 
     @model_validator(mode="after")
     def _check_name(self) -> Self:
         self.require_one(self.name, "name")
+        for name in self.grid.keys() & self.params.keys():
+            raise ValueError(f"grid.{name}: is also fixed in 'params'")
+        if prod(map(len, self.grid.values())) > MAX_GRID:
+            raise ValueError(f"grid: has more than {MAX_GRID:,} combinations; tune them instead")
         return self
 
 
-class Setting(Limits):
+class Setting(StatedLimits):
     """What a study and a tuning both state."""
 
     seed: Whole = 0
@@ -68,6 +77,8 @@ class Setting(Limits):
     """Where outside programs alone run, on files of no `problem`."""
     setup_limit: Positive | None = None
     """Seconds in which a user's file must load, and their problem be built."""
+    best_known: Any = None
+    """A file or a table of instance and best known value, for the report and as a `target`."""
 
     @property
     def setup_seconds(self) -> float:
@@ -88,12 +99,12 @@ class StudyConfig(Setting):
     methods: tuple[MethodFields, ...] = ()
     start: Any = None
     """A solution or its file, a path with `{instance}` in it, or a table by instance."""
-    target: Any = None
-    """An objective that is good enough, a path with `{instance}` in it, or a table by instance."""
-    best_known: Any = None
-    """A file or a table of instance and best known value, for the report."""
     published: Any = None
     """A file of instance, method, value and optionally seconds, or such tables by method."""
+    control: Name | None = None
+    """The label of the method against which the report tests the others."""
+    alpha: Level = 0.05
+    """The significance level of the report's tests."""
 
 
 @dataclass(frozen=True)
@@ -107,6 +118,17 @@ class Study:
     methods: tuple[MethodConfig, ...]
     known: Known = field(default_factory=Known)
     guard: Guard | None = field(default=None, compare=False)
+    encodings: Mapping[str, Design | InstanceFiles] = field(default_factory=dict)
+    """By label, the instances as a method with a `problem` of its own gets them."""
+
+    @property
+    def parts(self) -> list[tuple[Design | InstanceFiles, list[MethodConfig]]]:
+        """Each encoding of the instances, with the methods that run on it."""
+        parts: dict[int, tuple[Design | InstanceFiles, list[MethodConfig]]] = {}
+        for method in self.methods:
+            instances = self.encodings.get(method.label, self.instances)
+            parts.setdefault(id(instances), (instances, []))[1].append(method)
+        return list(parts.values()) or [(self.instances, [])]
 
     @property
     def runs(self) -> int:
@@ -127,10 +149,12 @@ class Study:
             }
             for method in self.methods
         }
+        for label, instances in self.encodings.items():
+            methods[label]["problem"] = instances.problem and instances.problem.name
         settings = {"seed": self.seed, "repeats": self.repeats}
         if any(method.program and method.program.maximise for method in self.methods):
             settings["maximise"] = True
-        sources = source_digests([self.instances], self.methods)
+        sources = source_digests([self.instances, *self.encodings.values()], self.methods)
         return {**settings, **self.instances.describe(), "methods": methods, **sources}
 
 
@@ -163,19 +187,30 @@ def load_study(study: Document) -> Study:
     with (guard := Guard(config.setup_seconds)).on_duty():
         outside = [method.command is not None for method in config.methods]
         instances = find_instances(config, outside, base, source, given)
-        methods = tuple(
-            _configured(method, config, instances, base, source, given) for method in config.methods
-        )
+        names = (instance.name for instance in instances)
+        known = read_known(config.best_known, config.published, names, base, source)
+        known = known.model_copy(update={"control": config.control, "alpha": config.alpha})
+        methods, encodings, sizes = [], dict[str, Design | InstanceFiles](), Sizes()
+        for stated in config.methods:
+            own = _encoding(stated, config, instances, base, source, given)
+            for each in _on_grid(stated, config, own, base, source, given):
+                methods.append(_limited(each, stated, config, own, base, source, known, sizes))
+                encodings |= {each.label: own} if stated.problem else {}
+        labels = [method.label for method in methods]
         try:
-            require_distinct("label", (method.label for method in methods))
+            require_distinct("label", labels)
         except ValueError as error:
             raise InputError(f"{source}: {error}") from None
+        if config.control and config.control not in labels:
+            raise InputError(f"{source}: control: {unknown('label', config.control, labels)}")
         require_within(len(instances) * len(methods) * config.repeats, MAX_RUNS, "runs", source)
-        check = partial(_check_methods, methods, source)
-        list(examine_samples(instances, check, any(method.is_users for method in methods)))
-    names = (instance.name for instance in instances)
-    known = read_known(config.best_known, config.published, names, base, source)
-    return Study(source, config.seed, config.repeats, instances, methods, known, guard)
+        settings = source, config.seed, config.repeats, instances, tuple(methods)
+        checked = Study(*settings, known, guard, encodings)
+        for own, its in checked.parts:
+            bare = [method.on("") for method in its]
+            check = partial(_check_methods, bare, source)
+            list(examine_samples(own, check, any(method.is_users for method in its)))
+    return checked
 
 
 def read_config(
@@ -219,14 +254,37 @@ def find_instances(
     return Design.from_table(problem, config.design or {}, config.seed, base, source)
 
 
-def _configured(
+def _encoding(
     method: MethodFields,
     config: StudyConfig,
     instances: Design | InstanceFiles,
     base: Path,
     source: str,
     given: Given,
-) -> MethodConfig:
+) -> Design | InstanceFiles:
+    """The study's instances, as the method's own `problem` reads or draws them."""
+    if not method.problem:
+        return instances
+    source = f"{source}: methods[{method.label or method.name!r}]: problem"
+    changed = config.model_copy(update={"problem": method.problem})
+    own = find_instances(changed, [method.command is not None], base, source, given)
+    if [each.name for each in own.problems] != [method.problem]:
+        raise InputError(f"{source}: the instances are of a problem of their own")
+    for name in sorted({each.name for each in own} ^ {each.name for each in instances}):
+        cause = f"should give the same instances as the study's, but only one of them has {name!r}"
+        raise InputError(f"{source}: {cause}")
+    return own
+
+
+def _on_grid(
+    method: MethodFields,
+    config: StudyConfig,
+    instances: Design | InstanceFiles,
+    base: Path,
+    source: str,
+    given: Given,
+) -> Iterator[MethodConfig]:
+    """One for each combination of the grid, labelled as in `tabu(tenure=5)`."""
     limits = Limits(
         max_evaluations=method.max_evaluations or config.max_evaluations,
         time_limit=method.time_limit or config.time_limit,
@@ -234,25 +292,45 @@ def _configured(
         stall=method.stall or config.stall,
     )
     label = method.label or method.name
-    if method.command:
-        own = f"{source}: methods[{label or method.command[0]!r}]"
-        configured = enter_program(
-            label, method, method.params, config, limits, instances, base, own
-        )
-        if (method.start, config.start) != (None, None):
-            raise InputError(f"{own}: start: a program takes none; give it to the other methods")
-    else:
-        reference = given.reference(str(method.name), base, source)
-        configured = enter(str(label), reference, method.params, limits, base)
-        own = f"{source}: methods[{label!r}]"
-    for name, add in ("start", by_instance.with_start), ("target", by_instance.with_target):
+    for varied in combinations({name: list(values) for name, values in method.grid.items()}):
+        params = method.params | varied
+        if method.command:
+            own = f"{source}: methods[{label or method.command[0]!r}]"
+            entered = enter_program(label, method, params, config, limits, instances, base, own)
+        else:
+            reference = given.reference(str(method.name), base, source)
+            entered = enter(str(label), reference, params, limits, base)
+        suffix = ", ".join(f"{name}={value}" for name, value in varied.items())
+        label_with_values = f"{entered.label}({suffix})" if varied else entered.label
+        yield entered._replace(label=label_with_values, setup_limit=config.setup_seconds)
+
+
+def _limited(
+    configured: MethodConfig,
+    method: MethodFields,
+    config: StudyConfig,
+    instances: Design | InstanceFiles,
+    base: Path,
+    source: str,
+    known: Known,
+    sizes: Sizes,
+) -> MethodConfig:
+    """With what may differ by instance: limits, start and target."""
+    own = f"{source}: methods[{configured.label!r}]"
+    if method.command and (method.start, config.start) != (None, None):
+        raise InputError(f"{own}: start: a program takes none; give it to the other methods")
+    stated = {name: (method if method.has(name) else config).formulas.get(name) for name in FIELDS}
+    formulas = {name: text for name, text in stated.items() if text is not None}
+    configured = sizes.limited(configured, formulas, instances, own if method.formulas else source)
+    with_target = partial(by_instance.with_target, known=known)
+    for name, add in ("start", by_instance.with_start), ("target", with_target):
         holder, place = (config, source) if getattr(method, name) is None else (method, own)
-        if (stated := getattr(holder, name)) is not None:
-            configured = add(configured, stated, instances, base, f"{place}: {name}")
+        if (value := getattr(holder, name)) is not None:
+            configured = add(configured, value, instances, base, f"{place}: {name}")
     if configured.program:
         aimed = configured.limits.model_copy(update={"target": 0} if configured.targets else {})
-        configured.program.check(method.params, aimed, own)
-    return configured._replace(setup_limit=config.setup_seconds)
+        configured.program.check(configured.params, aimed, own)
+    return configured
 
 
 def enter_program(

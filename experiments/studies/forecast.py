@@ -69,10 +69,12 @@ def _sample(study: Study, methods: list[MethodConfig], pool: Pool) -> tuple[list
 
 
 def _runs(study: Study, methods: list[MethodConfig]) -> Iterator[Run]:
-    rng, methods = Random(study.seed), [_cut(method) for method in methods]
-    for instance in study.instances.sample(SAMPLE_INSTANCES, rng):
-        for method in methods:
-            yield Run(instance, method.on(instance.name), 1, rng.getrandbits(32))
+    rng, labels = Random(study.seed), {method.label for method in methods}
+    samples = (own.sample(SAMPLE_INSTANCES, rng) for own, _ in study.parts)
+    for instances in zip(*samples, strict=True):
+        for instance, (_, its) in zip(instances, study.parts, strict=True):
+            for method in (each for each in its if each.label in labels):
+                yield Run(instance, _cut(method.on(instance.name)), 1, rng.getrandbits(32))
 
 
 def _cut(method: MethodConfig) -> MethodConfig:
@@ -86,6 +88,7 @@ def _cut(method: MethodConfig) -> MethodConfig:
 
 
 def _projected(row: Row, method: MethodConfig) -> float:
+    method = method.on(row.instance)
     seconds, limits = row.seconds or 0.0, method.limits
     if seconds < CUT_SECONDS or _cut(method) == method:
         return seconds

@@ -64,6 +64,8 @@ class Given:
         return fields
 
     def _method(self, method: Any) -> Any:
+        if isinstance(method, Mapping) and _is_code(problem := method.get("problem")):
+            method = {**method, "problem": self._take(name_of(problem), problem)}
         if not (isinstance(method, Mapping) and _is_code(method.get("name"))):
             return method
         label = method.get("label") or name_of(method["name"]).rpartition(":")[2]

@@ -9,7 +9,7 @@ from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple, Self
 
-from experiments.inputs.benchmarks import Entry, Key, name_of, picked, split_pick
+from experiments.inputs.benchmarks import Entry, Key, name_of, picked_range, split_pick
 from experiments.inputs.data_files import DataFile, DataFiles, digests
 from experiments.inputs.load import read_benchmark, read_instance, require_no_pick
 from experiments.inputs.plugins import OPAQUE, Reference
@@ -167,7 +167,7 @@ def _held(
         for pick in picks:
             if not held:
                 require_no_pick(path, pick)
-            keys = list(held) if pick is None else [picked(list(held), pick, path)]
+            keys = list(held) if pick is None else picked_range(list(held), pick, path)
             found |= {(path, key): held.get(key) for key in keys or [None]}
     return found
 

@@ -72,10 +72,10 @@ class Ledger:
 
     def missing(self) -> Iterator[Run]:
         study = self._study
-        for instance in study.instances:
+        for instance, methods in ((each, its) for own, its in study.parts for each in own):
             stored = self._stored.get(instance.name, 0)
             for repeat in range(1, study.repeats + 1):
-                for method in study.methods:
+                for method in methods:
                     if not stored >> self._bit(method.label, repeat) & 1:
                         seed = derive_seed(study.seed, instance.name, method.label, repeat)
                         yield Run(instance, method.on(instance.name), repeat, seed)

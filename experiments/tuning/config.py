@@ -13,10 +13,12 @@ from pydantic import AfterValidator, Field, model_validator
 
 from experiments.files.documents import Document
 from experiments.inputs.guard import LostError
+from experiments.inputs.known.values import read_known, some
 from experiments.inputs.plugins import family, users_method
 from experiments.programs.command import ProgramFields
 from experiments.solve import Limits
 from experiments.store.manifest import TUNING, Manifest, stored_config
+from experiments.studies import by_instance
 from experiments.studies.config import (
     Setting,
     enter,
@@ -27,6 +29,7 @@ from experiments.studies.config import (
     source_digests,
 )
 from experiments.studies.design import Design
+from experiments.studies.formulas import FIELDS, Sizes, StatedLimits
 from experiments.studies.given import Given
 from experiments.studies.instance_files import InstanceFiles
 from experiments.studies.seeds import derive_seed
@@ -92,7 +95,7 @@ class TuningConfig(ProgramFields, Setting):
 
     @model_validator(mode="after")
     def _check_method(self) -> Self:
-        self.require_one(self.method and str(self.method), "method")
+        self.require_one(str(self.method) if self.method else None, "method")
         for name in sorted(self.defaults.keys() & self.params.keys()):
             if not isinstance(self.method, tuple):
                 raise ValueError(f"defaults.{name}: is also fixed in 'params'")
@@ -100,7 +103,7 @@ class TuningConfig(ProgramFields, Setting):
             if self.target is None and not self.command:
                 raise ValueError(f"minimise = {self.minimise!r} needs a 'target' to reach")
             limit = {"seconds": "time_limit", "evaluations": "max_evaluations"}[self.minimise]
-            if getattr(self, limit) is None and (self.minimise == "seconds" or self.time_limit):
+            if not self.has(limit) and (self.minimise == "seconds" or self.has("time_limit")):
                 raise ValueError(f"minimise = {self.minimise!r} needs a {limit!r}, for misses")
         return self
 
@@ -169,14 +172,18 @@ def load_tuning(tuning: Document) -> Tuning:
             defaults = methods[space.defaults[METHOD]]._replace(label="default")
         else:
             defaults, space = _method(config, sets, base, source, given)
+        seen: list[Instance] = [*pool]
+        unseen: list[Instance] = [*holdout] if holdout else []
+        if not holdout:
+            seen, unseen = _split(seen, config.seed)
+        tested = [each._replace(name=TEST_PREFIX + each.name) for each in unseen or seen]
+        defaults = _aimed(defaults, config, [*seen, *unseen], base, source)
+        defaults = Sizes().limited(defaults, config.formulas, [*seen, *tested], source)
+    shared = {name: getattr(defaults, name) for name in ("limits", "targets", "own_limits")}
+    methods = {label: method._replace(**shared) for label, method in methods.items()}
     space = space.without(config.forbidden, source)
     if refusal := space.refusal(space.completed({})):
         raise InputError(f"{source}: the setting to beat {refusal}; give another in 'defaults'")
-    seen: list[Instance] = [*pool]
-    unseen: list[Instance] = [*holdout] if holdout else []
-    if not holdout:
-        seen, unseen = _split(seen, config.seed)
-    tested = [each._replace(name=TEST_PREFIX + each.name) for each in unseen or seen]
     settings = {
         **config.model_dump(
             exclude={
@@ -185,13 +192,15 @@ def load_tuning(tuning: Document) -> Tuning:
                 "ablation",
                 "sampler",
                 "setup_limit",
+                "best_known",
                 *WHERE_GIVEN,
-                *Limits.model_fields,
+                *StatedLimits.model_fields,
             }
         ),
         **config.model_dump(include=WHERE_GIVEN, exclude_defaults=True),
         **({} if config.sampler == DEFAULT else {"sampler": name_of(config.sampler)}),
-        **config.describe(),
+        **config.model_copy(update={"target": defaults.limits.target}).describe(),
+        **by_instance.describe(defaults),
         **pool.describe(),
         "space": space.describe(),
         **({"when": when} if (when := space.describe_conditions()) else {}),
@@ -213,6 +222,23 @@ def load_tuning(tuning: Document) -> Tuning:
         guard,
         methods,
     )
+
+
+def _aimed(
+    method: MethodConfig, config: TuningConfig, instances: list[Instance], base: Path, source: str
+) -> MethodConfig:
+    """With the target of each instance, also under its name in the test."""
+    if config.target is None:
+        return method
+    method = method._replace(limits=method.limits.model_copy(update={"target": None}))
+    known = read_known(config.best_known, None, {e.name: 0 for e in instances}, base, source)
+    place = f"{source}: target"
+    method = by_instance.with_target(method, config.target, instances, base, place, known)
+    if config.minimise != "objective" and None in method.targets.values():
+        lacking = some([name for name, target in method.targets.items() if target is None])
+        raise InputError(f"{place}: there is none to reach on {lacking}")
+    tested = {TEST_PREFIX + name: target for name, target in method.targets.items()}
+    return method._replace(targets={**method.targets, **tested})
 
 
 def _choice(
@@ -317,10 +343,11 @@ def _all_values(config: TuningConfig) -> dict[str, Any]:
 
 
 def _limits(config: TuningConfig, counts: bool) -> Limits:
-    """What `counts` its evaluations needs a limit."""
-    unlimited = counts and not (config.max_evaluations or config.time_limit)
+    """What `counts` its evaluations needs a limit. What differs by instance is filled in later."""
+    unlimited = counts and not any(map(config.has, FIELDS))
     limits = config.describe() | ({"max_evaluations": DEFAULT_EVALUATIONS} if unlimited else {})
-    return Limits.model_validate(limits)
+    later = dict.fromkeys(config.formulas, 1) | {"target": None if config.target is None else 0}
+    return Limits.model_validate(limits | later)
 
 
 def _holdout(

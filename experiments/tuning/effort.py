@@ -93,7 +93,7 @@ class EffortCache(RunCache):
         if cap >= self._limit(entrant, case) or (entrant.program and self.measure != "seconds"):
             return entrant
         field = "time_limit" if entrant.program else f"cap_{self.measure}"
-        limits = Capped.model_construct(**dict(entrant.limits) | {field: cap})
+        limits = Capped.model_construct(None, **dict(entrant.limits) | {field: cap})
         return entrant._replace(label=f"{entrant.label}{CAP_MARK}{cap!r}", limits=limits)
 
     def _note(self, run: Stored) -> None:

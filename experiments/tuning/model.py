@@ -56,7 +56,7 @@ class Model:
         squares, terms = self._apart(self._places)
         self._terms = len(own)
         terms = np.dstack([terms[..., : len(own)], *[np.eye(len(values))] * is_unknown])
-        fit = optimize.minimize(  # type: ignore[call-overload]
+        fit = optimize.minimize(
             self._misfit,
             prior,
             (prior, doubts, squares, terms),

@@ -75,6 +75,7 @@ class Tuned:
         method = self.best.entrant.name
         label = f"{method.rpartition(':')[2]}-tuned"
         limits = {name: limit for name, limit in self.best.entrant.limits if limit is not None}
+        limits |= self.tuning.defaults.formulas
         budget = ", ".join(f"{name} = {limit}" for name, limit in limits.items())
         remarks = [f"Tuned at {budget or 'no limit'}.", *wrap(self._finding(), 98)]
         program = self.best.entrant.program

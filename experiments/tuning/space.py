@@ -77,7 +77,7 @@ class Space:
     @classmethod
     def of_choice(cls, spaces: Mapping[str, "Space"], default: str) -> Self:
         """The method is the first dimension, and each one's own count where it is chosen."""
-        dimensions, stated = [Dimension(METHOD, {}, tuple(spaces))], {}
+        dimensions, stated = [Dimension(METHOD, {}, tuple(spaces))], dict[str, Stated]()
         for label, space in spaces.items():
             stated |= below(label, space.stated)
             for each in space.dimensions:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Self
 
-from experiments.analysis.statistics import ALPHA, FEWEST_TO_TEST, Paired, paired
+from experiments.analysis.statistics import ALPHA, Paired, instances_needed, paired
 from experiments.analysis.ties import net_mean
 from experiments.tuning.config import Tuning
 from experiments.tuning.run_cache import RunCache
@@ -99,6 +99,6 @@ class Verdict:
             return "The tuned setting is significantly better than the defaults."
         if self.test.p_value < ALPHA and self.test.low > 0:
             return "The tuned setting is significantly worse: keep the defaults."
-        if self.test.count < FEWEST_TO_TEST:
-            return f"The gain is not significant: the test needs at least {FEWEST_TO_TEST} of them."
+        if sum(map(bool, self.changes)) < (needed := instances_needed()):
+            return f"The test could not show a gain: it needs {needed} on which the two differ."
         return "The gain is not significant."

@@ -16,7 +16,7 @@ from pydantic_core import to_json
 from experiments.inputs.plugins import OPAQUE, Reference
 from experiments.programs.run import SEEDS, instance_values, run_program
 from experiments.solve import Result, Solver, is_users, run_once
-from experiments.store.rows import Row, as_count, as_number, as_text, column_of
+from experiments.store.rows import Row, as_count, as_number, as_record, as_text, column_of
 from experiments.store.writing import as_plain
 from experiments.user_code import generators
 from experiments.user_code.blame import explain, users_line
@@ -43,12 +43,18 @@ class _Solvers:
 
     def __init__(self) -> None:
         self._known: dict[tuple[type, str, str], Solver] = {}
+        self._spelt: dict[int, str | None] = {}
 
     def get(self, problem: Problem[Any], method: MethodConfig) -> Solver:
         key = type(problem), method.label, repr(defaults_of(problem, method.name, method.params))
         if key not in self._known:
-            self._known[key] = method.solver(problem)
+            solver = self._known[key] = method.solver(problem)
+            self._spelt[id(solver)] = as_record(dict(solver.params) | method.params)
         return self._known[key]
+
+    def spelt(self, solver: Solver) -> str | None:
+        """All its parameters, as JSON."""
+        return self._spelt[id(solver)]
 
 
 def prepare(instance: Instance) -> None:
@@ -189,7 +195,8 @@ def _row(run: Run, stage: _Stage, solvers: _Solvers) -> Row:
         limits, start = run.method.limits, run.method.start
         with nullcontext() if start is None else _timed(run):  # A start is costed off the clock.
             result = run_once(problem, solver, run.seed, limits, WATCHDOG.watch, start)
-        return _row_of(run, result, facts)
+        compiled = None if run.method.name in problem.methods else result.compiled
+        return _row_of(run, result, facts, solvers.spelt(solver), compiled)
     except BaseException as error:  # Workers ignore Ctrl-C, so even an exit comes from the run.
         return failed_row(run, _cause(error), facts)._replace(maximise=maximises(problem))
     finally:
@@ -203,13 +210,16 @@ def _program_row(run: Run, problem: Problem[Any] | None, facts: dict[str, Any]) 
         with instance_values(run.instance.recipe, run.instance.file) as instance:
             values = {**method.params, **instance, "seed": run.seed}
             result = run_program(method.program, values, method.limits, problem)
-        return _row_of(run, result, facts)._replace(evaluations=result.evaluations or None)
+        row = _row_of(run, result, facts, as_record(method.params), None)
+        return row._replace(evaluations=result.evaluations or None)
     except BaseException as error:
         maximise = method.program.maximise if problem is None else maximises(problem)
         return failed_row(run, _cause(error), facts)._replace(maximise=maximise)
 
 
-def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
+def _row_of(
+    run: Run, result: Result, facts: dict[str, Any], params: str | None, compiled: bool | None
+) -> Row:
     """Of plain values alone, so that nothing that a method reports can make the store fail."""
     evaluations, seconds, objectives = zip(*result.trace, strict=True) if result.trace else [()] * 3
     return Row(
@@ -227,6 +237,10 @@ def _row_of(run: Run, result: Result, facts: dict[str, Any]) -> Row:
         tuple(map(float, objectives)),
         bool(result.maximise),
         as_number(result.upper_bound),
+        as_record(result.details),
+        as_record(result.parts),
+        params,
+        compiled,
     )
 
 

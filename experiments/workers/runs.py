@@ -20,6 +20,8 @@ class Instance(Protocol):
     @property
     def problem(self) -> Reference: ...
     @property
+    def factors(self) -> Mapping[str, Any]: ...
+    @property
     def columns(self) -> dict[str, Any]: ...
     @property
     def recipe(self) -> Recipe: ...
@@ -50,6 +52,9 @@ class MethodConfig(NamedTuple):
     """It comes from another package's entry point."""
     setup_limit: float = SETUP_SECONDS
     """Seconds for each step by which users' code gets ready for a run."""
+    formulas: Mapping[str, str] = {}
+    own_limits: Mapping[str, Mapping[str, Any]] = {}
+    """The limits that are expressions, and by instance their values."""
 
     @property
     def is_users(self) -> bool:
@@ -59,13 +64,15 @@ class MethodConfig(NamedTuple):
         return self._replace(program=self.program and self.program.as_stored(self.label, stored))
 
     def on(self, instance: str) -> "MethodConfig":
-        """With the start and the target of one instance, which are all that its runs carry."""
-        if not (self.starts or self.targets):
+        """With the start and the limits of one instance, which are all that its runs carry."""
+        if not (self.starts or self.targets or self.own_limits):
             return self
         target = self.targets.get(instance, self.limits.target)
-        limits = self.limits.model_copy(update={"target": target})
+        limits = self.limits.model_copy(
+            update={"target": target, **self.own_limits.get(instance, {})}
+        )
         start = self.starts.get(instance, self.start)
-        return self._replace(limits=limits, start=start, starts={}, targets={})
+        return self._replace(limits=limits, start=start, starts={}, targets={}, own_limits={})
 
     def solver(self, problem: Problem[Any]) -> Solver:
         return configure(problem, self.name, located(self.params, self.files, as_found), self.code)

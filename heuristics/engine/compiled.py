@@ -185,6 +185,7 @@ class CompiledWalk(Walk, Struct):
             entry(first, argument)
         finally:
             self._collect()
+            budget.compiled += (first is self) * (budget.evaluations - self._begun[0])
             lifecycle.end(self, budget.penalty)
 
     @in_python

@@ -97,7 +97,8 @@ class Budget(Generic[S]):
         self.time_limit = inf if time_limit is None else time_limit
         self.given = self.max_evaluations, self.time_limit
         """What binds, whatever limits a method sets itself."""
-        self.evaluations = 0
+        self.evaluations = self.compiled = 0
+        """All that were made, and those of them that compiled searches made."""
         self.best: Scored[S] | None = None
         self.best_cost = inf
         self.bound = -inf

@@ -178,7 +178,7 @@ def test_a_search_crosses_infeasible_ground(method, params):
 
 def test_a_run_that_finds_nothing_feasible_says_how_near_it_came():
     result = solve(Counted(30, -2), "hill-climbing", max_evaluations=20_000)
-    assert result.message == "found nothing feasible; the least violation was 2"
+    assert result.message.startswith("found nothing feasible; the least violation was 2,")
 
 
 @pytest.mark.parametrize(("method", "params"), SEATED)

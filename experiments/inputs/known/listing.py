@@ -2,11 +2,11 @@
 
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from math import isfinite
+from math import isfinite, log10
 from pathlib import Path
 
 from experiments.inputs.known.names import Names
@@ -16,6 +16,7 @@ from experiments.sheets.notation import SET_DECIMAL, Notation, readings
 from problems.interface import InputError
 
 NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "nan", "none", "null"}
+_FLAGS = {"0", "1", "yes", "no", "y", "n", "true", "false", "x", "*"}
 _INSTANCE = "instance|name|file|problem"
 
 
@@ -30,10 +31,10 @@ class Listing:
     body: list[Row]
     """With those of other instances."""
 
-    def headed(self, *patterns: str) -> int | None:
+    def headed(self, *patterns: str, without: Container[int | None] = ()) -> int | None:
         """The column whose heading fits the earliest pattern, if only one does."""
         words = {place: _heading(cell) for place, cell in enumerate(self.header.cells)}
-        words.pop(self.column, None)
+        words = {k: word for k, word in words.items() if k != self.column and k not in without}
         fits = ([place for place in words if re.fullmatch(each, words[place])] for each in patterns)
         first = next(filter(None, fits), [])
         return first[0] if len(first) == 1 else None
@@ -43,6 +44,20 @@ class Listing:
         filled = ((p, c) for _, row in self.rows for p, c in enumerate(row.cells) if _is_filled(c))
         kinds = {(place, _is_number(cell)) for place, cell in filled if place != self.column}
         return sorted({place for place, _ in kinds if ((place, True) in kinds) == numeric})
+
+    def flags(self) -> list[int]:
+        """The columns that hold only 0 and 1, or words such as yes and no."""
+        columns = range(len(self.header.cells))
+        words = ({text_of(row.at(n)).lower() for row in self.body} - NO_VALUE for n in columns)
+        return [n for n, each in enumerate(words) if each and each <= _FLAGS]
+
+    def decimals(self, row: Row, column: int) -> int | None:
+        """Those that a text prints of its number. A workbook's number does not tell."""
+        if not isinstance(cell := row.at(column), str) or not _is_filled(cell):
+            return None
+        digits = re.sub(r"\D", "", re.split("[eE]", cell)[0])
+        value = abs(self.number(row, column) or 0)
+        return round(log10(int(digits)) - log10(value)) if value else len(digits) - 1
 
     def number(self, row: Row, column: int) -> float | None:
         place = f"{self.grid.source}: row {row.number}, column {letters(column)}"

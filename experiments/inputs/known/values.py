@@ -2,10 +2,14 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from functools import cached_property
 from math import isfinite
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import Field
 
 from experiments.inputs.known.listing import Listing, read_listing, text_of
 from experiments.inputs.known.names import Names
@@ -19,10 +23,14 @@ _BEST = (
     "opt|optim.*",
     "value|objective|obj|cost|makespan",
 )
+_UPPER, _LOWER = (f"(best(known)?)?({each}(bound)?|{each[0]}b)" for each in ("upper", "lower"))
 _VALUE = "value|objective|obj|result", "best|cost|makespan"
 _GROUP = "group|class|set|family|category"
 _METHOD = "method|algorithm|solver|heuristic"
 _SECONDS = "seconds|secs?|time|timeins|times|runtime|cpu|cputime|cpuseconds"
+
+
+Level = Annotated[float, Field(gt=0, le=0.5)]
 
 
 class Published(NamedTuple):
@@ -33,10 +41,41 @@ class Published(NamedTuple):
 
 
 class Known(Record):
+    """What a study states for its report. It decides no run."""
+
     best: dict[str, float] | None = None
     """None if no table is given."""
     groups: dict[str, str] = {}  # noqa: RUF012 (pydantic copies it)
     published: tuple[Published, ...] = ()
+    lower: dict[str, float] | None = None
+    """If the table has two bounds: the lower ones, and `best` has the upper ones."""
+    decimals: dict[str, int] = {}  # noqa: RUF012
+    """Those that a text printed of each value."""
+    control: str | None = None
+    alpha: Level = 0.05
+
+    @classmethod
+    def of(cls, runs: Any) -> Self:
+        """That of a results frame."""
+        return cls.model_validate_json(runs.attrs.get("known", "{}"))
+
+    def best_of(self, instance: str, maximised: bool) -> tuple[float, float] | None:
+        """The best known value, and how far from it the true one may lie before rounding."""
+        values = self.lower if maximised and self.lower is not None else self.best or {}
+        if instance not in values:
+            return None
+        decimals = self.decimals.get(instance)
+        return values[instance], self._error if decimals is None else 0.5 * 10.0**-decimals
+
+    @cached_property
+    def _error(self) -> float:
+        return printed_error((self.best or {}).values())
+
+
+def printed_error(values: Iterable[float]) -> float:
+    """Half a unit of the last decimal that any of the numbers has. Whole ones count as exact."""
+    decimals = [-int(Decimal(repr(each)).as_tuple().exponent) for each in values if each % 1]
+    return 0.5 * 10.0 ** -max(decimals) if decimals else 0.0
 
 
 def read_known(
@@ -46,11 +85,12 @@ def read_known(
     if best_known is None and published is None:
         return Known()
     names = Names(instances := list(instances))
-    groups: dict[str, str] = {}
+    table: dict[str, Any] = {}
     best, results = None, []
     if isinstance(best_known, str | os.PathLike):
         listing = read_listing(base / best_known, names)
-        best, groups = _best(listing) if listing else ({}, {})
+        table = _best(listing) if listing else {}
+        best = table.pop("best", {})
     elif best_known is not None:
         best = dict(_by_instance(best_known, names, f"{source}: best_known"))
     if best is not None and (missing := [name for name in instances if name not in best]):
@@ -59,12 +99,12 @@ def read_known(
         listing = read_listing(base / published, names)
         results = list(_published(listing)) if listing else []
     elif published is not None:
-        for method, table in _items(published, f"{source}: published", "methods"):
-            values = _by_instance(table, names, f"{source}: published[{method!r}]")
+        for method, given in _items(published, f"{source}: published", "methods"):
+            values = _by_instance(given, names, f"{source}: published[{method!r}]")
             results += [Published(name, str(method), value) for name, value in values]
     if published is not None and not results:
         warn(f"{source}: published has no result for any instance, such as {some(instances[:3])}")
-    return Known(best=best, groups=groups, published=tuple(results))
+    return Known(best=best, published=tuple(results), **table)
 
 
 def some(names: list[str], shown: int = NAMES_SHOWN) -> str:
@@ -72,22 +112,38 @@ def some(names: list[str], shown: int = NAMES_SHOWN) -> str:
     return ", ".join(names[:shown]) + more
 
 
-def _best(listing: Listing) -> tuple[dict[str, float], dict[str, str]]:
+def _best(listing: Listing) -> dict[str, Any]:
+    """The fields of `Known` that the table gives."""
     group, texts = listing.headed(_GROUP), listing.others(numeric=False)
-    column = _column(listing, _BEST, "best_known", taken=[group])
+    upper, lower = listing.headed(_UPPER), listing.headed(_LOWER)
+    if upper is None or lower is None or listing.headed(_BEST[0], "best") is not None:
+        flags = listing.flags()
+        flags = flags if set(listing.others(numeric=True)) - {*flags, group} else []
+        upper, lower = _column(listing, _BEST, "best_known", taken=[group, *flags]), None
     if not listing.header.cells and len(texts) == 1:
         (group,) = texts
-    best: dict[str, float] = {}
-    groups = {}
+    best = _values(listing, upper)
+    columns = [upper] if lower is None else [upper, lower]
+    printed = ((k, listing.decimals(row, n)) for k, row in listing.rows for n in columns)
+    groups = ((k, text_of(row.at(group))) for k, row in listing.rows if group is not None)
+    return {
+        "best": best,
+        "lower": None if lower is None else _values(listing, lower),
+        "decimals": dict(
+            sorted((k, count) for k, count in printed if count is not None and count >= 0)
+        ),
+        "groups": {name: text for name, text in groups if text},
+    }
+
+
+def _values(listing: Listing, column: int) -> dict[str, float]:
+    found: dict[str, float] = {}
     for name, row in listing.rows:
-        if (value := listing.number(row, column)) is not None and best.setdefault(
-            name, value
-        ) != value:
-            cause = f"{name} has two values, {best[name]:.15g} and {value:.15g}"
+        value = listing.number(row, column)
+        if value is not None and found.setdefault(name, value) != value:
+            cause = f"{name} has two values, {found[name]:.15g} and {value:.15g}"
             raise InputError(f"{listing.grid.source}: row {row.number}: {cause}")
-        if group is not None and (text := text_of(row.at(group))):
-            groups[name] = text
-    return best, groups
+    return found
 
 
 def _published(listing: Listing) -> Iterator[Published]:
@@ -118,7 +174,7 @@ def _published(listing: Listing) -> Iterator[Published]:
 def _column(listing: Listing, headings: Iterable[str], name: str, taken: list[int | None]) -> int:
     """By its heading, or else the only one of numbers."""
     numbers = [column for column in listing.others(numeric=True) if column not in taken]
-    if (column := listing.headed(*headings)) is not None:
+    if (column := listing.headed(*headings, without=taken)) is not None:
         return column
     if len(numbers) != 1:
         cause = (

@@ -84,12 +84,12 @@ def test_instances_that_some_method_lacks_or_none_solves_are_left_out_and_counte
 def test_the_tests_agree_with_scipy():
     values = np.random.default_rng(1).integers(10, 16, (3, 40)) + np.array([[0], [1], [2]])
     runs, gaps = runs_of(dict(zip("abc", values, strict=True))), 1 - values.min(axis=0) / values
-    assert analysis.ranking(runs).p_value == pytest.approx(stats.friedmanchisquare(*values).pvalue)
+    assert analysis.ranking(runs).statistic == pytest.approx(stats.friedmanchisquare(*values)[0])
     pair, lead = analysis.pairwise(runs).iloc[0], (gaps[1] - gaps[0]).round(10)
     assert (pair["first"], pair["second"], pair["wins"]) == ("a", "b", (lead > 0).sum())
-    assert pair["p"] == pytest.approx(stats.wilcoxon(lead).pvalue, rel=0.02)
-    interval = stats.bootstrap((lead,), np.mean, method="percentile", rng=1).confidence_interval
-    assert (pair["low"], pair["high"]) == pytest.approx(interval, abs=0.005)
+    assert pair["p"] == pytest.approx(stats.wilcoxon(lead).pvalue, abs=0.002)
+    interval = stats.ttest_1samp(lead, 0).confidence_interval()
+    assert (pair["low"], pair["high"]) == pytest.approx(interval)
 
 
 def test_effects_agree_with_an_analysis_of_variance():
@@ -183,8 +183,8 @@ def test_ranks_and_wins_hold_in_any_unit_and_from_any_origin(unit, origin):
     sums = dict(zip("abc", values.sum(axis=2), strict=True))
     ranks = analysis.score(runs).ranks[list("abc")]
     assert ranks.to_numpy().tolist() == pd.DataFrame(sums).rank(axis=1).to_numpy().tolist()
-    assert analysis.ranking(runs).p_value == pytest.approx(
-        stats.friedmanchisquare(*sums.values())[1]
+    assert analysis.ranking(runs).statistic == pytest.approx(
+        stats.friedmanchisquare(*sums.values())[0]
     )
     for pair in analysis.pairwise(runs).itertuples():
         lead = sums[pair.second] - sums[pair.first]
@@ -218,7 +218,7 @@ def test_the_tests_over_the_repeats_agree_with_scipy(repeats):
     one, other = np.random.default_rng(1).random((2, repeats)) + np.array([[0], [0.4]])
     runs = runs_of({"a": [one, [1] * 3], "b": [[*other, nan], [1] * 3]})
     apart, equal = analysis.pairwise_repeats(runs).itertuples()
-    expected = stats.mannwhitneyu([*other, inf], one)
+    expected = stats.mannwhitneyu([*other, inf], one, method="exact")
     assert (apart.p, apart.p_holm) == pytest.approx((expected.pvalue, 2 * expected.pvalue))
     assert apart.effect == pytest.approx(2 * expected.statistic / repeats / (repeats + 1) - 1)
     assert (equal.p, equal.significant) == (1, False)

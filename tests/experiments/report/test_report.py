@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 from base64 import b64decode
+from fnmatch import fnmatch
 from html import escape, unescape
 from math import inf, nan
 from xml.etree import ElementTree
@@ -13,7 +14,7 @@ import pytest
 import reworklab
 from experiments import analysis
 from experiments.outputs.table import Table
-from experiments.report import deviation, words
+from experiments.report import words
 from experiments.report.figures import cliques
 from experiments.report.study import FILES, study_report
 from experiments.reproduce import Options, Reproduction, reproduce
@@ -102,10 +103,9 @@ def test_the_latex_compiles(awkward, tmp_path):
 
 def test_a_report_removes_the_files_of_an_earlier_one_and_no_others(awkward, tmp_path):
     folder = shutil.copytree(awkward, tmp_path / "copy")
-    assert {file.stem for file in folder.glob("[tf]*/*")} == set(FILES) - {
-        "repeats",
-        *deviation.FILES,
-    }
+    written = {file.stem for file in folder.glob("[tf]*/*")}
+    assert {"by-instance-2", "methods", "ecdf"} <= written
+    assert all(any(fnmatch(name, pattern) for pattern in FILES) for name in written)
     (folder / "tables/table-2.csv").touch()
     shutil.rmtree(folder / "runs")
     assert "lacks 104 of 104 runs" in finding(reworklab.report(folder))
@@ -146,11 +146,14 @@ def test_a_folder_without_a_study_is_refused_and_left_alone(tmp_path):
     ("objectives", "claim"),
     [
         ({"a": [2] * 6, "b": [1] * 6}, "b does best, and is significantly better than a."),
-        ({"a": [1] * 5, "b": [2] * 5}, "No difference can be significant with fewer than 6"),
+        ({"a": [1] * 5, "b": [2] * 5}, "could not have rejected: it takes at least 6"),
         ({"a": [0] * 9, "b": [0] * 9}, "The methods tie on every instance"),
         ({"a": [1] * 9, "b": [1] * 9, "c": [2] * 9}, "a and b share the first rank"),
         ({"a": [1, 1, 2] * 3, "b": [2, 2, 1] * 3}, "a does not differ significantly from b."),
-        ({"a": [99] * 6 + [nan], "b": [100] * 7}, "The least mean gap is that of b"),
+        (
+            {"a": [99] * 6 + [nan], "b": [100] * 7},
+            "The least mean gap to the best found is that of b",
+        ),
     ],
 )
 def test_the_finding_claims_no_more_than_the_tests_show(objectives, claim):

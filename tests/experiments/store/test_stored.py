@@ -50,12 +50,13 @@ def test_a_stored_study_resumes_with_one_warning_and_then_extends_without(stored
     config, folder = stored / "study.toml", stored / "study"
     total = len(reworklab.load_results(folder))
     min((folder / "runs").iterdir()).unlink()
-    kept = {part: part.read_bytes() for part in (folder / "runs").iterdir()}
+    kept = {part: pd.read_parquet(part) for part in (folder / "runs").iterdir()}
     with noting_the_engine(folder / "study.json"):
         assert len(reworklab.run_study(config, folder, jobs=1)) == total
     edit(config, "repeats = 2", "repeats = 4")
     assert len(reworklab.run_study(config, folder, jobs=1)) == 2 * total
-    assert {part: part.read_bytes() for part in kept} == kept
+    for part, rows in kept.items():
+        pd.testing.assert_frame_equal(pd.read_parquet(part)[list(rows)], rows)
 
 
 def test_a_stored_tuning_resumes_without_new_runs(stored):

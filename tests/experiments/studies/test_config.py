@@ -14,7 +14,6 @@ from problems.interface import InputError
         ({"time_limit": -1}, "time_limit"),
         ({"problem": "paintshop"}, "did you mean 'paint-shop'"),
         ({"problem": None}, "needs the field 'problem'"),
-        ({"instances": ["*.json"]}, "give either"),
         ({"design": None}, "give either"),
         ({"design": None, "instances": ["absent/*.json"]}, "matches no file"),
         ({"design": {"product": 2}}, "did you mean 'products'"),

@@ -80,4 +80,9 @@ def test_a_setting_that_fails_now_and_then_is_set_aside(tmp_path):
 
 def test_the_shipped_design_has_methods_moves_and_acceptance_in_its_space():
     space = load_tuning(Path(__file__).parents[3] / "examples/classics/design.toml").space
-    assert {"method", "ils.move_kinds", "lns.accept"} <= space.describe().keys()
+    assert {
+        "method",
+        "ils.move_kinds",
+        "ils.accept",
+        "tabu.penalty_rise",
+    } <= space.describe().keys()

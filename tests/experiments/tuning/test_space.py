@@ -61,7 +61,7 @@ def lucky(problem, params: Params, budget, rng):
 
 
 def space(stated=(), forbidden=()):
-    return Space.of(Parameters.of(Params()), {}, dict(stated), None, "t", forbidden)
+    return Space.of(Parameters.of(Params()), {}, dict(stated), None, "t").without(forbidden, "t")
 
 
 def tune(method, out, **fields):

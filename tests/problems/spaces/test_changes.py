@@ -56,7 +56,7 @@ def every_move(kind, size):
 @numba.njit
 def drawn(kind, close, size, ring, draws):
     move = drawing.any_move(kind, close, size, ring, random_bits(draws), draws)
-    return move, changes.inverse(move)
+    return move, changes.inverse(move, np.arange(size))
 
 
 @numba.njit
