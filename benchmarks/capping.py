@@ -17,7 +17,7 @@ from experiments.outputs.table import Table
 from experiments.studies.config import CONFIGS
 
 PROBLEM = f"{CONFIGS.parent}/examples/classics/flow_shop.py:RandomFlowShop"
-INSTANCE = {"jobs": 50, "machines": 10, "seed": 1}
+INSTANCE = {"jobs": 50, "machines": 20, "seed": 1}
 
 
 def measure(seed, capping, target):

@@ -1,7 +1,7 @@
 """One run of one method on one problem: the single path behind the API, commands and studies."""
 
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from math import inf, isfinite
 from random import Random
@@ -11,10 +11,11 @@ from experiments.inputs.plugins import METHODS, Reference, UsersCode, installed,
 from experiments.inputs.start import Start, read_start
 from experiments.user_code import generators
 from heuristics.engine.search import Search
-from heuristics.methods import SEARCHES, defaults_of, run_method
+from heuristics.methods import FOR_FRONTS, SEARCHES, defaults_of, run_method
 from problems.interface import (
     Budget,
     Evaluation,
+    InputError,
     Method,
     Params,
     Problem,
@@ -26,6 +27,7 @@ from problems.interface.budget import Improvement
 from problems.interface.evaluation import plain
 from problems.interface.fields import Count, Finite, Positive, Record
 from problems.interface.sense import maximises, minimised, negated
+from problems.interface.stand_in import Noisy, noise_of
 from problems.interface.stepwise import Stepwise
 from problems.published.model import Model
 
@@ -33,7 +35,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Watch = Callable[[Budget[Any]], AbstractContextManager[None] | None]
 """It is shown the budget of a run. If it gives a context, the method runs within that."""
 
-LATER_SEARCHES = "late-acceptance", "vns"
+LATER_SEARCHES = "late-acceptance", "vns", "pareto", "nsga2"
 """An installed method may have had one of these names before we did, and keeps it."""
 
 
@@ -93,6 +95,11 @@ class Result:
     """The parts of the cost, where the problem's evaluation has any."""
     compiled: bool = field(default=False, repr=False, compare=False)
     """Most evaluations were made in a compiled search."""
+    front: list[dict[str, Any]] | None = field(default=None, repr=False)
+    """With several objectives: each non-dominated `solution` with its `objectives`.
+
+    `objective` is then the front's hypervolume, and `solution` the one nearest to the ideal point.
+    """
 
     @property
     def bound(self) -> float | None:
@@ -120,6 +127,7 @@ class Result:
             **({"interrupted": True} if self.interrupted else {}),
             "message": self.message,
             "details": self.details,
+            **({} if self.front is None else {"front": self.front}),
         }
         return dict(plain(fields))
 
@@ -129,7 +137,7 @@ def configure(
 ) -> Solver:
     """Find the method, and lay the user's parameters over the problem's and the method's own."""
     method = find_method(problem, name, code)
-    built_in = method is SEARCHES.get(name) or name in problem.methods
+    built_in = method is (SEARCHES | FOR_FRONTS).get(name) or name in problem.methods
     chosen = {**defaults_of(problem, name, params), **params}
     return Solver(method, validate(method.params, chosen, f"parameters of {name}"), built_in)
 
@@ -138,8 +146,12 @@ def find_method(problem: Problem[Any], name: str, code: UsersCode | None) -> Met
     if isinstance(problem, Model):
         problem._require_offered(name)
     taken = name in LATER_SEARCHES and name in installed(METHODS)
-    known = problem.methods.get(name) or (None if taken else SEARCHES.get(name))
-    return known or users_method(Reference(name, code), {**SEARCHES, **problem.methods})
+    known = problem.methods.get(name) or (
+        None if taken else SEARCHES.get(name) or FOR_FRONTS.get(name)
+    )
+    return known or users_method(
+        Reference(name, code), {**SEARCHES, **FOR_FRONTS, **problem.methods}
+    )
 
 
 def solve(
@@ -169,7 +181,84 @@ def run_once(
     problem.warm_up()
     if users:
         generators.reseed(seed)  # Only the first `warm_up` may have drawn.
-    return _solve(problem, solver, seed, limits, watch, start, users)
+    given = problem, solver, seed, limits, watch, start, users
+    if noise := noise_of(problem):
+        return _pursue(noise, *given)
+    if not (solver.method.several_objectives or _declares_several(problem)):
+        try:
+            return _solve(*given)
+        except Exception:  # A plain problem shows only by its first cost that it has several.
+            if not (users and has_several(problem)):
+                raise
+        generators.reseed(seed)
+    elif not has_several(problem):
+        cause = "is for several objectives, but this problem's cost is no tuple"
+        raise InputError(f"the method {solver.method.run.__name__} {cause}")
+    return _pursue(None, *given)
+
+
+def has_several(problem: Problem[Any]) -> bool:
+    """Whether its cost is a tuple. It may be infinity for an infeasible solution."""
+    rng = Random(0)
+    with suppress(Exception):
+        for number in range(1 if isinstance(problem, Model) else 20):
+            cost = problem.cost(problem.random_solution(rng) if number else problem.start(rng))
+            if isinstance(cost, tuple) or isfinite(cost):
+                return isinstance(cost, tuple) and len(cost) > 1
+    return _declares_several(problem)
+
+
+def _declares_several(problem: Problem[Any]) -> bool:
+    return hasattr(type(problem), "_has_several") and problem._has_several()  # type: ignore[attr-defined]
+
+
+def _pursue(
+    noise: Noisy | None,
+    problem: Problem[Any],
+    solver: Solver,
+    seed: int,
+    limits: Limits,
+    watch: Watch | None,
+    start: Any,
+    supervised: bool,
+) -> Result:
+    """A run with a noisy cost, or else with several objectives. Neither proves an optimum."""
+    goal = "a noisy cost" if noise else "several objectives"
+    if limits.bound == "paper":
+        raise InputError(f"bound: has no meaning with {goal}")
+    if noise and solver.method.several_objectives:
+        raise InputError(f"the method {solver.method.run.__name__} has no meaning with {goal}")
+    if noise:
+        from experiments.goals.noise import NoisyRun as Run
+    else:
+        from experiments.goals.front import FrontRun as Run  # type: ignore[assignment]
+    budget = _budget(problem, limits, None, supervised)
+    run = Run(noise or problem, budget, start)  # type: ignore[arg-type]
+    with (watch and watch(budget)) or nullcontext():
+        if reason := problem.infeasibility():
+            return Result("infeasible", None, None, None, 0, budget.seconds, reason)
+        try:
+            run.run(solver.method, solver.params, Random(seed), limits.target)
+        finally:
+            budget.workspace.clear()
+    spent, overrun = (int(budget.evaluations), budget.seconds), budget.overrun
+    with budget.paused():
+        objective, data, details, trace, maximise, message, front = run.finding()
+    found = objective, None, data, *spent, joined(overrun, message), budget.details | details, trace
+    compiled = isinstance(problem, Stepwise) and budget.compiled > 0
+    status: Status = "unknown" if objective is None else "feasible"
+    return Result(status, *found, maximise, compiled=compiled, front=front)
+
+
+def _budget(
+    problem: Problem[Any], limits: Limits, target: float | None, supervised: bool
+) -> Budget[Any]:
+    given = limits.max_evaluations, limits.time_limit, slack_of(problem), target, limits.stall
+    budget = Budget(problem.cost, *given)
+    budget.supervises = supervised
+    if type(limits) is Capped:
+        budget.cap(limits.cap_evaluations, limits.cap_seconds)
+    return budget
 
 
 def is_users(problem: Problem[Any], solver: Solver | None) -> bool:
@@ -195,17 +284,7 @@ def _solve(
     maximise, problem = (False, model) if model else (maximises(problem), minimised(problem))
     start = None if data is None else read_start(problem, data)
     target = negated(limits.target) if maximise else limits.target
-    budget = Budget(
-        problem.cost,
-        limits.max_evaluations,
-        limits.time_limit,
-        model.slack if model else rounding.slack,
-        target,
-        limits.stall,
-    )
-    budget.supervises = supervised
-    if type(limits) is Capped:
-        budget.cap(limits.cap_evaluations, limits.cap_seconds)
+    budget = _budget(problem, limits, target, supervised)
     if isinstance(problem, Stepwise):
         problem._equip(budget)
     if start:
@@ -315,9 +394,6 @@ def _conclude(
             checked.details | details,
         )
         parts = checked.parts
-        if model and model.estimated:
-            fresh = model.evaluate(data, timeline=False)
-            objective, details = fresh.objective or 0.0, fresh.details | details
         status = "optimal" if objective <= bound + budget.slack(bound) else "feasible"
         bound = objective if status == "optimal" else bound
     message = joined(overrun and f"{overrun}, and nothing found past it counts", budget.message)

@@ -13,6 +13,8 @@ from heuristics.hill_climbing import hill_climbing
 from heuristics.ils import ils
 from heuristics.late_acceptance import late_acceptance
 from heuristics.lns import lns
+from heuristics.pareto import ParetoParams, pareto
+from heuristics.pareto.nsga2 import Nsga2Params, nsga2
 from heuristics.random_search import random_search
 from heuristics.tabu import tabu
 from heuristics.vns import vns
@@ -22,7 +24,7 @@ from problems.interface.landscape import Landscape
 from problems.interface.method import as_method
 from problems.interface.stepwise import suited
 
-__all__ = ["SEARCHES", "anneal", "best_neighbour", "defaults_of", "run", "run_method"]
+__all__ = ["FOR_FRONTS", "SEARCHES", "anneal", "best_neighbour", "defaults_of", "run", "run_method"]
 
 SEARCHES: dict[str, Method] = {
     "auto": Method(auto, AutoParams),
@@ -35,6 +37,10 @@ SEARCHES: dict[str, Method] = {
     "vns": vns,
     "lns": lns,
     "random": random_search,
+}
+FOR_FRONTS = {
+    "pareto": Method(pareto, ParetoParams, several_objectives=True),
+    "nsga2": Method(nsga2, Nsga2Params, several_objectives=True),
 }
 WARM_START_SHARE = 0.25
 """Of the budget, for the method that another runs `after`."""

@@ -119,7 +119,7 @@ class Team:
         if not isinstance(result := self._ended.get(job), Result):
             return result is not None
         if (target := self._task.limits.target) is not None:
-            goal = self._sign * target
+            goal = -target if result.maximise else target
             if self._cost(result) <= goal + self._slack(goal):
                 return True
         return result.status in ("optimal", "infeasible")
@@ -136,7 +136,9 @@ class Team:
             sleep(TICK_SECONDS)
 
     def _cost(self, result: Result) -> float:
-        return inf if result.objective is None else self._sign * result.objective
+        if result.objective is None:
+            return inf
+        return -result.objective if result.maximise else result.objective
 
     def _bound(self, result: Result) -> float:
         if result.bound is None:

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
-from math import inf, isfinite
+from math import inf, isfinite, isnan, nan
 from time import monotonic, sleep
 from typing import Any, NamedTuple, TextIO
 
@@ -25,9 +25,13 @@ class Standing(NamedTuple):
     def of(cls, budget: Budget[Any] | None) -> "Standing":
         if budget is None:
             return cls()
+        if budget.is_staged:
+            return cls(nan, nan)
         return cls(budget.answer.cost if budget.answer else inf, budget.answer_bound)
 
     def text(self, seconds: float, maximise: bool) -> str:
+        if isnan(self.best):  # The cost of a stage would mean nothing to the user.
+            return f"{timedelta(seconds=int(seconds))}  searching"
         best, bound = (
             f"{-cost if maximise else cost:z.10g}" if isfinite(cost) else "none yet"
             for cost in self

@@ -51,9 +51,12 @@ class Start(NamedTuple):
 
 
 def read_solution(path: Path) -> Any:
-    """From a file with a solution, or with the output of `solve --json`."""
+    """From a file with a solution or the output of `solve --json`, of which a front goes first."""
     document = read_data(path)
-    solution = document.get("solution", document) if isinstance(document, dict) else document
+    solution = document
+    if isinstance(document, dict):
+        has_front = is_front(document.get("front"))
+        solution = document["front"] if has_front else document.get("solution", document)
     if solution is None:
         raise InputError(f"{path}: holds a result without a solution")
     return solution
@@ -65,6 +68,28 @@ def read_start(problem: Problem[Any], data: Any) -> Start:
         return _start(problem, deepcopy(plain(data)))
     except Exception as error:
         raise StartError("\n".join(f"start: {each}" for each in _faults(error, data))) from None
+
+
+def solutions_from(problem: Problem[Any], data: Any) -> list[Any]:
+    """The start of a problem whose cost is noisy or has several objectives. It may be a front."""
+    given = [each["solution"] for each in data] if is_front(data) else [data] * (data is not None)
+    try:
+        for each in given if isinstance(problem, Model) else ():
+            if not (judged := problem.evaluate(each)).feasible:
+                raise InputError(f"it is infeasible: {judged.reason}")
+        return [_converted(problem, plain(each)) for each in given]
+    except Exception as error:
+        raise StartError("\n".join(f"start: {each}" for each in _faults(error, data))) from None
+
+
+def is_front(data: Any) -> bool:
+    entries = data if isinstance(data, list) and data else [None]
+    return all(isinstance(e, dict) and e.keys() == {"objectives", "solution"} for e in entries)
+
+
+def _converted(problem: Problem[Any], data: Any) -> Any:
+    convert = getattr(problem, "from_data", None)
+    return convert(deepcopy(data)) if callable(convert) else _guessed(problem, data)
 
 
 def objective_of(problem: Problem[Any], data: Any) -> float:
@@ -90,15 +115,12 @@ def _faults(error: Exception, data: Any) -> list[str]:
 
 def _start(problem: Problem[Any], data: Any) -> Start:
     given = problem.evaluate(data) if overrides(problem, "evaluate") else None
-    if given and given.feasible and isinstance(problem, Model) and problem.estimated:
-        given = None  # Its objective is not on the draws that `cost` takes.
     remark = "the start is infeasible"
     if given and not given.feasible:
         remark += f" ({given.reason})" if given.reason else ""
         if isinstance(problem, Model):  # Its kernels take sound plans alone.
             return Start(data, None, inf, remark=remark)
-    convert = getattr(problem, "from_data", None)
-    solution = convert(deepcopy(data)) if callable(convert) else _guessed(problem, data)
+    solution = _converted(problem, data)
     if isnan(cost := float(problem.cost(solution))) or cost == -inf:
         raise InputError(f"its cost is {cost}")
     if given is None:

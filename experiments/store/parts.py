@@ -63,7 +63,10 @@ def tabulate(rows: Sequence[Row]) -> pa.Table:
         columns[SENSE["maximise"]] = pa.array(fields["maximise"], pa.bool_())
         columns[SENSE["upper_bound"]] = pa.array(fields["upper_bound"], pa.float64())
     for name, stored in RECORDS.items():
-        columns[stored] = pa.array(fields[name], pa.bool_() if name == "compiled" else pa.string())
+        if name != "front" or any(fields[name]):
+            columns[stored] = pa.array(
+                fields[name], pa.bool_() if name == "compiled" else pa.string()
+            )
     facts = pa.array(fields["facts"])
     return pa.table(columns | dict(zip(facts.type.names, facts.flatten(), strict=True)))
 

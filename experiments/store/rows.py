@@ -40,6 +40,8 @@ class Row(NamedTuple):
     """These three are JSON. The parameters include the defaults."""
     compiled: bool | None = None
     """Most evaluations were made in a compiled search. A model's own method does not say."""
+    front: str | None = None
+    """With several objectives, as JSON."""
 
 
 SENSE = {"maximise": "run_maximise", "upper_bound": "run_upper_bound"}
@@ -47,7 +49,7 @@ SENSE = {"maximise": "run_maximise", "upper_bound": "run_upper_bound"}
 
 In any other study, a factor or a feature may have such a name.
 """
-RECORDS = {name: f"run_{name}" for name in ("details", "parts", "params", "compiled")}
+RECORDS = {name: f"run_{name}" for name in ("details", "parts", "params", "compiled", "front")}
 """Further columns with their names in the parts, which a results frame shows if a factor or a
 feature has the short one. Earlier releases stored none of them."""
 _TAKEN = {*Row._fields, *RECORDS.values(), "replicate"} - {"facts", *SENSE, *RECORDS}

@@ -12,8 +12,8 @@ from experiments.inputs.guard import LostError
 from experiments.inputs.known.values import Known
 from experiments.inputs.plugins import OPAQUE
 from experiments.inputs.recipe import digest
-from experiments.inputs.start import StartError, read_solution, read_start
-from experiments.solve import Limits
+from experiments.inputs.start import StartError, read_solution, read_start, solutions_from
+from experiments.solve import Limits, has_several
 from experiments.user_code import generators
 from experiments.workers.guard import examine
 from experiments.workers.runs import Instance, MethodConfig
@@ -21,6 +21,7 @@ from problems.interface import Problem
 from problems.interface.errors import InputError, muted, unknown, validate
 from problems.interface.evaluation import plain
 from problems.interface.sense import maximises, minimised
+from problems.interface.stand_in import noise_of
 
 PLACEHOLDER, BEST_KNOWN = "{instance}", "best_known"
 MOST_TRIED = 200
@@ -128,6 +129,9 @@ def _try(start: Any, source: str, problem: Problem[Any]) -> None:
     with generators.seeded(0):
         problem.warm_up()
         try:
-            read_start(minimised(problem), start)
+            if noise_of(problem) or has_several(problem):
+                solutions_from(problem, start)
+            else:
+                read_start(minimised(problem), start)
         except StartError as error:
             raise error.of(source) from None

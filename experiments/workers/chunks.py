@@ -241,6 +241,7 @@ def _row_of(
         as_record(result.parts),
         params,
         compiled,
+        None if result.front is None else _encode(result.front),
     )
 
 

@@ -117,6 +117,9 @@ class Budget(Generic[S]):
         """The run's problem and its source of random numbers."""
         self.workspace: dict[Any, Any] = {}
         """What the engine keeps from one search of the run to the next."""
+        self.is_staged = False
+        self.front: Any = None
+        """With several objectives: the run's `Front`."""
         self.supervises = False
         """Users' code takes part, which may change solutions in place or never ask `exhausted`."""
         self._asked, self._late = False, 0
@@ -237,7 +240,7 @@ class Budget(Generic[S]):
         if self.penalty and violation < self.penalty.least_violation and self._record_cost == inf:
             self.penalty.least_violation = violation
             self._stalls_at = evaluations + INFEASIBLE_PATIENCE * self.stall
-            self.penalty.least_infeasible = _copied(solution)
+            self.penalty.least_infeasible = copied(solution)
 
     def _record(self, solution: S, cost: float, evaluations: int) -> Scored[S]:
         self.evaluations += evaluations
@@ -250,7 +253,7 @@ class Budget(Generic[S]):
                 self._record_cost, self._stalls_at = cost, self.evaluations + self.stall
                 if self._within(seconds := self.seconds, grace=self.answer is None):
                     step = Improvement(self.evaluations, seconds, float(cost))
-                    self.answer = Scored(_copied(solution), cost) if self.supervises else scored
+                    self.answer = Scored(copied(solution), cost) if self.supervises else scored
                     self.trace.append(step)  # No call, and so no Ctrl-C, comes between these two.
         return scored
 
@@ -334,6 +337,32 @@ class Budget(Generic[S]):
             if self.penalty:
                 self.penalty.adaptive = bool(adaptive)
 
+    @contextmanager
+    def stage(
+        self, problem: Any, evaluations: float, seconds: float, start: S | None = None
+    ) -> Iterator[None]:
+        """A part on a stand-in whose costs, and so its best and its bound, are its own."""
+        assert self.context
+        self.context, self.cost, self.start = (problem, self.context[1]), problem.cost, start
+        self.best, self.answer, self.is_staged = None, None, True
+        self.best_cost = self._record_cost = inf
+        self.trace, self._stalls_at = [], self.evaluations + self.stall
+        try:
+            with self._part(None, evaluations, seconds):
+                if start is not None and not self._is_spent():
+                    self.evaluate(start)
+                yield
+        finally:
+            self.bound = self.answer_bound = self._meets_bound = -inf
+            self.target, self._stalls_at = inf if self.interrupted else -inf, inf
+
+    def part_of(self, share: float) -> tuple[float, float]:
+        """The evaluations and the seconds that make up this share of the limits."""
+        evaluations = self.max_evaluations
+        return max(
+            1, int(share * evaluations)
+        ) if evaluations < inf else inf, share * self.time_limit
+
     def raise_bound(self, bound: float) -> None:
         """Note a proof that no solution costs less than `bound`."""
         if bound > self.bound:
@@ -400,7 +429,7 @@ class Budget(Generic[S]):
         return (now - begun) * (1 - done) > LEEWAY * (1 - now) * (done - done_then)
 
 
-def _copied(solution: S) -> S:
+def copied(solution: S) -> S:
     """A copy of a list, set, dict or array, and of those within it; anything else as it is."""
     if isinstance(solution, list | tuple) and any(
         map(_is_mutable, (*solution[:1], *solution[-1:]))

@@ -87,6 +87,8 @@ class Method:
     """A method that runs first, on part of the same budget, to supply a solution to beat."""
     gives_up: bool = False
     """It asks `budget.out_of_reach` as it goes, so `auto` may try it whatever its estimate."""
+    several_objectives: bool = False
+    """It works on `budget.front`. Any other method runs along changing weights, as in `pareto`."""
 
     @property
     def summary(self) -> str:

@@ -47,6 +47,18 @@ class Stepwise(Problem[S]):
         own: Any = self
         return self.cost(solution), own.violation(solution)
 
+    def _violation(self, solution: S) -> Any:
+        own: Any = self
+        return own.violation(solution)
+
+    def _objectives(self, solution: S) -> Any:
+        """What `cost` gives, whatever the violation."""
+        return self.cost(solution)
+
+    def _weighted(self, archive: Any) -> Problem[S] | None:
+        """A compiled stand-in for several objectives, which fills the archive by itself."""
+        return None
+
     def _delta(self, solution: S, move: Any, most: float) -> Any:
         own: Any = self
         return own.delta(solution, move, most)

@@ -31,8 +31,6 @@ class Model(Problem[S], Generic[I, S]):
     solution_schema: ClassVar[type[Record]]
     factor_schema: ClassVar[type[Record]]
     """The generator's settings, each of which a design may vary."""
-    estimated: ClassVar[bool] = False
-    """`cost` is a mean over draws to which a search fits, and `evaluate` one over fresh draws."""
     _variant: Variant | None = None
 
     def __init__(self, instance: I) -> None:

@@ -1,7 +1,7 @@
 """The kernels of a user's class: checked, compiled, and in the one form that a landscape calls."""
 
 from collections.abc import Callable, Collection, Mapping
-from functools import partial
+from functools import cached_property, partial
 from math import inf, isnan
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from problems.interface import InputError, RunError
 from problems.interface.landscape import allocating
 from problems.interface.method import signature_of
 from problems.interface.rounding import agree, agree_roughly
+from problems.interface.stand_in import requires
 from problems.spaces.arrays import arrays_in
 from problems.spaces.candidates import MARKED, marked_in, new_move_list
 from problems.spaces.kinds import Move
@@ -67,7 +68,14 @@ class Kernels:
     ) -> None:
         self.owner, self.functions, self.version, self._form = owner, functions, version, form
         self._own = {k: [as_kernel(each, LEAN) for each in v] for k, v in functions.items()}
+        self.is_noisy = _takes_draw(functions["objective"][0], form)
+        """The objective takes the number of a draw."""
         first_time(owner, version, lambda: self._require_compilable(numba.typeof(data)))
+        self._data, self.on_draw = numba.typeof(data), functions["objective"][0]
+        names = content_of(self.on_draw).names
+        self.draws_globally = self.is_noisy and "random" in names
+        if self.draws_globally and "seed" not in names:
+            self.on_draw = _seeded(self.on_draw)
         self._plain = {
             name: self.whole(name, uncompiled(functions[name][0]))
             for name in COSTING
@@ -117,6 +125,17 @@ class Kernels:
         self.destroy = _one_of([_destroying(each) for each in self._own.get("destroy", ())])
         self.repair = _one_of([_repairing(each) for each in self._own.get("repair", ())])
 
+    @cached_property
+    def has_several(self) -> bool:
+        """Whether the objective is a tuple."""
+        return isinstance(self._result("objective", 0, self._types(self._data)), types.BaseTuple)
+
+    @cached_property
+    def for_python(self) -> tuple[Any, Any]:
+        """The objective and the violation as the user wrote them, compiled."""
+        violation = self.functions.get("violation", [_no_violation])[0]
+        return as_kernel(self.on_draw, Manner(), True), as_kernel(violation, Manner(), True)
+
     def count(self, name: str) -> int:
         return len(self.functions.get(name, ()))
 
@@ -144,19 +163,28 @@ class Kernels:
 
     def _require_compilable(self, data: Any) -> None:
         """Compile each kernel by itself, where its fault is plain to see. None is run."""
-        given = dict.fromkeys(["solution", "order", "removed", "items"], types.int64[::1])
-        given |= dict.fromkeys(["state", "element", "count", "index"], types.int64)
-        given |= {"data": data, "move": numba.typeof(Move(0, 0, 0, 0)), "most": types.float64}
-        given["moves"] = numba.typeof(new_move_list(0))
+        given = self._types(data)
         for name, kernels in self._own.items():
-            arguments = tuple(given[each] for each in self._form.arguments[name].split(", "))
-            for function, kernel in zip(self.functions[name], kernels, strict=True):
-                with explaining(f"{self.owner}.{name}", function):
-                    _, _, folded, _ = kernel.get_call_template(arguments, {})
-                result = kernel.overloads[tuple(folded)].signature.return_type
+            for number in range(len(kernels)):
+                result = self._result(name, number, given)
                 if form := self._wanted_instead(name, result):
                     raise InputError(f"{self.owner}.{name}: should return {form}")
                 given["state"] = result if name == "state" else given["state"]
+
+    @staticmethod
+    def _types(data: Any) -> dict[str, Any]:
+        given = dict.fromkeys(["solution", "order", "removed", "items"], types.int64[::1])
+        given |= dict.fromkeys(["state", "element", "count", "index"], types.int64)
+        given |= {"data": data, "move": numba.typeof(Move(0, 0, 0, 0)), "most": types.float64}
+        return given | {"moves": numba.typeof(new_move_list(0))}
+
+    def _result(self, name: str, number: int, given: dict[str, Any]) -> Any:
+        arguments = [given[each] for each in self._form.arguments[name].split(", ")]
+        arguments += [types.int64] * (name == "objective" and self.is_noisy)
+        kernel = self._own[name][number]
+        with explaining(f"{self.owner}.{name}", self.functions[name][number]):
+            _, _, folded, _ = kernel.get_call_template(tuple(arguments), {})
+        return kernel.overloads[tuple(folded)].signature.return_type
 
     def _wanted_instead(self, name: str, result: Any) -> str | None:
         number = types.Integer | types.Float | types.Boolean
@@ -167,6 +195,9 @@ class Kernels:
         if name == "state":
             holds = all(isinstance(part, types.Array) for part in parts)
             form = "an array, or a tuple of arrays"
+        elif name == "objective" and len(parts) > 1:
+            holds = all(isinstance(part, number) for part in parts)
+            form = "one number, or a tuple of numbers"
         elif name == "best_insertion":
             holds, form = pair and isinstance(parts[0], types.Integer), "a place and the objective"
         elif name == "delta" and "violation" in self.functions:
@@ -200,10 +231,28 @@ def functions_of(kind: type, form: Form) -> Functions:
         given = kernel_of(kind, name)
         if given is not None and name not in form.unused:
             several = given if isinstance(given, tuple) and name in OPERATORS and given else [given]
+            arguments += ", draw" * (name == "objective" and _takes_draw(given, form))
             functions[name] = tuple(_checked(kind, name, arguments, each) for each in several)
     if "update" in functions and "state" not in functions:
         raise InputError(f"{kind.__name__}: `update` needs a `state` to keep up to date")
     return functions
+
+
+def _takes_draw(objective: Any, form: Form) -> bool:
+    function, usual = python_function(objective), form.arguments["objective"].count(",") + 1
+    return bool(function) and requires(function, usual + 1)
+
+
+def _seeded(objective: Any) -> Any:
+    def on_draw(data: Any, solution: Array, draw: int) -> Any:
+        np.random.seed(draw)
+        return objective(data, solution, draw)
+
+    def on_list(data: Any, items: Array, index: int, draw: int) -> Any:
+        np.random.seed((draw + 2_654_435_761 * index) % 2**32)
+        return objective(data, items, index, draw)
+
+    return on_draw if requires(python_function(objective), 3) else on_list
 
 
 def _checked(kind: type, name: str, arguments: str, given: Any) -> Any:

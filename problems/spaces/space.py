@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
+from functools import partial
 from math import inf, isinf
 from random import Random
 from reprlib import repr as brief
@@ -13,16 +14,21 @@ import numpy as np
 
 from problems.compiled import Array
 from problems.compiled.problem import Compiled
+from problems.compiled.uncompiled import uncompiled
 from problems.interface import Budget, Evaluation, InputError, Problem, Scored, unknown, warn
 from problems.interface.problem import is_ours
 from problems.interface.sense import view_of
+from problems.interface.stand_in import Noisy, mean_of
 from problems.spaces.arrays import for_kernels, is_whole, near_lists, whole_numbers
 from problems.spaces.kernels import VERSIONS, Form, Kernels, kernel_of, kernels_of
 from problems.spaces.kinds import FLIP, INSERT, NAMES, SHIFT
 from problems.spaces.landscape import InPlace
+from problems.spaces.recheck import confirm
+from problems.spaces.stand_in import NoisySpace, weighted
 
 FEWEST_FOR_DELTAS = 5
 """A smaller solution is recounted, so that a delta need not think of moves that overlap."""
+DRAWS_TO_EVALUATE = 1_000
 MOST_LISTED = 40_000
 """The most moves whose deltas a search goes through in each step, by default."""
 
@@ -161,9 +167,18 @@ class Space(Compiled):
         return values
 
     def _evaluation(self, solution: Array) -> Evaluation:
-        objective, violation = self._compiled_kernels().confirm(self.data, solution)
+        kernels = self._compiled_kernels()
+        if kernels.is_noisy:
+            samples = [self._objectives(solution, draw) for draw in range(DRAWS_TO_EVALUATE)]
+            objective, violation = mean_of(samples), self._violation(solution)
+        elif kernels.has_several:
+            objective, violation = self._judge_by_kernels(solution)
+        else:
+            objective, violation = kernels.confirm(self.data, solution)
         if violation:
             return Evaluation(None, f"its violation is {violation:.10g}")
+        if isinstance(objective, tuple):
+            return Evaluation(objective[0], details={"objectives": list(objective)})
         objective = objective if is_ours(self.cost) else self.cost(self._solution(solution))
         if isinf(objective):
             return Evaluation(None, "its objective is infinite")
@@ -215,10 +230,47 @@ class Space(Compiled):
         return VERSIONS[self._version]
 
     def _judge_by_kernels(self, solution: Any) -> tuple[float, float]:
-        found: tuple[float, float] = self._compiled_kernels().judge_in_python(
-            self.data, self._array(solution)
-        )
+        if (kernels := self._compiled_kernels()).has_several:
+            return self._from_parts(kernels.for_python[0], solution), self._violation(solution)
+        found: tuple[float, float] = kernels.judge_in_python(self.data, self._array(solution))
         return found
+
+    # Several objectives, and noise.
+
+    def _noise(self) -> Noisy | None:
+        self._renew()
+        return NoisySpace(self) if self._compiled_kernels().is_noisy else None
+
+    def _has_several(self) -> bool:
+        return self._compiled_kernels().has_several
+
+    def _weighted(self, archive: Any) -> Problem[Array] | None:
+        return weighted(self, archive)
+
+    def _objectives(self, solution: Any, *draw: int) -> Any:
+        if not is_ours(self.cost):
+            return self.cost(solution)
+        return self._from_parts(self._compiled_kernels().for_python[0], solution, *draw)
+
+    def _violation(self, solution: Any) -> Any:
+        return self._from_parts(self._compiled_kernels().for_python[1], solution, summed=True)
+
+    def _from_parts(self, kernel: Any, solution: Any, *draw: int, summed: bool = False) -> Any:
+        """What a kernel that costs a part of a solution gives for the whole."""
+        return kernel(self.data, self._array(solution), *draw)
+
+    def _confirm_objectives(self, solution: Any) -> None:
+        """Fail unless plain Python bears out each objective."""
+        kernels, array = self._compiled_kernels(), self._array(solution)
+        plain, name = uncompiled(kernels.on_draw), f"{kernels.owner}.objective"
+        for index, value in enumerate(self._objectives(solution) if self._has_several() else ()):
+
+            def one(data: Any, _: Array, index: int = index) -> Any:
+                return self._from_parts(lambda _, *rest: plain(data, *rest), array)[index]
+
+            confirm(name, one, (self.data, array), value, partial(kernels.near, self.data))
+
+    # Kernels.
 
     def _judge(self, solution: Any) -> tuple[float, float]:
         objective, violation = self._judge_by_kernels(solution)

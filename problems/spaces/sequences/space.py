@@ -145,6 +145,12 @@ class Sequences(Space):
             lists[index] = items
         yield lists
 
+    def _from_parts(self, kernel: Any, solution: Any, *draw: int, summed: bool = False) -> Any:
+        lists = enumerate(self._solution(self._array(solution)))
+        parts = np.array([kernel(self.data, np.array(e, np.int64), n, *draw) for n, e in lists])
+        whole = (parts.sum(axis=0) if summed or self.total == "sum" else parts.max(axis=0)).tolist()
+        return tuple(whole) if parts.ndim > 1 else whole
+
     def _taken_out(self, solution: Array, removed: Array) -> Array:
         return np.concatenate([solution[~np.isin(solution, removed)], removed])
 
