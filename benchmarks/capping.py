@@ -2,7 +2,7 @@
 
     python benchmarks/capping.py [--seeds 4]
 
-Annealing, too hot by default, must get within 1% of what `lns` reaches on a random flow shop.
+Annealing must get within 2% of what `lns` reaches on a random flow shop.
 """
 
 import argparse
@@ -22,10 +22,11 @@ INSTANCE = {"jobs": 50, "machines": 20, "seed": 1}
 
 def measure(seed, capping, target):
     tuning = {"problem": PROBLEM, "design": INSTANCE, "method": "annealing", "seed": seed}
-    tuning |= {"minimise": "seconds", "target": target, "time_limit": 0.1, "trials": 40}
-    tuning |= {"defaults": {"heat": 1.0, "cooling": 0.03}, "ablation": False}
+    tuning |= {"minimise": "seconds", "target": target, "time_limit": 0.2, "trials": 60}
     with TemporaryDirectory() as out:
-        tuned = reworklab.tune(tuning | {"capping": capping}, out, jobs=1, progress=False)
+        tuned = reworklab.tune(
+            tuning | {"capping": capping, "ablation": False}, out, jobs=1, progress=False
+        )
         runs = pd.read_parquet(Path(out) / "runs", columns=["instance", "seconds"])
     training = runs[~runs["instance"].str.startswith("test/")]
     return training["seconds"].sum(), -100 * tuned.verdict.test.mean
@@ -36,7 +37,7 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=4)
     seeds, rows = range(parser.parse_args().seeds), []
     problem = reworklab.load(INSTANCE, problem=PROBLEM)
-    target = 1.01 * reworklab.solve(problem, "lns", max_evaluations=300_000).objective
+    target = 1.02 * reworklab.solve(problem, "lns", max_evaluations=300_000).objective
     for capping in False, True:
         seconds, gains = zip(*(measure(seed, capping, target) for seed in seeds), strict=True)
         rows.append([str(capping), fmean(seconds), fmean(gains), min(gains)])

@@ -1,8 +1,8 @@
-"""A plan for drawn defects against the best of ten plans that were each made for one draw.
+"""Plans under drawn defects: the default call against its first plans and ten times the time.
 
     python benchmarks/under_chance.py [DAYS]
 
-`simulate` judges all plans on the same fresh draws. The table goes to results/paint-shop-methods.
+All plans are judged on the same draws, which no search has met.
 """
 
 import sys
@@ -10,57 +10,46 @@ from random import Random
 
 import reworklab
 from experiments.outputs.table import Table
-from experiments.studies.config import CONFIGS
 
-SECONDS, RIVALS, RIVAL_SECONDS, RUNS = 5, 10, 0.5, 400
+FIRST_PLANS, LONG_SECONDS = 14, 20
 
 
-def drawn_day(number: int) -> tuple[dict, dict]:
-    """Early defects are likelier after a darker colour. Odd days may not wait, and can deadlock."""
+def drawn_day(number: int, cars: int) -> dict:
+    """Early defects are likelier after a darker colour. Odd days may not wait for a wet car."""
     rng = Random(number)
-    darkness = {f"colour-{n}": rng.random() for n in range(rng.randint(4, 6))}
-    products, due = [], 0
-    for name in darkness:
-        times = {"processing_time": rng.randint(1, 3), "setup_time": rng.randint(2, 5)}
-        due += (demand := rng.randint(6, 18)) * times["processing_time"] + times["setup_time"]
-        products.append({"name": name, "demand": demand, "due_date": due, "max_batch": 8, **times})
+    darkness = {f"colour-{n}": rng.random() for n in range(rng.randint(5, 12))}
+    shares = [rng.uniform(1, 5) for _ in darkness]
+    products, due, most = [], 0, rng.choice([10, 20, 25, 40])
+    for name, share in zip(darkness, shares, strict=True):
+        times = {"processing_time": 1, "setup_time": rng.randint(2, 5), "max_batch": most}
+        due += (demand := round(cars * share / sum(shares))) * rng.uniform(0.9, 1.3)
+        products.append({"name": name, "demand": demand, "due_date": round(due), **times})
 
     def curve(first: float) -> list[float]:
-        return [0.06 + first / position for position in range(1, 7)]
+        return [0.05 + first / position**2 for position in range(1, 7)]
 
     rates = [
         {
             "name": name,
-            "rates": curve(0.15),
-            "rates_after": {k: curve(0.15 + 0.6 * max(0, v - own)) for k, v in darkness.items()},
+            "rates": curve(0.2),
+            "rates_after": {k: curve(0.2 + 0.6 * max(0, v - own)) for k, v in darkness.items()},
         }
         for name, own in darkness.items()
     ]
-    line = {"drying_time": 12, "buffer_capacity": 6, "idle": ("anytime", "at-end")[number % 2]}
-    return {"problem": "paint-shop", **line, "products": products}, {"products": rates}
+    line = {"drying_time": rng.choice([5, 15, 30]), "buffer_capacity": rng.choice([12, 20, 50])}
+    line["idle"] = ("anytime", "at-end")[number % 2]
+    return {"problem": "paint-shop", **line, "products": products, "rates": {"products": rates}}
 
 
-def compare(number: int) -> list:
-    day, rates = drawn_day(number)
-
-    def risk(plan):
-        found = reworklab.simulate(day, plan, rates, RUNS, seed=1)
-        return found.overall.mean_lateness.value, 100 * found.deadlock.value
-
-    drawn = (reworklab.sample(day, rates, seed) for seed in range(RIVALS))
-    plans = (reworklab.solve(each, time_limit=RIVAL_SECONDS).solution for each in drawn)
-    rivals = sorted(risk(plan) for plan in plans if plan)
-    ours = risk(reworklab.solve(day | {"rates": rates}, time_limit=SECONDS).solution)
-    cars = sum(product["demand"] for product in day["products"])
-    return [number, cars, day["idle"], *ours, *rivals[0], rivals[-1][0]]
+def compare(number: int, days: int) -> list:
+    day = reworklab.load(drawn_day(number, cars := 200 + 1300 * number // max(1, days - 1)))
+    limits = {"max_evaluations": FIRST_PLANS}, {}, {"time_limit": LONG_SECONDS}
+    first, default, long = (reworklab.solve(day, **each).objective for each in limits)
+    return [cars, day.instance.idle, first, default, long, 100 * (default - long) / abs(long)]
 
 
 if __name__ == "__main__":
-    rows = [compare(number) for number in range(int(sys.argv[1]) if sys.argv[1:] else 10)]
-    columns = ["Day", "Cars", "Idle", "Under chance", "Its deadlocks, %"]
-    columns += ["Best of ten", "Their deadlocks, %", "Worst of ten"]
-    wins = sum(row[3] < row[5] for row in rows)
-    note = f"The plan under chance, after {SECONDS} s, is less late on {wins} of {len(rows)} days."
-    table = Table("under-chance", f"Mean lateness over {RUNS} fresh draws", columns, rows, note, 1)
-    table.save(CONFIGS.parent / "results" / "paint-shop-methods")
-    print(table.to_markdown())
+    days = int(sys.argv[1]) if sys.argv[1:] else 10
+    columns = ["Cars", "Idle", "First plans", "Default, 2 s", "20 s", "Default's excess, %"]
+    rows = [compare(number, days) for number in range(days)]
+    print(Table("under-chance", "Expected maximum lateness", columns, rows, digits=1).to_markdown())

@@ -1,7 +1,7 @@
 """One run of one method on one problem: the single path behind the API, commands and studies."""
 
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from math import inf, isfinite
 from random import Random
@@ -27,7 +27,7 @@ from problems.interface.budget import Improvement
 from problems.interface.evaluation import plain
 from problems.interface.fields import Count, Finite, Positive, Record
 from problems.interface.sense import maximises, minimised, negated
-from problems.interface.stand_in import Noisy, noise_of
+from problems.interface.stand_in import Noisy, declares_several, has_several, noise_of
 from problems.interface.stepwise import Stepwise
 from problems.published.model import Model
 
@@ -184,7 +184,7 @@ def run_once(
     given = problem, solver, seed, limits, watch, start, users
     if noise := noise_of(problem):
         return _pursue(noise, *given)
-    if not (solver.method.several_objectives or _declares_several(problem)):
+    if not (solver.method.several_objectives or declares_several(problem)):
         try:
             return _solve(*given)
         except Exception:  # A plain problem shows only by its first cost that it has several.
@@ -195,21 +195,6 @@ def run_once(
         cause = "is for several objectives, but this problem's cost is no tuple"
         raise InputError(f"the method {solver.method.run.__name__} {cause}")
     return _pursue(None, *given)
-
-
-def has_several(problem: Problem[Any]) -> bool:
-    """Whether its cost is a tuple. It may be infinity for an infeasible solution."""
-    rng = Random(0)
-    with suppress(Exception):
-        for number in range(1 if isinstance(problem, Model) else 20):
-            cost = problem.cost(problem.random_solution(rng) if number else problem.start(rng))
-            if isinstance(cost, tuple) or isfinite(cost):
-                return isinstance(cost, tuple) and len(cost) > 1
-    return _declares_several(problem)
-
-
-def _declares_several(problem: Problem[Any]) -> bool:
-    return hasattr(type(problem), "_has_several") and problem._has_several()  # type: ignore[attr-defined]
 
 
 def _pursue(

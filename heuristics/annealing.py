@@ -10,7 +10,7 @@ smaller one, and the rounds before it, which cool on the larger, are short.
 """
 
 from math import inf
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -19,9 +19,10 @@ from heuristics.engine.penalty import STEP, StepPenaltyParams
 from heuristics.engine.python import unless_own_anneal
 from heuristics.engine.search import search
 from heuristics.engine.walk import Walk
-from problems.interface import Count, Params, Positive, Tune
+from problems.interface import Count, Params, Positive, Problem, Tune
 from problems.interface.fields import NonNegative
 from problems.interface.rounding import SUM_ERROR
+from problems.interface.stepwise import suited
 
 PROBES, PROBING_SHARE = 60, 0.1
 LEAST_GAP, RARITY = 8.0, 1_000.0
@@ -100,6 +101,12 @@ def typical_changes(walk: Walk, end: float) -> tuple[float, float]:
         if changes[below] > max(LEAST_GAP, RARITY ** (1 / below)) * changes[below - 1]:
             return median, float(changes[below // 2])
     return median, median
+
+
+def refining(problem: Problem[Any]) -> dict[str, Any]:
+    """The parameters for going on from a solution that is good already."""
+    usual = {**suited(problem, "annealing"), **problem.defaults("annealing", {})}
+    return {"rounds": 1, "heat": usual.get("heat", 0.2) / 4, "cooling": 0.1}
 
 
 class Sweep(Params):

@@ -15,16 +15,16 @@ from random import Random
 from statistics import fmean, variance
 from typing import Any
 
+from heuristics.annealing import refining
 from heuristics.auto import DEFAULT_SECONDS, auto
 from heuristics.methods import run_method
-from heuristics.pareto import REFINING
 from problems.interface import DEFAULT_EVALUATIONS, Budget, Method
 from problems.interface.budget import Improvement
 from problems.interface.stand_in import Noisy, mean_of, violation_of
 
-STAGES = (0.32, 0.5), (0.24, 1.0), (0.22, 2.0)
+STAGES = (0.16, 0.1), (0.18, 0.25), (0.2, 0.5), (0.22, 1.0)
 """For each: its share of the budget, and of the usual number of draws."""
-PROBING, COMPARING = 0.01, 0.03
+PROBING, COMPARING = 0.005, 0.025
 """Shares of the budget: for each measure of the noise, and each comparison."""
 PROBES, LEAST_NOISE, MOST_NOISE = 5, 0.3, 3.0
 FEWER_DRAWS, LEAST_SOLUTIONS = 8, 100
@@ -58,12 +58,14 @@ class NoisySearch:
 
         def search(stand_in: Any) -> None:
             if anneals:
-                settings = REFINING if share != STAGES[0][0] else {"rounds": 1}
+                settings: dict[str, Any] = {"rounds": 1}
+                if share != STAGES[0][0]:
+                    settings |= refining(stand_in)
                 budget.engine.run(stand_in, "annealing", settings, budget, self._rng)
             else:
                 run_method(stand_in, method, params, budget, self._rng)
 
-        self._stage(lambda each: each.begin(budget, self._rng), 1.0, 1, None)
+        self._stage(lambda each: each.begin(budget, self._rng), 1.0, self._blocks(0.2), None)
         for share, factor in STAGES:
             if budget.exhausted or (self.trace and self.trace[-1].objective <= target):
                 return
@@ -108,7 +110,7 @@ class NoisySearch:
         self.leader = distinct[0] if len(distinct) == 1 else self.leader
         if len(distinct) < 2 and self.trace:
             return
-        if not (samples := self._sampled(distinct, share))[0]:
+        if not (samples := self._sampled(distinct, share, 2))[0]:
             return
         best = min(range(len(distinct)), key=lambda n: mean_of(samples[n]))
         if self._start is not None and distinct[0] is self._start and inf not in samples[0]:
@@ -117,11 +119,11 @@ class NoisySearch:
         self.leader = distinct[best]
         self.trace.append(Improvement(budget.evaluations, budget.seconds, mean_of(samples[best])))
 
-    def _sampled(self, solutions: list[Any], share: float) -> list[list[float]]:
+    def _sampled(self, solutions: list[Any], share: float, least: int = 0) -> list[list[float]]:
         """Their costs on as many common draws as that share of the budget pays for."""
         budget, block = self._budget, self._noise.block
         evaluations, seconds = budget.part_of(max(share, 0.0))
-        left = min(max(evaluations, 2 * len(solutions)), budget.allow(2**62))
+        left = min(max(evaluations, least * len(solutions)), budget.allow(2**62))
         samples: list[list[float]] = [[] for _ in solutions or [0]]
         end, step = budget.seconds + seconds, 1
         while (

@@ -5,6 +5,7 @@ from experiments.analysis.comparison import Ranking, outcomes, pairwise, ranking
 from experiments.analysis.details import details
 from experiments.analysis.deviation import deviations, new_records, rpd
 from experiments.analysis.factors import by_factor, interactions, main_effects
+from experiments.analysis.fronts import fronts, indicators
 from experiments.analysis.objectives import objectives
 from experiments.analysis.repeats import pairwise_repeats
 from experiments.analysis.scores import Scores, score
@@ -19,6 +20,8 @@ __all__ = [
     "details",
     "deviations",
     "ecdf",
+    "fronts",
+    "indicators",
     "interactions",
     "main_effects",
     "new_records",

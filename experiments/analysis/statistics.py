@@ -1,6 +1,7 @@
 """Non-parametric comparisons of methods, as in Demsar (2006). A row is one instance."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import count
 from math import comb, sqrt
 from typing import NamedTuple
@@ -64,8 +65,7 @@ def friedman(table: ArrayLike, alpha: float = ALPHA) -> tuple[float, float, floa
     ranks = _doubled_ranks(table)
     instances, methods = ranks.shape
     centred = ranks - methods - 1
-    quantile = float(stats.studentized_range.ppf(1 - alpha, methods, np.inf))
-    difference = quantile * sqrt(methods * (methods + 1) / (12 * instances))
+    difference = _range_quantile(methods, alpha) * sqrt(methods * (methods + 1) / (12 * instances))
     if not (spread := int((centred**2).sum())):
         return 0.0, 1.0, difference
     seen = int((centred.sum(axis=0) ** 2).sum())
@@ -123,6 +123,11 @@ def corrected(tests: pd.DataFrame, alpha: float) -> pd.DataFrame:
     """With `p_holm` and `significant`, from the column `p`."""
     adjusted = np.array(holm(list(tests["p"])))
     return tests.assign(p_holm=adjusted, significant=adjusted < alpha)
+
+
+@cache
+def _range_quantile(methods: int, alpha: float) -> float:
+    return float(stats.studentized_range.ppf(1 - alpha, methods, np.inf))
 
 
 def _doubled_ranks(values: ArrayLike) -> null.Whole:

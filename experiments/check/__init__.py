@@ -11,6 +11,7 @@ from experiments.inputs.load import load
 from experiments.solve import Limits
 from experiments.user_code import generators
 from problems.interface import InputError, Problem, RunError, validate
+from problems.interface.stand_in import Noisy, StandIn, has_several, mean_of, noise_of
 
 
 class CheckError(RunError, AssertionError):
@@ -33,10 +34,26 @@ def check_problem(
         problem = load(problem)
     if not isinstance(problem, Problem):
         raise InputError(f"check_problem takes an instance of a Problem subclass, not {problem!r}")
+    owner = type(problem).__name__
     limits = {"max_evaluations": max_evaluations, "time_limit": time_limit}
     validate(Limits, limits, "check_problem")
     with generators.seeded(seed):
+        problem = _with_one_cost(problem)
         findings = Inspection(problem, Random(seed)).run(max_evaluations, time_limit)
-    findings = findings or differences(problem, seed, time_limit)
+    if not (findings or isinstance(problem, StandIn)):
+        findings = differences(problem, seed, time_limit)
     if findings:
-        raise CheckError("\n- ".join([f"{type(problem).__name__} fails its check:", *findings]))
+        raise CheckError("\n- ".join([f"{owner} fails its check:", *findings]))
+
+
+def _with_one_cost(problem: Problem[Any]) -> Problem[Any]:
+    """The mean of a few draws, or of several objectives, stands in for the cost."""
+    if noise := noise_of(problem):
+        return Noisy.averaged(noise, range(3))
+    if has_several(problem):
+        return StandIn(problem, lambda each: mean_of([*_as_tuple(problem.cost(each))]))
+    return problem
+
+
+def _as_tuple(cost: Any) -> tuple[float, ...]:
+    return cost if isinstance(cost, tuple) else (abs(cost),)

@@ -11,7 +11,7 @@ from experiments import analysis
 from experiments.analysis import Scores
 from experiments.analysis.statistics import repeats_needed
 from experiments.files.documents import read_document
-from experiments.report import deviation, figures, means, results, selection, tables, words
+from experiments.report import deviation, figures, fronts, means, results, selection, tables, words
 from experiments.report.earlier_paper import earlier_paper
 from experiments.report.page import Report, Section
 from experiments.report.paper import DATA, PAGE, RECORD, read_paper
@@ -33,7 +33,7 @@ FILES = (
         "failures",
     ),
     *("critical-difference", "convergence", "ecdf", "performance-profiles"),
-    *(name for part in (deviation, means, results, selection) for name in part.FILES),
+    *(name for part in (deviation, fronts, means, results, selection) for name in part.FILES),
 )
 """The names of all the tables and figures that a study's report may have."""
 UNUSED = "solution", "seed", "replicate"
@@ -78,7 +78,12 @@ def study_report(folder: Path) -> Report:
             summary, pairs = analysis.summary(scores), analysis.pairwise(scores)
             repeats = analysis.pairwise_repeats(scores) if _rests_on_repeats(scores) else None
             finding = list(words.verdict(scores, summary, pairs, repeats))
-            sections = [*_comparisons(scores, summary, pairs, repeats), curves(), *factors()]
+            sections = [
+                *_comparisons(scores, summary, pairs, repeats),
+                *fronts.fronts_section(scores),
+                curves(),
+                *factors(),
+            ]
     else:
         finding, sections = ["There is no instance on which to compare the methods."], []
     sentences, section = deviation.deviation_section(runs)

@@ -13,7 +13,7 @@ from experiments.inputs.known.values import Known
 from experiments.inputs.plugins import OPAQUE
 from experiments.inputs.recipe import digest
 from experiments.inputs.start import StartError, read_solution, read_start, solutions_from
-from experiments.solve import Limits, has_several
+from experiments.solve import Limits
 from experiments.user_code import generators
 from experiments.workers.guard import examine
 from experiments.workers.runs import Instance, MethodConfig
@@ -21,7 +21,7 @@ from problems.interface import Problem
 from problems.interface.errors import InputError, muted, unknown, validate
 from problems.interface.evaluation import plain
 from problems.interface.sense import maximises, minimised
-from problems.interface.stand_in import noise_of
+from problems.interface.stand_in import has_several, noise_of
 
 PLACEHOLDER, BEST_KNOWN = "{instance}", "best_known"
 MOST_TRIED = 200

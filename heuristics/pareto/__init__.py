@@ -16,6 +16,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from heuristics.annealing import refining
 from heuristics.engine.search import first_solution, search
 from heuristics.engine.walk import Walk
 from problems.interface import Budget, Count, Params, Problem, Share, Tune
@@ -26,8 +27,6 @@ LEAST_A_SUM, LEAST_CHECKS = 300, 20
 """The evaluations that a weighted sum should get, and how often the second phase takes stock."""
 NEIGHBOURS, CHILDREN, MATES = 100, 4, 12
 """For one solution in the second phase. Its mate is the nearest of so many."""
-REFINING = {"rounds": 1, "heat": 0.05, "cooling": 0.1}
-"""For annealing from a solution that is good already."""
 
 
 class ParetoParams(Params):
@@ -55,7 +54,7 @@ def pareto(problem: Problem[Any], params: ParetoParams, budget: Budget[Any], rng
         with budget.stage(
             problem, *budget.part_of(max(left, 0.1 * share / sums)), front.aim(weights)
         ):
-            settings = (REFINING if is_later else {}) | params.params
+            settings = (refining(problem) if is_later else {}) | params.params
             budget.engine.run(problem, params.search, settings, budget, rng)
         front.take_stock()
     while not budget.exhausted:

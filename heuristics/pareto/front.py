@@ -46,7 +46,8 @@ class Front:
             self._stated("maximise", bool, alone=True) or [False] * self.size, -1.0, 1.0
         )
         points = np.array([[self._point(each) for each in pair] for pair in pairs])
-        self.steps, self.reference = _steps(points), self._reference(points)
+        self.steps = _steps(points)
+        self.reference = self._reference(points)
         room, length = 2 * MOST_POINTS, getattr(problem, "_length", 0) * hasattr(problem, "_form")
         arrays = np.zeros((room, self.size)), np.arange(room), np.zeros(2, np.int64)
         rest = np.zeros(self.size), self.signs, 1 / self.steps / self.size

@@ -1,19 +1,21 @@
 """A problem with several objectives or a noisy cost, as searches get it: with one exact cost."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from inspect import Parameter
-from math import fsum, inf
+from math import fsum, inf, isfinite
 from random import Random
 from typing import Any
 
 from problems.interface.errors import InputError
 from problems.interface.evaluation import Evaluation
 from problems.interface.method import signature_of
-from problems.interface.problem import Problem
+from problems.interface.problem import Problem, is_ours
 from problems.interface.sense import as_cost, maximises
 from problems.interface.stepwise import Stepwise
 
+TRIES = 20
 SHARED = "start", "neighbours", "crossover", "key", "attributes", "defaults", "features"
 
 
@@ -89,6 +91,22 @@ def noise_of(problem: Problem[Any]) -> Noisy | None:
         return noise
     is_noisy = requires(type(problem).cost, 3) and "cost" not in getattr(problem, "__dict__", ())
     return Noisy(problem) if is_noisy else None
+
+
+def declares_several(problem: Any) -> bool:
+    """A model or a compiled space knows beforehand that it has several objectives."""
+    return hasattr(type(problem), "_has_several") and bool(problem._has_several())
+
+
+def has_several(problem: Problem[Any]) -> bool:
+    """Whether its cost is a tuple. That of an infeasible solution may be infinity."""
+    rng = Random(0)
+    with suppress(Exception):
+        for number in range(0 if is_ours(problem.cost) else TRIES):
+            cost = problem.cost(problem.random_solution(rng) if number else problem.start(rng))
+            if isinstance(cost, tuple) or isfinite(cost):
+                return isinstance(cost, tuple) and len(cost) > 1
+    return declares_several(problem)
 
 
 @lru_cache(maxsize=256)

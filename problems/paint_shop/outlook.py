@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from problems.interface import Count, Problem, Record, validate
+from problems.interface import Count, InputError, Problem, Record, validate
 from problems.paint_shop.chance.rates import Rates
 from problems.paint_shop.instance import Instance
 from problems.paint_shop.past import Past
@@ -16,19 +16,27 @@ class Outlook(Record):
 
     rates: Rates | None = None
     draws: Annotated[Count, Field(le=100_000)] | None = None
-    """Days of drawn defects to which a plan is fitted."""
+    """Days of drawn defects on which plans are compared, if the search is not to choose that."""
     done: Any = None
+    front: bool = False
+    """Weigh the lateness against the changes of colour."""
 
 
 def build(fields: Mapping[str, Any], source: str) -> Problem[Any]:
     from problems.paint_shop.chance.problem import UnderChance
     from problems.paint_shop.problem import PaintShop
     from problems.paint_shop.replanning import Replanning
+    from problems.paint_shop.tradeoff import LatenessAndChanges
 
     own = {name: fields[name] for name in fields.keys() & Outlook.model_fields}
     outlook = validate(Outlook, own, source)
     instance = validate(Instance, {k: v for k, v in fields.items() if k not in own}, source)
     past = Past.checked(instance, outlook.done or {"batches": ()}, f"{source}: done", {})
+    if outlook.rates and outlook.front:
+        raise InputError(
+            f"{source}: front: has no meaning with rates, under which the cost is noisy"
+        )
     if outlook.rates:
         return UnderChance(past, outlook.rates.of(instance, f"{source}: rates"), outlook.draws)
-    return Replanning(past) if past.last else PaintShop(instance)
+    shop = Replanning(past) if past.last else PaintShop(instance)
+    return LatenessAndChanges(shop) if outlook.front else shop

@@ -76,6 +76,12 @@ class Line:
         else:
             self.held = name
 
+    def run_empty(self, product: Product, places: int, completes: bool) -> None:
+        """A batch that has run out of items still takes the time of its `min_batch`."""
+        self._spend("wait", places * product.processing_time, product.name)
+        if completes:
+            self.completion[product.name] = self.time
+
     def close(self) -> Evaluation:
         for name, new in self.new.items():
             defective = len(self.buffer[name]) + (self.held == name)

@@ -80,7 +80,7 @@ def _weighting(objective: Any, violation: Any) -> dict[str, Kernel]:
         for value in literal_unroll(found):
             archive.values[index] = archive.signs[index] * value
             result += archive.weights[index] * archive.values[index]
-            index += 1
+            index += 1  # noqa: SIM113 (numba unrolls no `enumerate`)
         return inf if abs(result) == inf else result
 
     def archived_total(data: Any, solution: Array) -> float:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from experiments.inputs.plugins import METHODS, PROBLEMS, installed
 from experiments.outputs.table import Cell, Table
 from experiments.solve import configure
-from heuristics import SEARCHES
+from heuristics.methods import FOR_FRONTS, SEARCHES
 from problems import registry
 from problems.interface import Method, Record
 from problems.published.model import Model
@@ -22,6 +22,7 @@ def list_all() -> None:
     """List the problems, the methods and their parameters."""
     problems = {name: _typical(name) for name in registry.MODELS}
     offers = [(name, method, "all", problems) for name, method in SEARCHES.items()]
+    offers += [(name, method, "several objectives", []) for name, method in FOR_FRONTS.items()]
     for owner, problem in problems.items():
         offers += [(name, own, owner, {owner: problem}) for name, own in problem.methods.items()]
     models: list[list[Cell]] = [[name, _headline(problem)] for name, problem in problems.items()]

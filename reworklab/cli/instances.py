@@ -12,7 +12,8 @@ import typer
 
 from experiments.attended.interrupts import CtrlC
 from experiments.inputs.load import load
-from experiments.inputs.start import StartError, read_solution
+from experiments.inputs.start import StartError, is_front, read_solution
+from experiments.outputs.plans.front import picked
 from experiments.outputs.plans.judged import Judged, evaluates, judge, view_of
 from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
 from experiments.store.writing import to_json
@@ -40,6 +41,12 @@ PlotFile = Annotated[
 ]
 TimelineFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Save every step of the plan: .csv or .xlsx.")
+]
+Front = Annotated[
+    bool, typer.Option("--front", help="Paint shop: weigh lateness against changes of colour.")
+]
+Pick = Annotated[
+    int | None, typer.Option(metavar="N", help="Of a front: the solution to show, draw or save.")
 ]
 Full = Annotated[bool, typer.Option("--full", help="Print long tables in full.")]
 
@@ -79,9 +86,12 @@ def solve(
     full: Full = False,
     rates: RatesFile = None,
     done: DoneFile = None,
+    front: Front = False,
+    pick: Pick = None,
 ) -> None:
     """Solve one instance. The exit status is 1 without a solution. Ctrl-C gives the best so far."""
     params, fields = assignments("--param", param), fields_from(overrides, rates=rates, done=done)
+    fields |= {"front": True} if front else {}
     # What a user's own code prints is no result.
     with _saying_what_is_read(sys.stderr if as_json else sys.stdout), redirect_stdout(sys.stderr):
         instance = load(file, problem, fields)
@@ -104,8 +114,18 @@ def solve(
         except StartError as error:
             raise error.of(start) from None
     judged = Judged(view_of(instance), result.solution, Evaluation(result.objective))
-    if result.objective is not None and evaluates(instance) and (files or not as_json):
-        judged = judge(instance, result.solution)
+    if result.front and pick is None:
+        judged = judged._replace(front=(result.front, result.details["objectives"]))
+    elif result.objective is not None:
+        chosen = picked(result.front, pick) if result.front else result.solution
+        judged = judged._replace(plan=chosen)
+        if evaluates(instance) and (files or not as_json):
+            judged = judge(instance, chosen)
+        elif result.front:
+            values = result.front[(pick or 1) - 1]["objectives"]
+            judged = judged._replace(
+                evaluation=Evaluation(values[0], None, {}, {"objectives": values})
+            )
     with _then_saving(files, judged):
         if as_json:
             print(to_json(result.to_dict()))
@@ -128,13 +148,15 @@ def evaluate(
     full: Full = False,
     rates: RatesFile = None,
     done: DoneFile = None,
+    pick: Pick = None,
 ) -> None:
     """Check and cost a solution. The exit status is 1 if it is infeasible."""
     fields = fields_from(overrides, rates=rates, done=done)
     instance = load(file, problem, fields)
     wanted = {TIMELINE: timeline, PLOT: plot}
     files = _checked(instance, wanted, lambda: chain([solution], sources(file, fields)))
-    data = read_solution(solution)
+    if is_front(data := read_solution(solution)):
+        data = picked(data, pick)
     try:
         judged = judge(instance, data)
     except InputError as error:

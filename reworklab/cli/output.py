@@ -5,6 +5,7 @@ from typing import Any
 
 from rich.console import Console
 
+from experiments.outputs.plans.front import front_table
 from experiments.outputs.plans.judged import Judged, OwnView
 from experiments.outputs.plans.listings import checklist_table, plan_tables
 from experiments.outputs.words import percent, shorten
@@ -23,13 +24,19 @@ def print_result(result: Result, judged: Judged, full: bool) -> None:
     checklist = None if isinstance(judged.view, OwnView) else details.pop("conditions", None)
     headline = {
         "status": result.status,
-        judged.view.objective: result.objective,
+        judged.view.objective if result.front is None else "hypervolume": result.objective,
         "lower bound": result.lower_bound,
         "upper bound": result.upper_bound,
         "gap": None if result.gap is None else percent(result.gap),
         "evaluations": f"{result.evaluations:,} in {result.seconds:.3f} s",
         "message": result.message,
     }
+    if result.front:
+        print(*_outline(headline | {"reference": details["reference"]}, "", True), "", sep="\n")
+        front_table(result.front, details["objectives"], full).show(console())
+        if not judged.front:
+            print_evaluation(judged, full)
+        return
     _print_plan(headline, details, judged, full)
     if checklist:
         checklist_table(judged.view, checklist).show(console())
@@ -48,7 +55,7 @@ def print_evaluation(judged: Judged, full: bool) -> None:
 def _print_plan(
     headline: dict[str, Any], details: dict[str, Any], judged: Judged, full: bool
 ) -> None:
-    view, plan, evaluation = judged
+    view, plan, evaluation, _ = judged
     print(*_outline(headline, "", True), "", sep="\n")
     facts = view.facts(plan) if evaluation.feasible else {}
     facts |= {str(k).replace("_", " "): v for k, v in details.items() if k not in view.listed}

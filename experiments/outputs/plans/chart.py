@@ -19,7 +19,7 @@ REACH = 0.5
 
 def draw(judged: Judged, kind: str) -> bytes:
     """The figure as "pdf", "png" or "svg"."""
-    view, plan, evaluation = judged
+    view, plan, evaluation, _ = judged
     timeline, landmarks = judged.timeline(), view.landmarks(plan, evaluation)
     names = dict.fromkeys(chain((span.product for span in timeline), landmarks.due_dates))
     rows = {name: place for place, name in enumerate(names)}

@@ -32,6 +32,8 @@ class Judged(NamedTuple):
     view: View[Any]
     plan: Any
     evaluation: Evaluation
+    front: tuple[list[dict[str, Any]], list[str]] | None = None
+    """A front and the names of its objectives, if that is to be shown in place of one plan."""
 
     def timeline(self) -> list[Span]:
         """The spans in time order. A model's plan has none if nothing in it takes time."""

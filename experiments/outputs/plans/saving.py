@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 from experiments.files.documents import Document, read_document
 from experiments.inputs.benchmarks import split_pick
 from experiments.outputs import spreadsheets
+from experiments.outputs.plans.front import draw_front
 from experiments.outputs.plans.judged import NO_TIMELINE, Judged, evaluates
 from experiments.store.writing import write_atomically
 from problems.interface import InputError, Problem
+from problems.interface.stand_in import has_several
 
 
 class Output(NamedTuple):
@@ -24,7 +26,8 @@ class Output(NamedTuple):
 
     def check(self, path: Path, problem: Problem[Any], inputs: Iterable[Path]) -> None:
         try:
-            cause = self._obstacle(path, inputs) if evaluates(problem) else NO_TIMELINE
+            can = evaluates(problem) or (self is PLOT and has_several(problem))
+            cause = self._obstacle(path, inputs) if can else NO_TIMELINE
         except OSError as error:
             cause = f"cannot be written: {error.strerror}"
         if cause:
@@ -81,6 +84,8 @@ def _same_file(path: Path, other: Path) -> bool:
 
 
 def _timeline(judged: Judged, suffix: str) -> bytes:
+    if judged.front:
+        raise InputError("a front has many plans; choose one with --pick")
     columns = [judged.view.row, "activity", "start", "end", "duration"]
     rows = [
         [row, activity, *map(_without_noise, (start, end, end - start))]
@@ -98,6 +103,8 @@ def _without_noise(time: float) -> float:
 def _plot(judged: Judged, suffix: str) -> bytes:
     from experiments.outputs.plans.chart import draw
 
+    if judged.front:
+        return draw_front(*judged.front, suffix[1:])
     return draw(judged, suffix[1:])
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from problems.interface import InputError, unknown
+from problems.interface import InputError
 from problems.interface.fields import Count, Share
 from problems.paint_shop.instance import MAX_POSITION, Instance, Product
 from problems.published.products import MAX_PRODUCTS, Named, WithProducts
@@ -66,12 +66,19 @@ class Rates(WithProducts):
             known[meant.get(written, written)] = rates.model_copy(update={"rates_after": after})
         for product in instance.products:
             if product.name not in known:
-                raise InputError(f"{source}: {unknown('product', product.name, known)}")
+                raise InputError(
+                    f"{source}: the rates lack {product.name!r}; they have {', '.join(known)}"
+                )
         return {product.name: known[product.name] for product in instance.products}
 
 
 def rate_at(curve: Sequence[float], position: int) -> float:
     return curve[position - 1] if position <= len(curve) else curve[-1]
+
+
+def are_certain(rates: dict[str, ProductRates]) -> bool:
+    curves = ((e.rates, e.rates_first or (), *e.rates_after.values()) for e in rates.values())
+    return all(rate in (0, 1) for own in curves for curve in own for rate in curve)
 
 
 def sample(instance: Instance, rates: dict[str, ProductRates], rng: Random) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from problems.interface import Evaluation, InputError, Problem, unknown, validate
-from problems.paint_shop.chance.rates import ProductRates, rate_at
+from problems.paint_shop.chance.rates import ProductRates, are_certain, rate_at
 from problems.paint_shop.instance import Instance, Plan, Product
 from problems.paint_shop.past import Past
 
@@ -56,6 +56,7 @@ class _Day:
         self.ahead = deque((self.line.products[b.product], b.operations) for b in later)
         self.batches_ahead = Counter(batch.product for batch in later)
         planned = len(self.more) + sum(len(batch.operations) for batch in later)
+        self.is_broken = False
         self.tries = planned + MAX_TRIES * (10 + sum(self.line.new.values()))
 
     def run(self) -> Evaluation | None:
@@ -69,7 +70,7 @@ class _Day:
             previous = line.previous
             line.set_up(batch[0])
             self._carry_out(*batch, previous, 0)
-        return line.close()
+        return None if self.is_broken else line.close()
 
     def _carry_out(self, product: Product, letters: str, previous: str | None, done: int) -> None:
         """What a blocked line leaves of the batch comes next."""
@@ -109,6 +110,9 @@ class _Day:
             self.line.operate(
                 product, rework, self.draw(product.name) < rate_at(curve, done + size)
             )
+        if (missing := product.min_batch - done - size) > 0:
+            self.is_broken |= are_certain(self.rates)
+            self.line.run_empty(product, missing, completes=size > 0)
         return size
 
     def _choose(self, name: str, letter: str) -> bool | None:

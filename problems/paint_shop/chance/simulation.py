@@ -11,16 +11,15 @@ import numpy as np
 
 from problems.compiled import Array, inner_kernel, lean_kernel
 from problems.compiled.draws import scramble
-from problems.paint_shop.chance.rates import ProductRates
+from problems.paint_shop.chance.rates import ProductRates, are_certain
 from problems.paint_shop.chance.replay import MAX_TRIES
 from problems.paint_shop.instance import precision
 from problems.paint_shop.line import NOBODY
 from problems.paint_shop.past import Past
 from problems.paint_shop.shop import UNBOUNDED
 
-ORDER = np.dtype([("product", "i4"), ("size", "i4"), ("letters", "i8")])
-"""A planned batch. Bit n of `letters` makes operation n + 1 a rework; the last holds on."""
-LAST_BIT = 61
+ORDER = np.dtype([("product", "i8"), ("size", "i8"), ("first", "i8")])
+"""A planned batch, whose letters begin at the place `first`. True stands for a rework."""
 
 _WHOLES = "min_batch max_batch offset demand new buffered oldest operations ahead"
 COLOUR = np.dtype(
@@ -45,6 +44,7 @@ class Day(NamedTuple):
     capacity: int
     at_end: bool
     dry_factor: float
+    is_certain: bool
     opened: int
     """The operations of the past's last batch. A plan's first batch is then the rest of that."""
     before_last: int
@@ -84,6 +84,7 @@ def pack(past: Past, rates: dict[str, ProductRates]) -> Day:
         instance.buffer_capacity,
         instance.idle == "at-end",
         1 + precision(instance).share,
+        are_certain(rates),
         len(past.last.operations) if past.last else 0,
         places[past.before_last],
         np.argsort(start.colours["due_date"], stable=True),
@@ -95,10 +96,10 @@ def pack(past: Past, rates: dict[str, ProductRates]) -> Day:
 
 
 @lean_kernel
-def play_all(day: Day, plan: Array, first: int, lateness: Array) -> None:
+def play_all(day: Day, plan: Array, letters: Array, first: int, lateness: Array) -> None:
     """Fill in the maximum lateness on the draws from `first` on; infinity for a deadlock."""
     for index in range(len(lateness)):
-        lateness[index] = _play(day, plan, first + index)
+        lateness[index] = _play(day, plan, letters, first + index)
 
 
 @lean_kernel
@@ -108,12 +109,12 @@ def chance_of(draw: int, product: int, operation: int) -> float:
 
 
 @inner_kernel
-def _play(day: Day, plan: Array, draw: int) -> float:
+def _play(day: Day, plan: Array, letters: Array, draw: int) -> float:
     _begin(day, plan)
     clock, colours = day.floor.clock[0], day.floor.colours
     index, used, resuming = 0, 0, day.opened > 0
     while resuming or clock.buffered or clock.new:
-        product, size, letters, planned = NOBODY, 0, 0, True
+        product, size, first, planned = NOBODY, 0, 0, True
         while index < len(plan) and product == NOBODY:
             order = plan[index]
             ready = resuming or _can_start(day, order.product)
@@ -121,17 +122,19 @@ def _play(day: Day, plan: Array, draw: int) -> float:
                 break
             colours[order.product].ahead -= 1
             if ready:
-                product, size, letters = order.product, order.size, order.letters
+                product, size, first = order.product, order.size - used, order.first + used
             else:
                 index, used = index + 1, 0
         if product == NOBODY:
             product, planned = _repairing(day), False
-            size = letters = int(clock.held != NOBODY)
+            size, first = int(clock.held != NOBODY), len(letters) - 1  # The last letter is an R.
         if product == NOBODY or clock.tries <= 0:
             return inf
-        done = _run_batch(day, draw, product, size, letters, used if planned else 0, resuming)
+        done = _run_batch(day, draw, product, letters[first : first + size], resuming)
+        if done < 0:
+            return inf
         resuming = False
-        if planned and used + done < size and clock.held != NOBODY:
+        if planned and done < size and clock.held != NOBODY:
             used += done
             colours[product].ahead += 1
         elif planned:
@@ -170,16 +173,14 @@ def _repairing(day: Day) -> int:
 
 
 @inner_kernel
-def _run_batch(
-    day: Day, draw: int, product: int, size: int, letters: int, used: int, resuming: bool
-) -> int:
-    """`used` of its letters went to an earlier batch. It gives the number of operations."""
+def _run_batch(day: Day, draw: int, product: int, letters: Array, resuming: bool) -> int:
+    """The number of operations, or -1 if the batch is too short on a day without chance."""
     clock, colour = day.floor.clock[0], day.floor.colours[product]
     before = day.opened if resuming else 0
     curve = day.curves[day.before_last if resuming else clock.previous, product]
     longest = colour.max_batch - before
     if colour.ahead:
-        longest = min(size - used, longest)
+        longest = min(len(letters), longest)
     if not resuming:
         clock.time += colour.setup_time
     clock.previous, done = product, 0
@@ -189,11 +190,15 @@ def _run_batch(
         if not (can_work or rework):
             break
         if can_work and rework:
-            planned = (letters >> min(used + done, LAST_BIT)) & 1 == 1
-            rework = planned if used + done < size else not _is_wet(day, product, 0.0)
+            rework = letters[done] if done < len(letters) else not _is_wet(day, product, 0.0)
         rate = day.rates[min(curve[0] + before + done, curve[1])]
         _operate(day, colour, product, rework, chance_of(draw, product, colour.operations) < rate)
         done += 1
+    if before + done < colour.min_batch:
+        if day.is_certain:
+            return -1
+        clock.time += (colour.min_batch - before - done) * colour.processing_time
+        colour.completion = clock.time if done else colour.completion
     return done
 
 

@@ -73,35 +73,54 @@ def best_letters(problem, batches):
     return min((value for value in found if value is not None), default=inf)
 
 
-def optimum(problem, past=None):
+def optimum(problem, past=None, changes=None):
     """The least lateness of any plan, one operation at a time; infinity if there is none."""
     products, best, seen = problem.instance.products, inf, {}
-    layer = [(Line(problem.instance, False), None, (), 0)]
+    layer = [(Line(problem.instance, False), None, (), 0, changes)]
     if past:
         product = (line := past.line()).products[past.last.product]
         layer = [
-            (line, product, product.defects_following(past.before_last), len(past.last.operations))
+            (
+                line,
+                product,
+                product.defects_following(past.before_last),
+                len(past.last.operations),
+                None,
+            )
         ]
     while layer:
         following = []
-        for line, product, defects, size in layer:
+        for line, product, defects, size, left in layer:
             done = [p for p in products if not _is_open(line, p.name)]
             lateness = max((line.completion[p.name] - p.due_date for p in done), default=-inf)
-            key = (*_situation(line), defects, size)
+            key = (*_situation(line), defects, size, left)
             known = seen.setdefault(key, [])
             if lateness >= best or any(t <= line.time and late <= lateness for t, late in known):
                 continue
             known.append((line.time, lateness))
             if size and size < (product.max_batch or inf):
-                following += _steps(line, product, defects, size, False)
+                following += _steps(line, product, defects, size, False, left)
             if size and size < product.min_batch:
                 continue
             if len(done) == len(products):
                 best = lateness
             for other in products:
-                following += _steps(line, other, other.defects_following(line.previous), 0, True)
+                then = left if left is None or product in (None, other) else left - 1
+                if then != -1:
+                    following += _steps(
+                        line, other, other.defects_following(line.previous), 0, True, then
+                    )
         layer = following
     return best
+
+
+def front_of(problem):
+    """The least lateness for each number of changes of colour that gains by it."""
+    front = []
+    for changes in range(12):
+        if (lateness := optimum(problem, changes=changes)) < (front[0][0] - 1e-9 if front else inf):
+            front.insert(0, [lateness, changes])
+    return front
 
 
 def _is_open(line, name):
@@ -113,7 +132,7 @@ def _situation(line):
     return tuple(line.new.values()), wet, line.held, line.previous
 
 
-def _steps(line, product, defects, size, set_up):
+def _steps(line, product, defects, size, set_up, left):
     for rework in (False, True):
         after = copy(line)
         after.new, after.completion = dict(line.new), dict(line.completion)
@@ -124,4 +143,4 @@ def _steps(line, product, defects, size, set_up):
             after.operate(product, rework, size + 1 in defects)
         except BrokenRuleError:
             continue
-        yield after, product, defects, size + 1
+        yield after, product, defects, size + 1, left

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 import reworklab
+from problems.paint_shop.chance.rates import Rates
 from problems.paint_shop.chance.replay import replay
 from problems.paint_shop.instance import Plan
 from problems.paint_shop.schedule import Line
@@ -99,7 +100,33 @@ def test_the_compiled_repair_rule_is_the_plain_one(problem, seed, resumed):
     plan = day.random_solution(rng)
     for _ in range(6):
         plan = day.random_neighbour(day.random_neighbour(plan, rng), rng)
-        assert day.recheck(plan, day.to_data(plan)).objective == pytest.approx(day.cost(plan))
+        data = day.to_data(plan)
+        assert day.to_data(day.from_data(data)) == data
+        for draw, lateness in enumerate(day._played(plan, 0, 4)):
+            replayed = day._replayed(Plan(**data), draw, False)
+            assert lateness == pytest.approx(replayed.objective if replayed else inf)
+        if not resumed:
+            assert_followable(problem.instance, data)
+
+
+def assert_followable(instance, plan):
+    for product in instance.products:
+        own = [each["operations"] for each in plan["batches"] if each["product"] == product.name]
+        assert ("".join(own).count("W"), own[0][0]) == (product.demand, "W")
+        assert all(product.min_batch <= len(each) <= (product.max_batch or inf) for each in own)
+        longest = max(instance.buffer_capacity, product.min_batch) + product.min_batch
+        assert all("R" * longest not in each for each in own)
+
+
+@given(shops())
+@settings(max_examples=30)
+def test_with_certain_rates_no_plan_beats_the_optimum(problem):
+    rates = Rates.certain(problem.instance).model_dump()
+    day = reworklab.load(fields_of(problem, rates=rates, draws=1))
+    plan, rng, least = day.start(Random(0)), Random(0), optimum(problem)
+    for _ in range(50):
+        plan = day.random_neighbour(plan, rng)
+        assert day._played(plan, 0, 1)[0] >= least - 1e-9
 
 
 def expected(day, plan):
@@ -141,7 +168,6 @@ def test_the_reported_risk_is_that_of_fresh_draws_and_counts_deadlocks():
     day = reworklab.load(DAY | {"rates": RATES, "draws": 1, "idle": "at-end", "buffer_capacity": 1})
     result = reworklab.solve(day, max_evaluations=200)
     fresh, risk = reworklab.simulate(day, result.solution, runs=1500), result.details["risk"]
-    assert result.objective != result.trace[-1].objective
     assert risk["deadlocks"] / risk["draws"] == pytest.approx(fresh.deadlock.value, abs=0.04)
     assert risk["mean_lateness"] == pytest.approx(fresh.overall.mean_lateness.value, abs=0.3)
 

@@ -178,7 +178,7 @@ def test_samples_follow_the_probabilities():
 
 @pytest.mark.parametrize(
     ("version", "name", "message"),
-    [(2, "red", "needs a newer reworklab"), (1, "rde", "rates: unknown product 'red'")],
+    [(2, "red", "needs a newer reworklab"), (1, "rde", "the rates lack 'red'")],
 )
 def test_unfit_rates_are_refused(version, name, message):
     red = {"name": "red", "demand": 1, "processing_time": 1, "setup_time": 0}
