@@ -22,7 +22,7 @@ def list_all() -> None:
     """List the problems, the methods and their parameters."""
     problems = {name: _typical(name) for name in registry.MODELS}
     offers = [(name, method, "all", problems) for name, method in SEARCHES.items()]
-    offers += [(name, method, "several objectives", []) for name, method in FOR_FRONTS.items()]
+    offers += [(name, method, "several objectives", {}) for name, method in FOR_FRONTS.items()]
     for owner, problem in problems.items():
         offers += [(name, own, owner, {owner: problem}) for name, own in problem.methods.items()]
     models: list[list[Cell]] = [[name, _headline(problem)] for name, problem in problems.items()]
