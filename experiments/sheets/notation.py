@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple, Self
 
 from experiments.sheets.grid import Cell
+from experiments.sheets.moments import is_moment
 from experiments.sheets.units import Unit
 
 DASHES = "-", "--", "\u2013", "\u2014"
@@ -60,8 +61,9 @@ def split_unit(text: str) -> tuple[str, str]:
 
 
 def is_number(cell: Cell) -> bool:
+    """A time or a date counts as one, since a workbook stores it so."""
     if isinstance(cell, str):
-        return bool(readings(split_unit(cell)[0]))
+        return bool(readings(split_unit(cell)[0])) or is_moment(cell)
     return isinstance(cell, int | float)
 
 

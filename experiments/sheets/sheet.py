@@ -12,6 +12,7 @@ from typing import Any
 
 from experiments.sheets.columns import Heading, plain
 from experiments.sheets.grid import FRACTION, Cell, Dated, Grid, Row, Shown, Unreadable, letters
+from experiments.sheets.moments import iso_moment
 from experiments.sheets.notation import DASHES, Notation, split_unit
 from experiments.sheets.notice import Notice
 from experiments.sheets.units import TIMES, Unit
@@ -143,7 +144,7 @@ class Sheet:
     def _numbers(self) -> Iterator[tuple[str, bool]]:
         for row, heading in self.filled():
             kind, cell = heading.column.kind, row.at(heading.position)
-            if kind in ("number", "whole", "share") and isinstance(cell, str):
+            if kind in ("number", "whole", "share", "moment") and isinstance(cell, str):
                 yield split_unit(text_of(cell))[0], kind == "whole"
 
     def _convert(self, row: Row, heading: Heading, factor: Fraction | int) -> Any:
@@ -157,6 +158,8 @@ class Sheet:
             return None
         if _ERROR.fullmatch(text):
             raise ValueError(f"holds the error {text}")
+        if kind == "moment" and (when := iso_moment(text)):
+            return when
         if isinstance(cell, Dated) or (column.time and _CLOCK.fullmatch(text)):
             raise ValueError(_about_moment(text, kind == "text" or listed))
         if kind == "text":

@@ -3,7 +3,8 @@
 import re
 from typing import Any, Literal, NamedTuple, Protocol
 
-Kind = Literal["text", "truth", "number", "whole", "share", "numbers", "wholes"]
+Kind = Literal["text", "truth", "number", "whole", "share", "numbers", "wholes", "moment"]
+"""A moment is a number, or a clock time or date as text: "06:40" or "2026-03-02 06:40:30"."""
 
 
 class Column(NamedTuple):
