@@ -39,7 +39,11 @@ class Recipe(NamedTuple):
     def digest(self) -> str:
         if self.origin:
             return self.origin.digest + (f"+{digest(self.fields)}" if self.fields else "")
-        return digest(self.fields)
+        fields = self.fields
+        if fields.get("problem") == "paint-shop" and fields.get("start") is None:
+            # Without a start, the unit of time only labels the charts.
+            fields = {name: value for name, value in fields.items() if name != "time_unit"}
+        return digest(fields)
 
     def build(self, source: str) -> Problem[Any]:
         if isinstance(self.origin, Built):

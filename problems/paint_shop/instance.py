@@ -1,17 +1,26 @@
 """The fields of a paint-shop instance and of its solutions."""
 
-from typing import Annotated, Literal, NamedTuple, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_serializer, model_validator
 
 from problems.interface import unknown
 from problems.interface.fields import Count, Name, NonNegative, Number, Record
 from problems.interface.rounding import EPSILON, SUM_ERROR
+from problems.paint_shop.clock import Clock, TimeUnit, is_moment, start_text
 from problems.published.products import MAX_DEMAND, MAX_PRODUCTS, Named, WithProducts
 
 MAX_POSITION = 10_000
 
 Positions = tuple[Annotated[int, Field(ge=1, le=MAX_POSITION, strict=True)], ...]
+
+
+class _OnClock(NamedTuple):
+    """A due date on its way to its product, so that a fault in it is reported there."""
+
+    moment: object
+    clock: Clock
 
 
 class Product(Named):
@@ -22,7 +31,7 @@ class Product(Named):
     setup_time: NonNegative
     """Time before each batch (s)."""
     due_date: Number = 0
-    """When the last item is due (d)."""
+    """When the last item is due (d): a time since the start, or a clock time such as "06:40"."""
     min_batch: Count = 1
     """Fewest operations in a batch (V)."""
     max_batch: Count | None = None
@@ -33,6 +42,11 @@ class Product(Named):
     """Replaces `defects` in the line's first batch."""
     defects_after: dict[str, Positions] = Field(default_factory=dict)
     """Replaces `defects` after a batch of the named product."""
+
+    @field_validator("due_date", mode="before")
+    @classmethod
+    def _read_clock_time(cls, value: object) -> object:
+        return value.clock.time_of(value.moment) if isinstance(value, _OnClock) else value
 
     @model_validator(mode="after")
     def _check_batch_bounds(self) -> Self:
@@ -54,7 +68,39 @@ class Instance(WithProducts):
     """Defective items that the buffer holds (B)."""
     idle: Literal["at-end", "anytime"] = "at-end"
     """When the line may wait for a wet item: once no new item is left, or at any time."""
+    start: str | None = None
+    """When the day begins, as "06:00" or "2026-03-02 06:00". Plans then show clock times."""
+    time_unit: TimeUnit | None = None
+    """The unit of all times; minutes if there is a start and this is left out."""
     products: tuple[Product, ...] = Field(min_length=1, max_length=MAX_PRODUCTS)
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.start, self.time_unit)
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _read_start(cls, value: object) -> str | None:
+        return None if value is None else start_text(value)
+
+    @field_validator("products", mode="before")
+    @classmethod
+    def _hand_on_clock(cls, products: Any, info: ValidationInfo) -> Any:
+        if not isinstance(products, list | tuple):
+            return products
+        # A start that is itself at fault should not make the due dates look wrong too.
+        clock = Clock(info.data.get("start", "2000-01-01"), info.data.get("time_unit"))
+        return [
+            {**each, "due_date": _OnClock(each["due_date"], clock)}
+            if isinstance(each, Mapping) and is_moment(each.get("due_date"))
+            else each
+            for each in products
+        ]
+
+    @model_serializer(mode="wrap")
+    def _without_absent_clock(self, dump: Any) -> Any:
+        fields = dump(self)
+        return {k: v for k, v in fields.items() if v is not None or k not in ("start", "time_unit")}
 
     @model_validator(mode="after")
     def _check_products(self) -> Self:

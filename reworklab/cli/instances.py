@@ -24,6 +24,7 @@ from reworklab.api import DEFAULT_METHOD, solve_with
 from reworklab.cli.exits import FAILED, INTERRUPTED
 from reworklab.cli.options import (
     AsJson,
+    Columns,
     DoneFile,
     InstanceFile,
     Overrides,
@@ -88,9 +89,11 @@ def solve(
     done: DoneFile = None,
     front: Front = False,
     pick: Pick = None,
+    columns: Columns = None,
 ) -> None:
     """Solve one instance. The exit status is 1 without a solution. Ctrl-C gives the best so far."""
-    params, fields = assignments("--param", param), fields_from(overrides, rates=rates, done=done)
+    params = assignments("--param", param)
+    fields = fields_from(overrides, columns, rates=rates, done=done)
     fields |= {"front": True} if front else {}
     # What a user's own code prints is no result.
     with _saying_what_is_read(sys.stderr if as_json else sys.stdout), redirect_stdout(sys.stderr):
@@ -149,9 +152,10 @@ def evaluate(
     rates: RatesFile = None,
     done: DoneFile = None,
     pick: Pick = None,
+    columns: Columns = None,
 ) -> None:
     """Check and cost a solution. The exit status is 1 if it is infeasible."""
-    fields = fields_from(overrides, rates=rates, done=done)
+    fields = fields_from(overrides, columns, rates=rates, done=done)
     instance = load(file, problem, fields)
     wanted = {TIMELINE: timeline, PLOT: plot}
     files = _checked(instance, wanted, lambda: chain([solution], sources(file, fields)))

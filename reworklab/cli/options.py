@@ -40,22 +40,41 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="FIELD=VALUE", help="Replace a field of the file; repeatable."),
 ]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar="FIELD=HEADING", help="A table's own heading for a field; repeatable."
+    ),
+]
 
 
-def fields_from(overrides: list[str] | None, **files: Path | None) -> dict[str, Any]:
-    """Those of --set, and the files that have options of their own."""
-    return assignments("--set", overrides) | {k: str(path) for k, path in files.items() if path}
+def fields_from(
+    overrides: list[str] | None, columns: list[str] | None = None, **options: Path | str | None
+) -> dict[str, Any]:
+    """Those of --set and --column, and the fields that have options of their own."""
+    fields = assignments("--set", overrides) | {k: str(v) for k, v in options.items() if v}
+    return fields | ({"columns": headings_from(columns)} if columns else {})
+
+
+def headings_from(columns: list[str] | None) -> dict[str, str]:
+    """The headings of --column, by field."""
+    return dict(_pair("--column", text, "FIELD=HEADING") for text in columns or ())
 
 
 def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
     """Read KEY=VALUE texts. A value is TOML, or else plain text."""
     values = {}
     for text in texts or ():
-        key, equals, value = (part.strip() for part in text.partition("="))
-        if not (key and equals):
-            raise InputError(f"{option}: should be KEY=VALUE, not {text!r}")
+        key, value = _pair(option, text, "KEY=VALUE")
         try:
             values[key] = tomllib.loads(f"value = {value}", parse_float=read_float)["value"]
         except tomllib.TOMLDecodeError:
             values[key] = value
     return values
+
+
+def _pair(option: str, text: str, form: str) -> tuple[str, str]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise InputError(f"{option}: should be {form}, not {text!r}")
+    return key, value
