@@ -5,12 +5,15 @@ READY := .venv/.ready
 QUICK := tests/heuristics/test_python_methods.py tests/problems/interface tests/reworklab/test_api.py \
 	tests/experiments/analysis tests/experiments/sheets tests/experiments/store
 
-.PHONY: study test quick test-lowest test-newest lint setup lock
+.PHONY: study test test-all quick test-lowest test-newest lint setup lock
 
 study: $(READY)
 	$(BIN)/reworklab reproduce paint-shop --out out/paint-shop
 
 test: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -m "not slow"
+
+test-all: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
 
 quick: $(READY)

@@ -15,3 +15,9 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=5_000)
 settings.load_profile("quick")
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """Drawing a tuning's report takes longer than a short tuning."""
+    monkeypatch.setattr("experiments.tuning.tuner.save_report", lambda tuned: None)

@@ -14,7 +14,7 @@ from math import inf
 from random import Random
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from heuristics.annealing import refining
 from heuristics.engine.search import first_solution, search
@@ -38,6 +38,13 @@ class ParetoParams(Params):
     """Weighted sums to search; fewer if the budget is small."""
     local_search: Annotated[Share, Tune(0, 0.9)] = 0.3
     """The share of the budget for the local search on the front."""
+
+    @field_validator("search")
+    @classmethod
+    def _refuse_files(cls, search: Any) -> Any:
+        if isinstance(search, str) and ".py:" in search:
+            raise ValueError(f"give {search} as the method itself, which then runs as in pareto")
+        return search
 
 
 def pareto(problem: Problem[Any], params: ParetoParams, budget: Budget[Any], rng: Random) -> None:

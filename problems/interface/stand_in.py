@@ -29,7 +29,10 @@ class StandIn(Stepwise[Any]):
         vars(self).update({name: getattr(problem, name) for name in SHARED})
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(object.__getattribute__(self, "_viewed"), name)
+        """A user's method may want what their problem holds."""
+        if name in ("_minimised", "_compiled_kernels", "delta", "_viewed"):
+            raise AttributeError(name)
+        return getattr(self._viewed, name)
 
     def random_solution(self, rng: Random) -> Any:
         return self._viewed.random_solution(rng)

@@ -56,6 +56,7 @@ def test_an_assignment_is_solved_within_its_capacities(load):
     assert solve(problem, "lns", max_evaluations=3_000).objective == least
 
 
+@pytest.mark.slow
 def test_a_job_shop_is_solved_and_passes_the_check(load):
     problem = load("job_shop", SHOP)
     least = min(problem.cost(order) for order in set(permutations([0, 1, 2] * 3)))

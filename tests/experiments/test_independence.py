@@ -107,6 +107,7 @@ class Words(Base):
 """
 
 
+@pytest.mark.slow
 def test_the_hash_seed_changes_neither_a_study_nor_the_command(tmp_path):
     write(tmp_path, {"own.py": BY_HASH, "words.json": {"problem": "own.py:Words"}})
     command = [

@@ -71,6 +71,7 @@ def wander(walk, params: Tour):
         step += 1
 
 
+@pytest.mark.slow
 def test_a_debugger_takes_the_compiled_course(monkeypatch):
     compiled, stepped = reworklab.search(wander), reworklab.search(compiled=False)(wander)
     courses = []

@@ -26,6 +26,7 @@ for _number, _cell in enumerate(__import__("json").loads(input())):
 """
 
 
+@pytest.mark.slow
 def test_the_notebook_goes_from_a_new_problem_to_a_report(tmp_path):
     command, cells = [sys.executable, "-c", KERNEL], json.dumps(SOURCES)
     done = subprocess.run(command, input=cells, cwd=tmp_path, capture_output=True, text=True)

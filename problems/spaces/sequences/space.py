@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from math import inf, isinf
+from math import inf
 from random import Random
 from reprlib import repr as brief
 from typing import Any, Literal
@@ -140,7 +140,8 @@ class Sequences(Space):
                 for index, items in enumerate(lists)
                 for place in range(len(items), -1, -1)
             )
-            fits = ((n, e) for n, e in longer if not isinf(objective(self.data, np.array(e), n)))
+            costed = ((n, e, objective(self.data, np.array(e), n)) for n, e in longer)
+            fits = ((n, e) for n, e, cost in costed if not np.isinf(cost).any())
             index, items = next(fits, (-1, [*lists[-1], element]))
             lists[index] = items
         yield lists

@@ -80,6 +80,17 @@ def test_a_compiled_problems_front_is_that_of_brute_force():
     assert result.compiled
 
 
+class Machines(reworklab.Sequences):
+    @staticmethod
+    def objective(times, jobs, index):
+        return times[jobs].cumsum().sum(), min(1, len(jobs))
+
+
+def test_the_lists_objectives_are_summed():
+    result = reworklab.solve(Machines(3, [1, 2, 3], count=2), max_evaluations=500)
+    assert points_of(result) == [[7, 2], [10, 1]]
+
+
 def test_starts_and_limits_work_and_the_rest_is_refused():
     first = reworklab.solve(Queue(1), max_evaluations=2000)
     again = reworklab.solve(Queue(1), "nsga2", start=first.front, max_evaluations=len(first.front))

@@ -57,6 +57,7 @@ def survivors(folder):
     return [each for each in alive if each.status() != psutil.STATUS_ZOMBIE]
 
 
+@pytest.mark.slow
 def test_the_example_is_tuned_and_compared_whatever_its_files_are_called(tmp_path):
     folder = tmp_path / """it's a "folder"; $(touch x)"""
     shutil.copytree(EXAMPLES / "outside", folder)
@@ -172,6 +173,7 @@ def test_a_program_is_asked_to_stop_before_it_is_killed(study):
     assert "was killed" in runs.loc["deaf", "message"]
 
 
+@pytest.mark.usefixtures("no_report")
 def test_the_exit_statuses_of_success_are_kept_by_a_tuning(study, tmp_path):
     config = study('echo "$1"; exit 10', "1")
     assert "success_codes" not in load_study(config).describe()["methods"]["solver"]

@@ -59,6 +59,7 @@ def test_a_stored_study_resumes_with_one_warning_and_then_extends_without(stored
         pd.testing.assert_frame_equal(pd.read_parquet(part)[list(rows)], rows)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_stored_tuning_resumes_without_new_runs(stored):
     runs = len(pd.read_parquet(stored / "tuning" / "runs"))
     manifest = (stored / "tuning" / "tuning.json").read_bytes()

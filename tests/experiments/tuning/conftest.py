@@ -12,9 +12,3 @@ def tuning():
         "trials": 14,
         "design": {"replicates": 15, "products": 8, "drying_time": 9, "max_demand": 12},
     }
-
-
-@pytest.fixture
-def no_report(monkeypatch):
-    """Drawing it takes longer than a short tuning."""
-    monkeypatch.setattr("experiments.tuning.tuner.save_report", lambda tuned: None)

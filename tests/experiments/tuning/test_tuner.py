@@ -50,6 +50,7 @@ def test_the_best_block_can_be_pasted_into_a_study(tuned):
     assert (method.name, method.params) == ("tabu", tuned.params)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_more_trials_extend_a_tuning_and_other_changes_are_refused(tuning, tuned, tmp_path):
     reworklab.tune(tuning | {"trials": 7}, tmp_path, jobs=1)
     with (tmp_path / "optuna.log").open("a") as torn:
@@ -60,6 +61,7 @@ def test_more_trials_extend_a_tuning_and_other_changes_are_refused(tuning, tuned
     assert journal(tmp_path) == journal(tuned.folder)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_killed_tuning_ends_as_an_undisturbed_one(tuning, tuned, tmp_path):
     (tmp_path / "tuning.json").write_text(json.dumps(tuning))
     out, log = tmp_path / "out", tmp_path / "out" / "optuna.log"
@@ -73,6 +75,7 @@ def test_a_killed_tuning_ends_as_an_undisturbed_one(tuning, tuned, tmp_path):
     assert_same_tuning(out, tuned.folder)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_defaults_outside_the_space_still_run_first_and_may_win(tuning, tmp_path):
     params = {"cooling": 1, "rounds": 1}
     hot = {"method": "annealing", "params": params, "space": {"heat": [1e6, 1e7]}, "trials": 3}

@@ -59,6 +59,7 @@ def test_the_callers_logging_is_left_as_it_was(cluster, request):
     assert logging.root.manager.disable == logging.INFO
 
 
+@pytest.mark.slow
 def test_a_tuning_on_a_cluster_is_the_local_one(tmp_path, cluster):
     write_own_code(tmp_path)
     config = {"problem": f"{tmp_path}/own.py:Drawn", "method": f"{tmp_path}/own.py:stride"}

@@ -76,6 +76,7 @@ def test_a_faulty_run_is_failed_with_its_cause_while_the_rest_go_on(tmp_path, fa
     assert failed["message"].str.contains(cause).all()
 
 
+@pytest.mark.slow
 def test_a_run_that_hangs_in_native_code_is_ended(tmp_path, monkeypatch):
     monkeypatch.setattr("experiments.workers.process.ATTEMPTS", 1)
     method = {"name": "own.py:faulty", "params": {"fault": "blocks"}}

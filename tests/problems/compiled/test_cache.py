@@ -75,6 +75,7 @@ print(reworklab.solve(few(5, ()), "annealing", max_evaluations=300).objective)
 """
 
 
+@pytest.mark.slow
 def test_kept_kernels_with_a_tuple_state_and_no_module_load_in_another_process(tmp_path):
     first, second = (python("-c", NAMELESS, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
     assert (first.stdout, second.stdout, second.stderr) == ("0.0\n", "0.0\n", "")
