@@ -26,6 +26,8 @@ class Options:
     jobs: int | None = None
     branch_and_bound: float | None = None
     """Seconds an instance for the paint-shop paper's branch and bound; None leaves it out."""
+    paper_pipeline: bool = False
+    """Add the paint-shop tables with the paper's own GT-EDD as the start of the searches."""
 
     def __post_init__(self) -> None:
         if self.design not in DESIGNS:

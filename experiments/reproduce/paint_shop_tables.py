@@ -18,6 +18,8 @@ FACTORS = ["products", "drying_time", "max_demand", "processing_spread", "mean_s
 COLUMNS = ["Method", "Paper total", "Our total", "Diff. %", "Paper /LB", "Our /LB", "Diff."]
 COLUMNS += ["Paper s", "Our s"]
 DIGITS = [0, 0, 0, 1, 3, 3, 3, 1, 1]
+PAIRED = {"Our total": " total", "Diff. %": " diff. %", "Our /LB": " /LB", "Ours": ""}
+"""The columns that the pipeline's tables show twice, with the endings of their headings there."""
 
 
 def by_instance(study: Study, folder: Path) -> pd.DataFrame:
@@ -71,6 +73,36 @@ def tabulate(instances: pd.DataFrame, paper: dict[str, Any]) -> list[Table]:
     )
     correlations = _correlations(instances, paper["table_3"])
     return [overall, correlations, by_drying, by_batch, _counts(instances, paper["counts"])]
+
+
+def pipeline_tables(instances: pd.DataFrame, folder: Path, paper: dict[str, Any]) -> list[Table]:
+    """The same tables for the runs of the paper's pipeline in `folder`, beside the default ones."""
+    runs = load_results(folder, ["instance", "method", "objective", "message"])
+    piped = instances.assign(
+        **dict(runs.pivot(index="instance", columns="method", values="objective")),
+        stuck=runs[runs["method"] == "gt-edd"].set_index("instance")["message"].notna(),
+    )
+    return list(map(_side_by_side, tabulate(piped, paper), tabulate(instances, paper)))
+
+
+def _side_by_side(pipeline: Table, default: Table) -> Table:
+    """Each column of our figures appears twice. Seconds and plain differences are left out."""
+    picked: list[tuple[str, Table, int]] = []
+    for at, heading in enumerate(default.columns):
+        if heading in PAIRED:
+            picked.append((f"Pipeline{PAIRED[heading]}", pipeline, at))
+            picked.append((f"Default{PAIRED[heading]}", default, at))
+        elif heading not in ("Diff.", "Paper s", "Our s"):
+            picked.append((heading, default, at))
+    return Table(
+        f"pipeline-{default.name}",
+        f"{default.title}, by the paper's pipeline",
+        [heading for heading, _, _ in picked],
+        [[table.rows[row][at] for _, table, at in picked] for row in range(len(default.rows))],
+        "Pipeline: the paper's GT-EDD, or FeaS where that is infeasible, then HC, then TS. "
+        "Default: our GT-EDD, and HC and TS from it.",
+        digits=[default.decimals()[at] for _, _, at in picked],
+    )
 
 
 def _totals(instances: pd.DataFrame, paper: dict[str, list[float]]) -> list[list[Cell]]:

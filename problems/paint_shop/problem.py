@@ -84,6 +84,29 @@ def feas(problem: "PaintShop", params: Params, budget: Budget[Array], rng: Rando
     _construct(problem, NEW_ITEMS_FIRST, budget, rng)
 
 
+class PipelineParams(Params):
+    until: Literal["gt-edd", "hill-climbing", "tabu"] = "tabu"
+    """The last stage to run."""
+
+
+def paper_pipeline(
+    problem: "PaintShop", params: PipelineParams, budget: Budget[Array], rng: Random
+) -> None:
+    """The paper's GT-EDD, or FeaS where that is infeasible, then hill climbing and tabu search."""
+    gt_edd(problem, GtEddParams(rule="paper"), budget, rng)
+    if budget.best is None:
+        budget.message = "the paper's GT-EDD gives no plan, so the start is FeaS"
+        if built := problem._fallback(NEW_ITEMS_FIRST):
+            budget.record(*built)
+        else:
+            budget.message = "neither the paper's GT-EDD nor FeaS gives a plan; use auto"
+            return
+    if params.until != "gt-edd":
+        budget.run("hill-climbing")
+    if params.until == "tabu":
+        budget.run("tabu")
+
+
 def _construct(problem: "PaintShop", style: int, budget: Budget[Array], rng: Random) -> None:
     built = problem.construction(style)
     if built.cost < inf:
@@ -105,6 +128,7 @@ class PaintShop(Explorable):
     methods: ClassVar = {
         "feas": Method(feas),
         "gt-edd": Method(gt_edd, GtEddParams),
+        "paper-pipeline": Method(paper_pipeline, PipelineParams),
         "branch-and-bound": Method(exact.branch_and_bound, after="tabu"),
         "exact": Method(exact.exact, exact.ExactParams),
         "guided": Method(guided, GuidedParams),

@@ -23,6 +23,12 @@ def reproduce(
         float | None,
         typer.Option(metavar="S", help="Paint shop: add branch and bound, for S s an instance."),
     ] = None,
+    paper_pipeline: Annotated[
+        bool,
+        typer.Option(
+            "--paper-pipeline", help="Paint shop: add Tables 2 to 5 from the paper's own GT-EDD."
+        ),
+    ] = False,
 ) -> None:
     """Rerun a paper's experiments, and compare with its figures."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would take a core.
@@ -30,7 +36,7 @@ def reproduce(
 
     screen = console()
     for reproduction in papers.reproduce(
-        model, out, papers.Options(design, jobs, branch_and_bound)
+        model, out, papers.Options(design, jobs, branch_and_bound, paper_pipeline)
     ):
         screen.print(reproduction.title, style="bold")
         for note in reproduction.notes:

@@ -6,8 +6,9 @@ import reworklab
 from experiments.files.documents import read_document
 from experiments.reproduce import Options, paint_shop_examples, paint_shop_optima
 from experiments.reproduce.common import finish, published
+from experiments.reproduce.paint_shop import pipeline_study
 from experiments.reproduce.paint_shop_feasibility import feasibility
-from experiments.reproduce.paint_shop_tables import by_instance, tabulate
+from experiments.reproduce.paint_shop_tables import by_instance, pipeline_tables, tabulate
 from experiments.studies.config import CONFIGS, load_study
 
 
@@ -23,17 +24,36 @@ def test_the_published_parts_add_up_to_the_published_whole():
         assert list(map(sum, parts)) == paper["table_2"]["totals"]
 
 
-def test_the_tables_total_the_stored_runs(tmp_path):
+@pytest.fixture(scope="module")
+def small_study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("paint-shop")
     config = read_document(CONFIGS / "paint-shop" / "calibrated.toml")
     config["design"] |= {"replicates": 1, "products": [3, 5], "pattern": "random"}
     config["design"] |= {"max_demand": [4, 8], "processing_spread": [0, 1], "mean_setup": [2, 3]}
-    finish(study := load_study(config), tmp_path, jobs=1)
-    instances = by_instance(study, tmp_path)
+    finish(study := load_study(config), folder, jobs=1)
+    return config, folder, by_instance(study, folder)
+
+
+def test_the_tables_total_the_stored_runs(small_study):
+    _, folder, instances = small_study
     overall, _, by_drying, by_batch, _ = tabulate(instances, published("paint-shop"))
-    total = reworklab.load_results(tmp_path).query("method == 'tabu'")["objective"].sum()
+    total = reworklab.load_results(folder).query("method == 'tabu'")["objective"].sum()
     assert overall.rows[3][:3] == ["TS", 8_222_843, total]
     assert instances.loc[instances["drying_time"] == 0, "feasible"].all()
     assert instances.loc[instances["max_batch"] == float("inf"), "feasible"].nunique() == 2
+    for table in (by_drying, by_batch):
+        assert sum(row[3] for row in table.rows if row[1] == "TS") == total
+
+
+def test_the_pipelines_tables_show_its_runs_beside_the_default_ones(small_study, tmp_path):
+    (config, _, instances), paper = small_study, published("paint-shop")
+    finish(load_study(pipeline_study("calibrated") | {"design": config["design"]}), tmp_path, 1)
+    overall, _, by_drying, by_batch, counts = pipeline_tables(instances, tmp_path, paper)
+    total = reworklab.load_results(tmp_path).query("method == 'tabu'")["objective"].sum()
+    assert overall.columns[:4] == ["Method", "Paper total", "Pipeline total", "Default total"]
+    assert overall.rows[3][:4] == ["TS", 8_222_843, total, instances["tabu"].sum()]
+    assert total != instances["tabu"].sum()
+    assert counts.rows[1][2] == instances["feasible"].sum() < len(instances)
     for table in (by_drying, by_batch):
         assert sum(row[3] for row in table.rows if row[1] == "TS") == total
 

@@ -45,6 +45,29 @@ def test_the_rule_waits_where_the_line_may():
     assert words(by_the_paper({"demand": 1, "defects": [1]}, idle="anytime")) == ["a:WR", "b:W"]
 
 
+@pytest.mark.parametrize(("drying_time", "rule"), [(0, "paper"), (9, None)])
+def test_the_pipeline_starts_from_the_papers_rule_or_else_from_feas(drying_time, rule):
+    product = {"demand": 5, "processing_time": 1, "setup_time": 1, "max_batch": 3, "defects": [3]}
+    shop = {"problem": "paint-shop", "drying_time": drying_time, "buffer_capacity": 9}
+    shop["products"] = [{"name": name, **product} for name in "ab"]
+    start, climbed, last = (
+        reworklab.solve(shop, "paper-pipeline", until=stage)
+        for stage in ("gt-edd", "hill-climbing", "tabu")
+    )
+    built = reworklab.solve(shop, "gt-edd", rule=rule) if rule else reworklab.solve(shop, "feas")
+    assert start.objective == built.objective > climbed.objective >= last.objective
+    assert ("the start is FeaS" in (last.message or "")) == (rule is None)
+
+
+def test_the_pipeline_says_so_where_feas_is_stuck_too():
+    product = {"name": "a", "demand": 4, "processing_time": 1, "setup_time": 1}
+    shop = {"problem": "paint-shop", "drying_time": 0, "buffer_capacity": 1}
+    shop["products"] = [product | {"min_batch": 2, "max_batch": 3}]
+    result = reworklab.solve(shop, "paper-pipeline")
+    assert (result.status, result.solution) == ("unknown", None)
+    assert result.message.startswith("neither")
+
+
 @given(shops())
 def test_the_run_returns_the_rules_own_letters(problem):
     try:
