@@ -8,10 +8,11 @@ from typing import Any
 from experiments.outputs.table import Cell, Table
 from experiments.reproduce.common import Options, Reproduction, plan_chart, published
 from experiments.solve import Limits, Result, configure, solve
+from problems.interface import Budget
 from problems.maintenance.instance import Instance
 from problems.maintenance.problem import Maintenance
 from problems.maintenance.schedule import failure_time
-from problems.maintenance.sism import printed_batch_limit
+from problems.maintenance.sism import best_by_runs, printed_batch_limit
 
 TITLE = "Batches and maintenance: Zahedi (2019)"
 COMPARISON = ["Published", "Ours", "Diff.", "Agree?"]
@@ -37,6 +38,7 @@ def reproduce(folder: Path, options: Options) -> Reproduction:
         _table_1(sism, paper["table_1"]),
         _failure_times(problem.instance, paper["failure_times"]),
         _totals(sism, paper["totals"]),
+        _rounding(problem, paper["totals"]),
         _costs(problem, plans),
         _sizes(plans),
         _exercises(example, paper["exercises"]),
@@ -126,6 +128,26 @@ def _totals(sism: Result, printed: list[float]) -> Table:
         _compare("R = {}", printed, sism.details["cost_by_runs"]),
         "Our SISM drops a run that comes out empty, and does not pay for it.",
         digits=2,
+    )
+
+
+def _rounding(problem: Maintenance, printed: list[float]) -> Table:
+    """SISM's totals once more, with the defective parts rounded before their rework is costed."""
+    plans = best_by_runs(problem.machine, Budget(problem.cost))
+    rows: list[list[Cell]] = []
+    for runs, (plan, figure) in enumerate(zip(plans, printed, strict=True), 1):
+        defective = problem.evaluate(problem.to_data(plan.solution)).details["defective_parts"]
+        rounded = round(defective, 2)
+        total = plan.cost + problem.instance.rework_cost * (rounded - defective)
+        rows.append([f"R = {runs}", defective, rounded, plan.cost, total, figure, total - figure])
+    return Table(
+        "rounding",
+        "The same totals, with the defective parts rounded to two decimals",
+        ["Runs", "Defective parts", "Rounded", "Our total", "With rounding", "Published", "Diff."],
+        rows,
+        "The chapter does not say that it rounds; we infer it. To one decimal, this gives its "
+        "totals for one run and for two. It does not explain the total for three.",
+        digits=[0, 4, 2, 2, 2, 2, 2],
     )
 
 

@@ -23,6 +23,13 @@ def test_totals_that_differ_are_shown_to_differ(rows):
     assert [row[-1] for row in rows["totals"]] == ["no"] * 3
 
 
+def test_rounded_defective_parts_explain_the_first_two_totals(rows):
+    _, _, parts, _, totals, printed, _ = zip(*rows["rounding"], strict=True)
+    assert parts == (50.74, 46.73, 46.73)
+    assert totals == pytest.approx([201_313.00, 201_124.77, 201_124.77], abs=0.005)
+    assert [round(a, 1) == b for a, b in zip(totals, printed, strict=True)] == [True, True, False]
+
+
 def test_our_plans_beat_table_1_under_the_same_evaluator(rows):
     assert rows["better-plan"][-1][1:] == pytest.approx([201_124.52, 198_249.68, 198_290], abs=0.01)
 
