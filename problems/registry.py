@@ -9,7 +9,7 @@ MODELS = "paint-shop", "deterioration", "maintenance", "common-cycle", "basic-pe
 CLASSES = {name.title().replace("-", ""): name for name in MODELS}
 """The models' names, by those of their classes."""
 
-OUTLOOK = frozenset({"rates", "draws", "done", "front"})
+OUTLOOK = frozenset({"rates", "draws", "done", "now", "front"})
 """The fields by which a paint-shop instance becomes another kind of problem."""
 
 

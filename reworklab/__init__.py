@@ -24,6 +24,7 @@ from reworklab.api import (
     report,
     run_study,
     save_timeline,
+    save_workbook,
     solve,
     tune,
 )
@@ -74,6 +75,7 @@ __all__ = [
     "run_study",
     "sample",
     "save_timeline",
+    "save_workbook",
     "search",
     "searches",
     "simulate",

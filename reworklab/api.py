@@ -1,5 +1,6 @@
 """The functions of the public API. Each imports its heavy dependencies when it is called."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,8 +13,9 @@ from experiments.attended.task import AnyMethod, Task, code_of
 from experiments.files.documents import Document, PathLike
 from experiments.inputs.load import load
 from experiments.inputs.plugins import Reference
+from experiments.inputs.start import is_paint_shop, read_solution
 from experiments.outputs.plans.judged import judge, view_of
-from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
+from experiments.outputs.plans.saving import PLOT, TIMELINE, WORKBOOK, Output, sources
 from experiments.solve import Limits, Result, find_method
 from problems.interface import Evaluation, Problem, validate
 from problems.interface.fields import Count
@@ -90,8 +92,14 @@ def solve_with(
 
 
 def evaluate(problem: Problem[Any] | Document, solution: Any) -> Evaluation:
-    """Judge a solution that is given as data, such as `result.solution`."""
-    return _as_problem(problem).evaluate(solution)
+    """Judge a solution that is given as data, such as `result.solution`.
+
+    A paint shop's may also be the path of a file, such as its workbook.
+    """
+    problem = _as_problem(problem)
+    if is_paint_shop(problem) and isinstance(solution, str | os.PathLike):
+        solution = read_solution(Path(solution), problem)
+    return problem.evaluate(solution)
 
 
 def plot(problem: Problem[Any] | Document, solution: Any, path: PathLike) -> Path:
@@ -102,6 +110,14 @@ def plot(problem: Problem[Any] | Document, solution: Any, path: PathLike) -> Pat
 def save_timeline(problem: Problem[Any] | Document, solution: Any, path: PathLike) -> Path:
     """Write a feasible solution's timeline as .csv or .xlsx; return the path."""
     return _save(TIMELINE, problem, solution, Path(path))
+
+
+def save_workbook(problem: Problem[Any] | Document, solution: Any, path: PathLike) -> Path:
+    """Write a paint shop's batches for the line as .xlsx or .csv; return the path.
+
+    `evaluate` reads the file as a plan, and the field `done` reads what is marked in it.
+    """
+    return _save(WORKBOOK, problem, solution, Path(path))
 
 
 def run_study(

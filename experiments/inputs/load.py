@@ -1,10 +1,12 @@
 """From an instance file, or its content, to a problem."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from experiments.files.documents import Document, read_document
 from experiments.files.lengths import holds_more
@@ -18,8 +20,14 @@ from experiments.sheets.signs import is_table, speaks_of_tables
 from experiments.user_code.definitions import Defined
 from problems.interface import InputError, Problem
 from problems.interface.errors import muted
+from problems.paint_shop.orders import Order
+from problems.published.model import Model
 from problems.published.products import MAX_PRODUCTS
 from problems.registry import MODELS, OUTLOOK
+
+BATCH_FIELDS = "product", "operations", "defective", "actual_start", "actual_end", "done"
+
+_orders: WeakKeyDictionary[Problem[Any], Sequence[Order]] = WeakKeyDictionary()
 
 
 def load(
@@ -40,7 +48,16 @@ def load(
         if recipes := read_benchmark(path, stated, overrides or {}):
             return recipes[benchmarks.picked(list(recipes), pick, path)].build(name)
         require_no_pick(path, pick)
-    return read_instance(source, stated, overrides or {}).build(name)
+    recipe, orders = _read_with_orders(source, stated, overrides or {})
+    built = recipe.build(name)
+    if orders:
+        _orders[built] = orders
+    return built
+
+
+def orders_of(problem: Problem[Any]) -> Sequence[Order]:
+    """The rows of the order list with which a paint shop was loaded."""
+    return _orders.get(problem, ()) if isinstance(problem, Model) else ()
 
 
 def read_benchmark(
@@ -99,6 +116,12 @@ def read_instance(
     source: Document, stated: Reference | None, overrides: Mapping[str, Any]
 ) -> Recipe:
     """An instance's recipe, with the content of the tables that it names."""
+    return _read_with_orders(source, stated, overrides)[0]
+
+
+def _read_with_orders(
+    source: Document, stated: Reference | None, overrides: Mapping[str, Any]
+) -> tuple[Recipe, Sequence[Order]]:
     name = _name_of(source)
     if isinstance(source, Mapping):
         base, table, written = Path(), None, source
@@ -110,26 +133,29 @@ def read_instance(
         written = read_document(path, overrides.get("encoding"), screen)
     data = {**written, **overrides}
     tables = None
+    headings = take_batch_headings(data) if isinstance(data.get("done"), str | os.PathLike) else {}
 
     def folder(field: str) -> Path:
         return Path() if field in overrides else base
 
     if table or speaks_of_tables(data):
-        from experiments.sheets.instances import Tables
+        from experiments.inputs.orders import TablesWithOrders
 
-        tables = Tables(data, name, table, folder)
+        tables = TablesWithOrders(data, name, table, folder)
         if "problem" not in data and stated is None:
             data |= tables.marker()
     problem = problem_of(data, stated, base, name)
     model = model_of(problem, name)
+    orders = tables.order_rows if tables else ()
     if model == "paint-shop" and not OUTLOOK.isdisjoint(data):
         from experiments.inputs.outlook import with_outlook
 
         outlook = {field: data.pop(field) for field in sorted(OUTLOOK.intersection(data))}
         fields = tables.resolve(model) if tables else data
-        return Recipe(problem, with_outlook(fields, outlook, folder, name))
+        fields = with_outlook(fields, outlook, folder, headings, name)
+        return Recipe(problem, fields), orders
     if model:
-        return Recipe(problem, tables.resolve(model) if tables else data)
+        return Recipe(problem, tables.resolve(model) if tables else data), orders
     if table:
         advice = f"give {problem.attribute} a classmethod read(cls, path)"
         raise InputError(
@@ -137,7 +163,15 @@ def read_instance(
         )
     schema = family(problem, name).factor_schema
     files = {**find(written, base, schema), **find(overrides, Path(), schema)}
-    return Recipe(problem, data, files)
+    return Recipe(problem, data, files), ()
+
+
+def take_batch_headings(fields: dict[str, Any]) -> dict[str, str]:
+    """Take the headings for a table of batches out of `columns`, which keeps the instance's."""
+    if not isinstance(columns := fields.get("columns"), Mapping):
+        return {}
+    fields["columns"] = {name: text for name, text in columns.items() if name not in BATCH_FIELDS}
+    return {name: str(text) for name, text in columns.items() if name in BATCH_FIELDS}
 
 
 def _name_of(source: Document) -> str:

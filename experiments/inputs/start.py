@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
 from math import inf, isnan
@@ -12,11 +12,13 @@ from reprlib import repr as brief
 from typing import Any, NamedTuple
 
 from experiments.files.documents import read_data
+from experiments.sheets.signs import is_table
 from experiments.user_code.blame import explain
 from problems.interface import Budget, Evaluation, InputError, Problem, Scored
 from problems.interface.evaluation import plain
 from problems.interface.problem import overrides
 from problems.interface.rounding import agree
+from problems.paint_shop.instance import Plan
 from problems.published.model import Model
 
 WALKS, STEPS = 8, 8
@@ -50,8 +52,21 @@ class Start(NamedTuple):
             budget.best = Scored(self.solution, self.cost) if self.cost < inf else None
 
 
-def read_solution(path: Path) -> Any:
-    """From a file with a solution or the output of `solve --json`, of which a front goes first."""
+def read_solution(
+    path: Path, problem: Problem[Any] | None = None, headings: Mapping[str, str] | None = None
+) -> Any:
+    """From a file with a solution or the output of `solve --json`, of which a front goes first.
+
+    A paint shop's plan may also be a table of batches, with `headings` of its own.
+    """
+    if is_table(path):
+        from experiments.inputs.batch_tables import read_plan
+
+        if problem and not is_paint_shop(problem):
+            advice = "give the output of solve --json"
+            raise InputError(f"{path}: a table can hold only a paint shop's plan; {advice}")
+        products = problem.instance.products if isinstance(problem, Model) else ()
+        return read_plan(path, [product.name for product in products], headings or {})
     document = read_data(path)
     solution = document
     if isinstance(document, dict):
@@ -60,6 +75,10 @@ def read_solution(path: Path) -> Any:
     if solution is None:
         raise InputError(f"{path}: holds a result without a solution")
     return solution
+
+
+def is_paint_shop(problem: Problem[Any]) -> bool:
+    return isinstance(problem, Model) and problem.solution_schema is Plan
 
 
 def read_start(problem: Problem[Any], data: Any) -> Start:

@@ -14,6 +14,8 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]
 SHEET_ROWS = 1_048_575
 CELL_CHARACTERS = 32_767
 EXACT_INTEGERS = 10**15
+WIDEST = 50
+"""The characters of a column, beyond which its text is wrapped."""
 TOO_LONG = "(too long for a cell; CSV holds it)"
 
 
@@ -35,6 +37,33 @@ def to_xlsx(title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -
         sheet.freeze_panes = "A2"
         for row in (columns, *page):
             sheet.append([xlsx_cell(sheet, value) for value in row])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def to_form(
+    title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]], text_columns: Sequence[str]
+) -> bytes:
+    """A sheet to print or to fill in. What is typed into `text_columns` never turns into a date."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Border, Font, Side
+
+    book, rule = Workbook(), Side("thin", "BBBBBB")
+    sheet: Any = book.active
+    sheet.title, sheet.freeze_panes, sheet.print_title_rows = title, "A2", "1:1"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    for row in (columns, *rows):
+        sheet.append([xlsx_cell(sheet, value) for value in row])
+    border, wrapped = Border(rule, rule, rule, rule), Alignment("left", "top", wrap_text=True)
+    for heading, cells in zip(columns, sheet.columns, strict=True):
+        longest = max(len(str(cell.value or "")) for cell in cells)
+        sheet.column_dimensions[cells[0].column_letter].width = min(max(longest + 3, 10), WIDEST)
+        cells[0].font = Font(bold=True)
+        for cell in cells:
+            cell.border, cell.alignment = border, wrapped
+            cell.number_format = "@" if heading in text_columns else "General"
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()

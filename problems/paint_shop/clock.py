@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime, time, timedelta
+from math import ceil
 from typing import Literal, NamedTuple
 
 TimeUnit = Literal["s", "min", "h"]
@@ -9,6 +10,8 @@ TimeUnit = Literal["s", "min", "h"]
 SECONDS = {"s": 1, "min": 60, "h": 3600}
 DAY = timedelta(days=1)
 EXAMPLES = '"06:00" or "2026-03-02 06:00"'
+MOST_TICKS = 10
+TICK_SECONDS = 1, 5, 15, *(60 * each for each in (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720))
 _ANY_DAY = datetime(2000, 1, 1)
 _MOMENT = re.compile(
     r"(?P<date>\d{4}-\d\d-\d\d)?[ T]*"
@@ -86,6 +89,19 @@ class Clock:
             return elapsed / self._tick
         own, day_length = elapsed / self._tick, DAY / self._tick
         return (elapsed - DAY * ((own - earliest) // day_length)) / self._tick
+
+    def time_near(self, value: object, previous: float) -> float:
+        """Of an entry in a log. A time a little before the `previous` one is not the next day's."""
+        hour = timedelta(hours=1) / self._tick
+        return self.time_of(value, max(previous - 12 * hour, -3 * hour))
+
+    def ticks(self, first: float, last: float) -> list[float]:
+        """Round clock times between two of the line's times, for the axis of a chart."""
+        unit, offset = self._tick.total_seconds(), (self._origin - self._midnight).seconds
+        least = (last - first) * unit / MOST_TICKS
+        step = next((each for each in TICK_SECONDS if each >= least), 86_400 * ceil(least / 86_400))
+        numbers = range(ceil((first * unit + offset) / step), int(last * unit + offset) // step + 1)
+        return [(number * step - offset) / unit for number in numbers]
 
     def show(self, elapsed: float, with_date: bool = False) -> float | str:
         """As a clock time to the second, which `time_of` reads back; without a start, as it is."""

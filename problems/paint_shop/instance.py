@@ -124,14 +124,15 @@ class Precision(NamedTuple):
     """A generous estimate of the makespan."""
 
 
-def precision(instance: Instance) -> Precision:
-    terms, horizon, fractions = 0, 0.0, instance.drying_time % 1
+def precision(instance: Instance, logged: float | None = None) -> Precision:
+    """`logged` is the latest time in a log of the day. No sum with such times counts as exact."""
+    terms, horizon, fractions = 0, logged or 0.0, instance.drying_time % 1
     for product in instance.products:
         steps = 4 * product.demand + len(product.defects)
         terms += steps
         horizon += steps * (product.setup_time + product.processing_time + instance.drying_time)
         fractions += product.setup_time % 1 + product.processing_time % 1
-    exact = not fractions and horizon * EPSILON < 2
+    exact = logged is None and not fractions and horizon * EPSILON < 2
     return Precision(0.0 if exact else SUM_ERROR + terms * EPSILON, horizon)
 
 

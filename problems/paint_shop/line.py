@@ -59,7 +59,6 @@ def new_state(shop: Shop) -> State:
 @inner_kernel
 def reset(shop: Shop, state: State) -> None:
     line = state.line[0]
-    line.time = 0.0
     line.lateness, line.previous, line.held = -inf, line_start(shop), NOBODY
     line.buffered = line.left = line.operations = line.crowded = 0
     for product in range(len(shop.products)):
@@ -71,6 +70,7 @@ def reset(shop: Shop, state: State) -> None:
     line.new = line.unentered = line.left
     if len(shop.past):
         _repeat_past(shop, state)
+    line.time = shop.now
 
 
 @inner_kernel
@@ -79,8 +79,10 @@ def _repeat_past(shop: Shop, state: State) -> None:
     line = state.line[0]
     for index in range(len(shop.past)):
         deed = shop.past[index]
-        line.time += deed.begins * shop.products[deed.product].setup_time
-        operate(shop, state, deed.product, deed.rework, deed.defective > 0)
+        line.time = deed.start
+        _take(shop, state, deed.product, deed.rework > 0, False)
+        line.time = deed.end
+        _inspect(shop, state, deed.product, deed.defective > 0)
     for product in range(len(shop.products)):
         stock = state.stock[product]
         stock.operations, stock.quota = shop.products[product].demand - stock.new, UNBOUNDED
@@ -131,10 +133,10 @@ def _store(shop: Shop, state: State, product: int) -> None:
 
 
 @inner_kernel
-def _take_buffered(shop: Shop, state: State, product: int) -> None:
+def _take_buffered(shop: Shop, state: State, product: int, waits: bool) -> None:
     line, stock = state.line[0], state.stock[product]
     dry = next_dry_time(shop, state, product)
-    if dry > line.time * shop.dry_factor:
+    if waits and dry > line.time * shop.dry_factor:
         line.time = dry
     stock.oldest = stock.oldest + 1 if stock.oldest + 1 < shop.products[product].demand else 0
     stock.buffered -= 1
@@ -165,14 +167,27 @@ def _deliver(shop: Shop, state: State, product: int, goods: int) -> None:
 @inner_kernel
 def operate(shop: Shop, state: State, product: int, rework: bool, defective: bool) -> None:
     """Do one operation, which the caller has found to be allowed."""
+    _take(shop, state, product, rework, True)
+    _spend(shop, state, product, 1)
+    _inspect(shop, state, product, defective)
+
+
+@inner_kernel
+def _take(shop: Shop, state: State, product: int, rework: bool, waits: bool) -> None:
+    """An operation's item leaves the buffer or the stock of new ones."""
     line, stock = state.line[0], state.stock[product]
     if rework:
-        _take_buffered(shop, state, product)
+        _take_buffered(shop, state, product, waits)
         stock.quota -= 1
     else:
         stock.new -= 1
         line.new -= 1
-    _spend(shop, state, product, 1)
+
+
+@inner_kernel
+def _inspect(shop: Shop, state: State, product: int, defective: bool) -> None:
+    """An operation's item is delivered, or enters the buffer, or blocks the line."""
+    line = state.line[0]
     if not defective:
         _deliver(shop, state, product, 1)
         return

@@ -3,11 +3,19 @@
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from pydantic import field_validator, model_validator
 
 from problems.interface import Name, Record
+
+
+class Order(NamedTuple):
+    """A row of the order list."""
+
+    label: str
+    product: str
+    quantity: int
 
 
 class Orders(Record):

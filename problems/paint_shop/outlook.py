@@ -18,6 +18,8 @@ class Outlook(Record):
     draws: Annotated[Count, Field(le=100_000)] | None = None
     """Days of drawn defects on which plans are compared, if the search is not to choose that."""
     done: Any = None
+    now: Any = None
+    """The time until which the line has stood still since its last operation."""
     front: bool = False
     """Weigh the lateness against the changes of colour."""
 
@@ -31,12 +33,15 @@ def build(fields: Mapping[str, Any], source: str) -> Problem[Any]:
     own = {name: fields[name] for name in fields.keys() & Outlook.model_fields}
     outlook = validate(Outlook, own, source)
     instance = validate(Instance, {k: v for k, v in fields.items() if k not in own}, source)
-    past = Past.checked(instance, outlook.done or {"batches": ()}, f"{source}: done", {})
+    done = outlook.done or {"batches": ()}
+    past = Past.checked(
+        instance, done, f"{source}: done" if outlook.done else source, {}, outlook.now
+    )
     if outlook.rates and outlook.front:
         raise InputError(
             f"{source}: front: has no meaning with rates, under which the cost is noisy"
         )
     if outlook.rates:
         return UnderChance(past, outlook.rates.of(instance, f"{source}: rates"), outlook.draws)
-    shop = Replanning(past) if past.last else PaintShop(instance)
+    shop = Replanning(past) if past.has_begun else PaintShop(instance)
     return LatenessAndChanges(shop) if outlook.front else shop

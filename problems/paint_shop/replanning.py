@@ -18,7 +18,7 @@ from problems.paint_shop.instance import Batch, Plan
 from problems.paint_shop.paper.constructions import construct
 from problems.paint_shop.past import Past
 from problems.paint_shop.problem import GtEddParams, PaintShop, gt_edd
-from problems.paint_shop.shop import BATCH, DEED, END, Shop
+from problems.paint_shop.shop import BATCH, DEED, END, Shop, pack
 from problems.paint_shop.view import PlanView
 from problems.published.compiled_model import CompiledModel
 
@@ -62,8 +62,8 @@ class Replanning(PaintShop):
 
     def __init__(self, past: Past) -> None:
         super().__init__(past.instance)
-        self.past, self._audit = past, None
-        self.shop = _resumed(self.shop, past)
+        self.past, self._audit, self._clock = past, None, past.precision
+        self.shop = _resumed(pack(past.instance, past.precision), past)
         self.data = self.shop, self.state
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -86,17 +86,16 @@ class Replanning(PaintShop):
 
     def from_data(self, data: Any) -> Array:
         (more, later), last = self.past.rest_of(Plan.model_validate(data)), self.past.last
-        assert last
-        if not self.shop.opened:
-            return self._decoded(later, last.product)
+        if not (last and self.shop.opened):
+            return self._decoded(later, last.product if last else None)
         going_on = Batch(product=last.product, operations=more)
         return self._decoded([going_on, *later], None, self.past.defects_ahead())
 
     def construction(self, style: int) -> Scored[Array]:
         """The better of the rule's order, and of that with the last batch's product first."""
         if style not in self._constructions:
-            by_date, product = self.shop.by_due_date, self.shop.past[-1]["product"]
-            orders = by_date, by_date[np.argsort(by_date != product, stable=True)]
+            by_date, last = self.shop.by_due_date, self.shop.past["product"][-1:]
+            orders = by_date, by_date[np.argsort(~np.isin(by_date, last), stable=True)]
             built = [construct(self.shop, self.state, each, self.limits, style) for each in orders]
             scored = (Scored(each, self.cost(each)) for each in built)
             self._constructions[style] = min(scored, key=lambda each: each.cost)
@@ -124,7 +123,7 @@ class Replanning(PaintShop):
         """A solution of the new day: as it is, and after an end of the last batch."""
         own = solution.copy()
         own["product"] = np.flatnonzero(self.shop.products["planned"])[solution["product"]]
-        ended = np.array([(self.shop.past[-1]["product"], 0, 0, 0)], BATCH)
+        ended = np.array([(last, 0, 0, 0) for last in self.shop.past["product"][-1:]], BATCH)
         return [own, np.concatenate([ended, own])]
 
     def destroy(self, solution: Array, count: int, rng: Random) -> Array:
@@ -161,13 +160,14 @@ class Replanning(PaintShop):
 
 def _resumed(shop: Shop, past: Past) -> Shop:
     """Its row for the line's start holds the patterns after the past."""
+    if not past.last:
+        return shop._replace(now=past.now)
     places = {product.name: place for place, product in enumerate(past.instance.products)}
     deeds = [
-        (places[batch.product], at == 1, letter == "R", at in batch.defective)
-        for batch in past.batches
+        (*periods[at], places[batch.product], letter == "R", at in batch.defective)
+        for batch, periods in zip(past.batches, past.periods, strict=True)
         for at, letter in enumerate(batch.operations, 1)
     ]
-    assert past.last
     line, last, size = past.line(), places[past.last.product], len(past.last.operations)
     products, patterns = shop.products.copy(), shop.patterns.copy()
     products["planned"] = list(map(line.left, places))
@@ -181,4 +181,5 @@ def _resumed(shop: Shop, past: Past) -> Shop:
         patterns=patterns,
         past=np.array(deeds, DEED),
         opened=opened,
+        now=past.now,
     )

@@ -1,15 +1,19 @@
 """The plain evaluation of a paint-shop plan. It shares no code with the kernels."""
 
 from collections import deque
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from math import inf
+from typing import Self
 
 from problems.interface import Evaluation, Span, unknown
 from problems.interface.evaluation import Activity, BrokenRuleError
-from problems.paint_shop.instance import Instance, Product, precision
+from problems.paint_shop.instance import Instance, Precision, Product, precision
 
 Batches = Iterable[tuple[str, str]]
 """Each as its product and its letters."""
+Period = tuple[float, float]
+"""A start and an end."""
 
 
 def evaluate(instance: Instance, batches: Batches, timeline: bool) -> Evaluation:
@@ -22,7 +26,7 @@ def evaluate(instance: Instance, batches: Batches, timeline: bool) -> Evaluation
 class Line:
     """The painting line and its buffer."""
 
-    def __init__(self, instance: Instance, timeline: bool) -> None:
+    def __init__(self, instance: Instance, timeline: bool, clock: Precision | None = None) -> None:
         self.instance = instance
         self.products = {product.name: product for product in instance.products}
         self.new = {product.name: product.demand for product in instance.products}
@@ -34,10 +38,12 @@ class Line:
         self.previous: str | None = None
         self.batches = 0
         self.time = 0.0
-        self.dry_factor = 1 + precision(instance).share
+        self.dry_factor = 1 + (clock or precision(instance)).share
         """An item counts as dry this much early, as sums of fractional times are inexact."""
+        self.may_wait = instance.idle == "anytime"
+        """Whether it may wait for a wet item while new items are left."""
         self.completion: dict[str, float] = {}
-        self.spent = dict.fromkeys(("setup", "work", "rework", "wait"), 0.0)
+        self.spent: dict[str, float] = dict.fromkeys(("setup", "work", "rework", "wait"), 0.0)
         self.recording = timeline
         self.timeline: list[Span] = []
         self.level = [(0.0, 0.0)]
@@ -60,7 +66,10 @@ class Line:
     def set_up(self, product: Product) -> None:
         self.run(product.name, "", ())
 
-    def operate(self, product: Product, rework: bool, defective: bool) -> None:
+    def operate(
+        self, product: Product, rework: bool, defective: bool, end: float | None = None
+    ) -> float:
+        """Return when the operation began. It takes the product's time, unless it has an `end`."""
         name = product.name
         if rework:
             self._take_buffered(name)
@@ -68,13 +77,47 @@ class Line:
             raise self._broken(_no_work(product, self.held))
         else:
             self.new[name] -= 1
-        self._spend("rework" if rework else "work", product.processing_time, name, defective)
+        began, duration = self.time, product.processing_time if end is None else end - self.time
+        self._spend("rework" if rework else "work", duration, name, defective)
+        self.time = self.time if end is None else end
         if not defective:
             self.completion[name] = self.time
         elif self.buffered < self.instance.buffer_capacity:
             self._store(name)
         else:
             self.held = name
+        return began
+
+    def repeat(
+        self, name: str, letters: str, found: Collection[int], periods: Sequence[Period]
+    ) -> None:
+        """A batch that is done, with the periods of its setup and of its operations."""
+        self.batches, self.previous = self.batches + 1, name
+        self.stand_until(periods[0][0])
+        self._spend("setup", periods[0][1] - self.time, name)
+        self.time = periods[0][1]
+        for position, letter in enumerate(letters, 1):
+            start, end = periods[position]
+            if letter == "R":
+                if start <= self.buffer[name][0] * self.dry_factor:
+                    self._spend("wait", start - self.time, name)
+                    self.time = start
+                self.buffer[name][0] = 0.0  # It was reworked, so it was dry.
+            self.stand_until(start)
+            self.operate(self.products[name], letter == "R", position in found, end)
+
+    def stand_until(self, time: float) -> None:
+        """The line stands still, and the buffered items go on drying."""
+        if time > self.time * self.dry_factor:
+            self.spent["stoppage"] = self.spent.get("stoppage", 0.0) + time - self.time
+        self.time = time
+
+    def copy(self) -> Self:
+        """For trying a batch out, on a line that records no timeline."""
+        twin = copy(self)
+        twin.new, twin.completion, twin.spent = {**self.new}, {**self.completion}, {**self.spent}
+        twin.buffer = {name: items.copy() for name, items in self.buffer.items()}
+        return twin
 
     def run_empty(self, product: Product, places: int, completes: bool) -> None:
         """A batch that has run out of items still takes the time of its `min_batch`."""
@@ -87,7 +130,7 @@ class Line:
             defective = len(self.buffer[name]) + (self.held == name)
             if new or defective:
                 raise BrokenRuleError(
-                    f"the plan ends at time {self.time:.10g} with {new} new and "
+                    f"the plan ends at time {self._say(self.time)} with {new} new and "
                     f"{defective} defective items of {name!r} left"
                 )
         lateness = {name: self.completion[name] - p.due_date for name, p in self.products.items()}
@@ -112,9 +155,9 @@ class Line:
             raise self._broken(f"the buffer holds no {name!r} to rework")
         wet, dry = self.is_wet(name), self.buffer[name].popleft()
         if wet:
-            if self.instance.idle == "at-end" and any(self.new.values()):
+            if not self.may_wait and any(self.new.values()):
                 raise self._broken(
-                    f"the oldest buffered {name!r} is wet until {dry:.10g}, "
+                    f"the oldest buffered {name!r} is wet until {self._say(dry)}, "
                     "and the line may not wait while new items are left"
                 )
             self._spend("wait", dry - self.time, name)
@@ -140,7 +183,10 @@ class Line:
         self.buffered += change
 
     def _broken(self, rule: str) -> BrokenRuleError:
-        return BrokenRuleError(f"batch {self.batches}, time {self.time:.10g}: {rule}")
+        return BrokenRuleError(f"batch {self.batches}, time {self._say(self.time)}: {rule}")
+
+    def _say(self, time: float) -> str:
+        return self.instance.clock.say(time)
 
 
 def _misfit(product: Product, size: int) -> str:

@@ -39,7 +39,9 @@ PRODUCT = np.dtype(
     ]
 )
 
-DEED = np.dtype([("product", "i4"), ("begins", "?"), ("rework", "?"), ("defective", "i2")])
+DEED = np.dtype(
+    [("start", "f8"), ("end", "f8"), ("product", "i4"), ("rework", "i2"), ("defective", "i2")]
+)
 
 UNBOUNDED = 2**30
 END = 2**31 - 1
@@ -67,6 +69,8 @@ class Shop(NamedTuple):
     opened: int = 0
     """The operations of the past's last batch, if that may go on. Then it is the first batch of a
     solution that begins with its product."""
+    now: float = 0.0
+    """The time from which a solution runs."""
 
 
 def pack(instance: Instance, clock: Precision) -> Shop:

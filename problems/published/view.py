@@ -24,6 +24,13 @@ class CycleCost(NamedTuple):
     chosen: float
 
 
+class BatchSize(NamedTuple):
+    row: str
+    start: float
+    end: float
+    size: int
+
+
 @dataclass(frozen=True)
 class Landmarks:
     """What a chart shows besides the timeline and the levels."""
@@ -36,6 +43,13 @@ class Landmarks:
     cycle_cost: CycleCost | None = None
     past: float | None = None
     """The time up to which the plan has been carried out."""
+    batches: Sequence[BatchSize] = ()
+    latest: str | None = None
+    """The row of the product whose lateness is the largest."""
+    unit: str | None = None
+    """The unit of time."""
+    ticks: Callable[[float, float], list[float]] | None = None
+    """Round clock times between two times, if the plan has clock times."""
 
 
 class View(Generic[I]):
@@ -60,6 +74,10 @@ class View(Generic[I]):
     def listings(self, plan: Any, evaluation: Evaluation) -> list[Listing]:
         """The plan, and then further tables."""
         return []
+
+    def show_time(self, time: float, with_date: bool = False) -> float | str:
+        """As a clock time, if the plan has such."""
+        return time
 
     def facts(self, plan: Any) -> dict[str, Any]:
         """What the listings leave out of the plan."""

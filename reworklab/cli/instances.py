@@ -11,11 +11,11 @@ from typing import Annotated, Any, TextIO
 import typer
 
 from experiments.attended.interrupts import CtrlC
-from experiments.inputs.load import load
+from experiments.inputs.load import load, take_batch_headings
 from experiments.inputs.start import StartError, is_front, read_solution
 from experiments.outputs.plans.front import picked
 from experiments.outputs.plans.judged import Judged, evaluates, judge, view_of
-from experiments.outputs.plans.saving import PLOT, TIMELINE, Output, sources
+from experiments.outputs.plans.saving import PLOT, TIMELINE, WORKBOOK, Output, sources
 from experiments.store.writing import to_json
 from problems.interface import Evaluation, InputError, Problem
 from problems.interface.stepwise import Stepwise
@@ -27,6 +27,7 @@ from reworklab.cli.options import (
     Columns,
     DoneFile,
     InstanceFile,
+    Now,
     Overrides,
     ProblemName,
     RatesFile,
@@ -42,6 +43,10 @@ PlotFile = Annotated[
 ]
 TimelineFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Save every step of the plan: .csv or .xlsx.")
+]
+WorkbookFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Paint shop: save the batches for the line: .xlsx or .csv."),
 ]
 Front = Annotated[
     bool, typer.Option("--front", help="Paint shop: weigh lateness against changes of colour.")
@@ -90,17 +95,21 @@ def solve(
     front: Front = False,
     pick: Pick = None,
     columns: Columns = None,
+    now: Now = None,
+    workbook: WorkbookFile = None,
 ) -> None:
     """Solve one instance. The exit status is 1 without a solution. Ctrl-C gives the best so far."""
     params = assignments("--param", param)
-    fields = fields_from(overrides, columns, rates=rates, done=done)
+    fields = fields_from(overrides, columns, rates=rates, done=done, now=now)
     fields |= {"front": True} if front else {}
     # What a user's own code prints is no result.
     with _saying_what_is_read(sys.stderr if as_json else sys.stdout), redirect_stdout(sys.stderr):
-        instance = load(file, problem, fields)
-        wanted, starts = {TIMELINE: timeline, PLOT: plot}, [start] if start else []
+        instance, headings = _load(file, problem, fields)
+        wanted = {TIMELINE: timeline, PLOT: plot, WORKBOOK: workbook}
+        starts = [start] if start else []
         files = _checked(instance, wanted, lambda: chain(starts, sources(file, fields)))
-        limits, data = (time_limit, max_evaluations), start and read_solution(start)
+        limits = time_limit, max_evaluations
+        data = start and read_solution(start, instance, headings)
         try:
             result = solve_with(
                 instance,
@@ -153,13 +162,15 @@ def evaluate(
     done: DoneFile = None,
     pick: Pick = None,
     columns: Columns = None,
+    now: Now = None,
+    workbook: WorkbookFile = None,
 ) -> None:
     """Check and cost a solution. The exit status is 1 if it is infeasible."""
-    fields = fields_from(overrides, columns, rates=rates, done=done)
-    instance = load(file, problem, fields)
-    wanted = {TIMELINE: timeline, PLOT: plot}
+    fields = fields_from(overrides, columns, rates=rates, done=done, now=now)
+    instance, headings = _load(file, problem, fields)
+    wanted = {TIMELINE: timeline, PLOT: plot, WORKBOOK: workbook}
     files = _checked(instance, wanted, lambda: chain([solution], sources(file, fields)))
-    if is_front(data := read_solution(solution)):
+    if is_front(data := read_solution(solution, instance, headings)):
         data = picked(data, pick)
     try:
         judged = judge(instance, data)
@@ -173,6 +184,14 @@ def evaluate(
             print_evaluation(judged, full)
     if not judged.evaluation.feasible:
         raise typer.Exit(FAILED)
+
+
+def _load(
+    file: Path, problem: str | None, fields: dict[str, Any]
+) -> tuple[Problem[Any], dict[str, str]]:
+    """The instance, and the headings of --column that are meant for a table of batches."""
+    headings = take_batch_headings(rest := dict(fields))
+    return load(file, problem, fields if "done" in fields else rest), headings
 
 
 def _ctrl_c(problem: Problem[Any]) -> CtrlC:

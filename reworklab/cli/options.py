@@ -13,7 +13,10 @@ InstanceFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="TOML, JSON, CSV, xlsx or a benchmark.")
 ]
 SolutionFile = Annotated[
-    Path, typer.Argument(metavar="SOLUTION", help="A solution, or the output of solve --json.")
+    Path,
+    typer.Argument(
+        metavar="SOLUTION", help="A solution, the output of solve --json, or a workbook."
+    ),
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds every random choice.")]
 Jobs = Annotated[
@@ -35,6 +38,10 @@ RatesFile = Annotated[
 ]
 DoneFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Paint shop: what the line has done so far.")
+]
+Now = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help="Paint shop: the line has stood still until this time."),
 ]
 Overrides = Annotated[
     list[str] | None,

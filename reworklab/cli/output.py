@@ -55,7 +55,7 @@ def print_evaluation(judged: Judged, full: bool) -> None:
 def _print_plan(
     headline: dict[str, Any], details: dict[str, Any], judged: Judged, full: bool
 ) -> None:
-    view, plan, evaluation, _ = judged
+    view, plan, evaluation, *_ = judged
     print(*_outline(headline, "", True), "", sep="\n")
     facts = view.facts(plan) if evaluation.feasible else {}
     facts |= {str(k).replace("_", " "): v for k, v in details.items() if k not in view.listed}

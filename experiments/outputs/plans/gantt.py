@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from experiments.outputs.words import label
 from problems.interface import Span
 from problems.interface.evaluation import Activity
+from problems.published.view import BatchSize
 
 Window = tuple[float, float]
 Key = dict[str, Artist]
@@ -23,6 +24,8 @@ Key = dict[str, Artist]
 MOST_LABELS = 200
 THIN = 1 / 350
 """The share of the time axis below which an outline would hide a bar's colour."""
+DIGIT = 1 / 100
+"""The share of the time axis that a digit covers."""
 CROWD = 250
 """Up to this many thin bars or marks are enlarged, to be seen."""
 MOST_MOMENTS = 130
@@ -73,6 +76,17 @@ def draw_bars(axes: Axes, timeline: list[Span], rows: Mapping[str, int], window:
             _add_bars(axes, bars[~wide], look, thin)
             key[activity] = Patch(**look.style())
     return key
+
+
+def draw_sizes(
+    axes: Axes, batches: Sequence[BatchSize], rows: Mapping[str, int], window: Window
+) -> None:
+    """Each batch's number of operations stands on its bar, where there is room for it."""
+    box = {"facecolor": "white", "edgecolor": "none", "boxstyle": "round,pad=0.15"}
+    for row, start, end, size in batches if len(rows) <= 40 else ():
+        if end - start >= DIGIT * len(str(size)) * (window[1] - window[0]):
+            middle = (start + end) / 2
+            axes.text(middle, rows[row], str(size), ha="center", va="center", size=8, bbox=box)
 
 
 def draw_due_dates(

@@ -1,12 +1,15 @@
 """A solution with its evaluation, seen alike for the models and for users' own problems."""
 
+from collections.abc import Sequence
 from math import isfinite
 from numbers import Real
 from typing import Any, NamedTuple, get_args
 
+from experiments.inputs.load import orders_of
 from problems.interface import Evaluation, InputError, Problem, Span, unknown
 from problems.interface.evaluation import Activity
 from problems.interface.problem import overrides
+from problems.paint_shop.orders import Order
 from problems.published.model import Model
 from problems.published.view import Listing, View
 
@@ -34,6 +37,8 @@ class Judged(NamedTuple):
     evaluation: Evaluation
     front: tuple[list[dict[str, Any]], list[str]] | None = None
     """A front and the names of its objectives, if that is to be shown in place of one plan."""
+    orders: Sequence[Order] = ()
+    """A paint shop's order list."""
 
     def timeline(self) -> list[Span]:
         """The spans in time order. A model's plan has none if nothing in it takes time."""
@@ -59,7 +64,7 @@ def judge(problem: Problem[Any], solution: Any) -> Judged:
     evaluation = problem.evaluate(solution)
     if isinstance(problem, Model):
         solution = problem.solution_schema.model_validate(solution)
-    return Judged(view_of(problem), solution, evaluation)
+    return Judged(view_of(problem), solution, evaluation, orders=orders_of(problem))
 
 
 def _checked(start: Any, end: Any, activity: Activity, product: Any) -> Span:

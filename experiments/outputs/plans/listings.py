@@ -14,7 +14,7 @@ WIDEST_CELL = 44
 
 def plan_tables(judged: Judged, full: bool) -> list[Table]:
     """The view's listings and the cost by part; shortened unless `full`."""
-    view, plan, evaluation, _ = judged
+    view, plan, evaluation, *_ = judged
     listings = [*view.listings(plan, evaluation), _parts(view.parts, evaluation.parts)]
     return [_table(listing, full) for listing in listings if listing.rows]
 

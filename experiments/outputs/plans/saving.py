@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from experiments.files.documents import Document, read_document
 from experiments.inputs.benchmarks import split_pick
+from experiments.inputs.start import is_paint_shop
 from experiments.outputs import spreadsheets
 from experiments.outputs.plans.front import draw_front
 from experiments.outputs.plans.judged import NO_TIMELINE, Judged, evaluates
@@ -25,6 +26,8 @@ class Output(NamedTuple):
     render: Callable[[Judged, str], bytes]
 
     def check(self, path: Path, problem: Problem[Any], inputs: Iterable[Path]) -> None:
+        if self is WORKBOOK and not is_paint_shop(problem):
+            raise InputError(f"{path}: only a paint shop has a workbook; save the timeline instead")
         try:
             can = evaluates(problem) or (self is PLOT and has_several(problem))
             cause = self._obstacle(path, inputs) if can else NO_TIMELINE
@@ -84,16 +87,34 @@ def _same_file(path: Path, other: Path) -> bool:
 
 
 def _timeline(judged: Judged, suffix: str) -> bytes:
-    if judged.front:
-        raise InputError("a front has many plans; choose one with --pick")
+    _require_one_plan(judged)
     columns = [judged.view.row, "activity", "start", "end", "duration"]
-    rows = [
-        [row, activity, *map(_without_noise, (start, end, end - start))]
-        for start, end, activity, row in judged.timeline()
-    ]
+    rows = []
+    for start, end, activity, row in judged.timeline():
+        times = (judged.view.show_time(_without_noise(t), with_date=True) for t in (start, end))
+        rows.append([row, activity, *times, _without_noise(end - start)])
     if suffix == ".xlsx":
         return spreadsheets.to_xlsx("timeline", columns, rows)
     return spreadsheets.to_csv(columns, rows).encode()
+
+
+def _workbook(judged: Judged, suffix: str) -> bytes:
+    from problems.paint_shop.view import PlanView
+
+    _require_one_plan(judged)
+    assert isinstance(judged.view, PlanView)
+    title, columns, rows = judged.view.batch_list(judged.plan, judged.orders)
+    rows = [[_without_noise(c) if isinstance(c, float) else c for c in row] for row in rows]
+    if suffix == ".xlsx":
+        return spreadsheets.to_form(title, columns, rows, text_columns=("Done", "Defective"))
+    return spreadsheets.to_csv(columns, rows).encode()
+
+
+def _require_one_plan(judged: Judged) -> None:
+    if judged.front:
+        raise InputError("a front has many plans; choose one with --pick")
+    if not judged.evaluation.feasible:
+        raise InputError(f"the solution is infeasible: {judged.evaluation.reason}")
 
 
 def _without_noise(time: float) -> float:
@@ -109,4 +130,5 @@ def _plot(judged: Judged, suffix: str) -> bytes:
 
 
 TIMELINE = Output("timeline", (".csv", ".xlsx"), _timeline)
+WORKBOOK = Output("workbook", (".xlsx", ".csv"), _workbook)
 PLOT = Output("plot", (".png", ".pdf", ".svg"), _plot)

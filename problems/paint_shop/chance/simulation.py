@@ -13,7 +13,6 @@ from problems.compiled import Array, inner_kernel, lean_kernel
 from problems.compiled.draws import scramble
 from problems.paint_shop.chance.rates import ProductRates, are_certain
 from problems.paint_shop.chance.replay import MAX_TRIES
-from problems.paint_shop.instance import precision
 from problems.paint_shop.line import NOBODY
 from problems.paint_shop.past import Past
 from problems.paint_shop.shop import UNBOUNDED
@@ -83,7 +82,7 @@ def pack(past: Past, rates: dict[str, ProductRates]) -> Day:
         float(instance.drying_time),
         instance.buffer_capacity,
         instance.idle == "at-end",
-        1 + precision(instance).share,
+        line.dry_factor,
         are_certain(rates),
         len(past.last.operations) if past.last else 0,
         places[past.before_last],

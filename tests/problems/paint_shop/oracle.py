@@ -1,6 +1,5 @@
 """Small random instances, and brute force over the plain evaluator's own steps."""
 
-from copy import copy
 from itertools import product as cartesian
 from math import inf
 
@@ -76,8 +75,8 @@ def best_letters(problem, batches):
 def optimum(problem, past=None, changes=None):
     """The least lateness of any plan, one operation at a time; infinity if there is none."""
     products, best, seen = problem.instance.products, inf, {}
-    layer = [(Line(problem.instance, False), None, (), 0, changes)]
-    if past:
+    layer = [(past.line() if past else Line(problem.instance, False), None, (), 0, changes)]
+    if past and past.last:
         product = (line := past.line()).products[past.last.product]
         layer = [
             (
@@ -134,9 +133,7 @@ def _situation(line):
 
 def _steps(line, product, defects, size, set_up, left):
     for rework in (False, True):
-        after = copy(line)
-        after.new, after.completion = dict(line.new), dict(line.completion)
-        after.buffer = {name: queue.copy() for name, queue in line.buffer.items()}
+        after = line.copy()
         try:
             if set_up:
                 after.set_up(product)

@@ -12,6 +12,7 @@ import reworklab
 from problems.paint_shop.chance.rates import Rates
 from problems.paint_shop.chance.replay import replay
 from problems.paint_shop.instance import Plan
+from problems.paint_shop.past import Past
 from problems.paint_shop.schedule import Line
 from reworklab.cli import app
 from tests.problems.paint_shop.oracle import optimum, shops
@@ -66,6 +67,42 @@ def test_replanning_agrees_with_brute_force(problem, seed):
             reworklab.solve(rest, "guided", max_evaluations=30).objective or inf
         ) >= least - 1e-9
         assert reworklab.solve(rest, "gt-edd", start=result.solution).objective == result.objective
+
+
+@settings(max_examples=60)
+@given(shops(), seeds)
+def test_replanning_after_stoppages_and_gains_agrees_with_brute_force(problem, seed):
+    rng = Random(seed)
+    batches = any_past(problem, rng)["batches"] if rng.random() < 0.8 else []
+    untimed, now = Past.checked(problem.instance, {"batches": batches}, "", {}), 0
+    for batch, periods in zip(batches, untimed.periods, strict=True):
+        batch["start"] = now + rng.choice([0, 0, 0.3, 5])
+        batch["end"] = now = batch["start"] + periods[-1][1] - periods[0][0] + rng.choice([0, 9.1])
+        if rng.random() < 0.3:
+            batch["end"] = now = now - 0.1
+    now += rng.choice([0.1, 2, 30])
+    try:
+        rest = reworklab.load(fields_of(problem, done={"batches": batches}, now=now))
+    except reworklab.InputError as error:
+        assume("check the times" not in str(error))
+        raise
+    least, result = optimum(problem, rest.past), reworklab.solve(rest, "exact")
+    assert rest.past.line().time == now
+    assert result.status == ("optimal" if least < inf else "infeasible")
+    assert result.objective == (pytest.approx(least) if least < inf else None)
+    assert rest.lower_bound() <= least + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("method", "fields"),
+    [("guided", {}), ("lns", {}), ("random", {"rates": RATES}), ("auto", {"front": True})],
+)
+@pytest.mark.parametrize("done", [[], [{"product": "red", "operations": "W", "defective": [1]}]])
+def test_a_stoppage_reaches_every_kind_of_day(method, fields, done):
+    day = reworklab.load(DAY | fields | {"done": {"batches": done}, "now": 100})
+    result = reworklab.solve(day, method, max_evaluations=60)
+    plan = result.front[0]["solution"] if result.front else result.solution
+    assert 99 <= day.evaluate(plan).objective < 115
 
 
 @given(shops(), seeds)
