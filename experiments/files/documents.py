@@ -23,6 +23,8 @@ Screen = Callable[[str], None]
 
 LONG_TEXT = 200_000
 MAX_FILE_BYTES = 100_000_000
+TEXT_TABLES, WORKBOOKS = (".csv", ".tsv", ".tab"), (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_NO_DOCUMENT = "is a table, but a TOML or JSON file is needed here"
 _STATED_ENCODING = re.compile(rb"""(?m)(?:^\s?encoding *=|"encoding" *:) *["']([\w-]+)["']""")
 
 
@@ -38,6 +40,8 @@ def read_document(
 
 def read_data(path: PathLike, encoding: object = None, screen: Screen | None = None) -> Any:
     path = Path(path)
+    if path.suffix.lower() in WORKBOOKS:
+        raise InputError(f"{path}: {_NO_DOCUMENT}")
     text = _read_text(path, encoding)
     if screen and len(text) > LONG_TEXT:
         screen(text)
@@ -51,6 +55,8 @@ def read_data(path: PathLike, encoding: object = None, screen: Screen | None = N
             f"{path}: broken JSON: {error.msg} ({place}){hint(text, error.lineno)}"
         ) from None
     except tomllib.TOMLDecodeError as error:
+        if path.suffix.lower() in TEXT_TABLES:
+            raise InputError(f"{path}: {_NO_DOCUMENT}") from None
         cause = str(error).replace(
             "at end of document", f"at line {len(text.splitlines())}, the end"
         )

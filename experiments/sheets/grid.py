@@ -1,7 +1,8 @@
 """A file's cells, before any of them has a meaning."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import ClassVar, Literal, NamedTuple, Self
@@ -17,6 +18,8 @@ MOST_ROWS, MOST_COLUMNS = 2**20, 2**14
 """Those of a spreadsheet."""
 FRACTION = "fraction"
 """The unit of a share that a workbook holds as 0.1, and shows as 10%."""
+ERROR = re.compile(r"#(N/[AD]|NV|BUSY|GETTING_DATA|[A-ZÀ-Ü¡¿]{3,12}(/0)?[!?])|(Err|Fehler): ?\d{3}")
+"""What a spreadsheet shows in place of a formula's result, in several languages."""
 
 
 class Reading(Record):
@@ -69,11 +72,6 @@ class Shown(float):
 class Dated(str):
     """A date or a time of a workbook, as ISO 8601 writes it."""
 
-    @classmethod
-    def clock(cls, seconds: float) -> Self:
-        minutes, rest = divmod(round(seconds), 60)
-        return cls(f"{minutes // 60}:{minutes % 60:02}:{rest:02}")
-
 
 class Unreadable(NamedTuple):
     cause: str
@@ -83,6 +81,14 @@ Cell = str | float | Unreadable
 """Trimmed text, which is "" for an empty cell; a workbook also has numbers and truth values."""
 
 
+class Merge(NamedTuple):
+    """A merged range: the numbers of its rows, the positions of its columns, and its value."""
+
+    rows: range
+    columns: range
+    value: Cell = ""
+
+
 class Row(NamedTuple):
     number: int
     """From 1, as an editor or a spreadsheet counts."""
@@ -90,6 +96,10 @@ class Row(NamedTuple):
     hidden: bool = False
     filtered: bool = False
     """It is hidden, in a sheet with a filter."""
+    merges: Sequence[Merge] = ()
+    """The value of each stands in `cells` once, in its first column."""
+    struck: Sequence[int] = ()
+    """The positions of the cells that are struck through."""
 
     def at(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""
@@ -100,6 +110,14 @@ class Row(NamedTuple):
     def first(self) -> Cell:
         """The first cell that is not empty."""
         return self.cells[0] or self.at(self.filled()[0])
+
+    def spread(self, positions: Iterable[int]) -> Self:
+        """With the value of a merged range at each of the `positions` that it covers."""
+        if not self.merges:
+            return self
+        covered = {n: each.value for n in positions for each in self.merges if n in each.columns}
+        width = max(len(self.cells), max(covered, default=0) + 1)
+        return self._replace(cells=[covered.get(n, self.at(n)) for n in range(width)])
 
     def address(self, position: int) -> str:
         return f"{letters(position)}{self.number}"
@@ -126,6 +144,8 @@ class Grid:
     delimiter: str | None = None
     title: str | None = None
     hidden_sheets: tuple[str, ...] = ()
+    visible_sheets: Sequence["Grid"] = field(default=(), compare=False, repr=False)
+    """All those of its workbook, of which one may hold the settings."""
 
     @cached_property
     def head(self) -> list[Row]:

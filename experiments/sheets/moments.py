@@ -7,7 +7,7 @@ from datetime import date
 _MOMENT = re.compile(
     r"(?i)(?:(?P<a>\d{1,4})(?P<mark>[-./])(?P<b>\d\d?)(?P=mark)(?P<c>\d{4}|\d\d?)(?:[ T,]+|$))?"
     r"(?:(?P<hour>\d+):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.0+)?)?"
-    r" ?(?:(?P<half>[ap])\.?m\.?|h|uhr)?)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?|h|uhr)?(?: ?(?P<days>[-+]\d+)d)?)?"
 )
 
 
@@ -18,7 +18,8 @@ def is_moment(cell: object) -> bool:
 def iso_moment(text: str) -> str | None:
     """As "06:40", "06:40:30" or "2026-03-02 06:40"; None if the text is no time and no date.
 
-    A date without a time stays without one. A date that is unclear raises ValueError.
+    A date without a time stays without one, and a count of days, as in "06:40 +1d", is kept.
+    A date that is unclear raises ValueError.
     """
     if not text or not (found := _MOMENT.fullmatch(text)):
         return None
@@ -28,6 +29,7 @@ def iso_moment(text: str) -> str | None:
         if found["half"]:
             hour = hour % 12 + 12 * (found["half"].lower() == "p")
         parts.append(f"{hour:02}:{found['minute']}" + f":{second}" * (second != "00"))
+        parts += [f"{found['days']}d"] * bool(found["days"])
     return " ".join(parts)
 
 

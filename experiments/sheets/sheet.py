@@ -11,7 +11,17 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from experiments.sheets.columns import Heading, plain
-from experiments.sheets.grid import FRACTION, Cell, Dated, Grid, Row, Shown, Unreadable, letters
+from experiments.sheets.grid import (
+    ERROR,
+    FRACTION,
+    Cell,
+    Dated,
+    Grid,
+    Row,
+    Shown,
+    Unreadable,
+    letters,
+)
 from experiments.sheets.moments import iso_moment
 from experiments.sheets.notation import DASHES, Notation, split_unit
 from experiments.sheets.notice import Notice
@@ -24,7 +34,6 @@ TRUTHS = {
 }
 
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
-_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL)!)")
 _CLOCK = re.compile(r"(\d+):(\d\d)(:\d\d)?")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+@-].*)""")
 
@@ -156,7 +165,7 @@ class Sheet:
             if column.required:
                 raise ValueError(f"should have a value, not {text!r}" if text else "is empty")
             return None
-        if _ERROR.fullmatch(text):
+        if ERROR.fullmatch(text):
             raise ValueError(f"holds the error {text}")
         if kind == "moment" and (when := iso_moment(text)):
             return when

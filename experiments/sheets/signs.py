@@ -6,11 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments.files.documents import read_bytes
+from experiments.files.documents import TEXT_TABLES, WORKBOOKS, read_bytes
 from experiments.sheets.grid import Reading
 from problems.paint_shop.orders import Orders
 
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _SETTINGS = {*Reading.model_fields, *Orders.model_fields}
 _DOCUMENT = re.compile(rb"(?m)\A\W{0,4}\{|^ *(?!sep=)\w+ *= *[\"'\[\d]")
 
@@ -19,7 +18,7 @@ def is_table(path: Path) -> bool:
     """By its suffix, but a .txt file may also hold TOML or JSON."""
     if path.suffix.lower() == ".txt":
         return not _DOCUMENT.search(read_bytes(path)[:65_536].replace(b"\0", b""))
-    return path.suffix.lower() in SUFFIXES
+    return path.suffix.lower() in TEXT_TABLES + WORKBOOKS
 
 
 def speaks_of_tables(fields: Mapping[str, Any]) -> bool:

@@ -20,14 +20,14 @@ def chunks(archive: ZipFile, path: str) -> Iterator[bytes]:
     yield bytes(held)
 
 
-def elements(xml: Iterable[bytes], name: str) -> Iterator[Element]:
-    """Those of that name, in any namespace. Each is emptied when the next is asked for."""
+def elements(xml: Iterable[bytes], *names: str) -> Iterator[Element]:
+    """Those of these names, in any namespace. Each is emptied when the next is asked for."""
     parser: Any = XMLPullParser()
-    ending = f"}}{name}"
+    endings = tuple(f"}}{name}" for name in names)
 
     def parsed() -> Iterator[Element]:
         for _, element in parser.read_events():
-            if element.tag.endswith(ending):
+            if element.tag.endswith(endings):
                 yield element
                 element.clear()
 
@@ -37,3 +37,12 @@ def elements(xml: Iterable[bytes], name: str) -> Iterator[Element]:
             yield from parsed()
     parser.close()
     yield from parsed()
+
+
+def local_name(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def attributes(element: Element) -> dict[str, str]:
+    """Without their namespaces. Of a name that occurs in two, the last counts."""
+    return {name.rpartition("}")[2]: value for name, value in element.items()}

@@ -1,4 +1,4 @@
-"""The cells of an OpenDocument workbook, which holds each number also as it is shown."""
+"""The cells of an OpenDocument workbook."""
 
 import re
 from collections.abc import Iterator
@@ -7,9 +7,10 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
-from experiments.sheets.formats.cells import NO_RESULT, Page, Spans, as_shown, error
-from experiments.sheets.formats.markup import CHUNK_BYTES, chunks, elements
-from experiments.sheets.grid import FRACTION, MOST_COLUMNS, MOST_ROWS, Cell, Dated, Row, Shown
+from experiments.sheets.formats.cells import NO_RESULT, Page, Style, as_shown, error, serial_number
+from experiments.sheets.formats.markup import CHUNK_BYTES, attributes, chunks, elements, local_name
+from experiments.sheets.formats.ods_styles import cell_styles
+from experiments.sheets.grid import ERROR, MOST_COLUMNS, MOST_ROWS, Cell, Merge, Row
 
 _TABLE = re.compile(rb"table(?=[\s/>])")
 _TAG = re.compile(rb"""<(/?)(?:[\w.-]+:)?table(?=[\s/>])(?:[^>"']|"[^"]*"|'[^']*')*+>""")
@@ -24,18 +25,20 @@ def is_encrypted(archive: ZipFile) -> bool:
 def pages(archive: ZipFile) -> list[Page]:
     outline, cuts = _outline(archive)
     content = fromstring(outline)
+    shared = [fromstring(archive.read(name)) for name in archive.namelist() if name == "styles.xml"]
+    styles = cell_styles([*shared, content])
     hidden = {
-        _fields(style)["name"]
+        attributes(style)["name"]
         for style in content.iterfind("{*}automatic-styles/{*}style")
-        if any(_fields(part).get("display") == "false" for part in style)
+        if any(attributes(part).get("display") == "false" for part in style)
     }
     cut_from = dict(zip(content.iterfind(".//{*}table"), cuts, strict=True))
-    tables = ((_fields(t), t) for t in content.iterfind("{*}body/{*}spreadsheet/{*}table"))
+    tables = ((attributes(t), t) for t in content.iterfind("{*}body/{*}spreadsheet/{*}table"))
     return [
         Page(
             own["name"],
             own.get("style-name") not in hidden,
-            partial(_rows, archive, outline, cut_from[table]),
+            partial(_rows, archive, outline, cut_from[table], styles),
         )
         for own, table in tables
     ]
@@ -79,64 +82,73 @@ def _with_one_table(archive: ZipFile, outline: bytes, cut: _Cut) -> Iterator[byt
     yield outline[cut.place :]
 
 
-def _fields(element: Element) -> dict[str, str]:
-    """Of a type that is stated twice, LibreOffice's own comes last, and knows errors."""
-    return {name.rpartition("}")[2]: value for name, value in element.items()}
-
-
-def _rows(archive: ZipFile, outline: bytes, cut: _Cut) -> Iterator[tuple[Row, Spans]]:
-    number = 1
-    for row in elements(_with_one_table(archive, outline, cut), "table-row"):
-        filled, spans, position = dict[int, Cell](), [], 0
+def _rows(archive: ZipFile, outline: bytes, cut: _Cut, styles: dict[str, Style]) -> Iterator[Row]:
+    number, by_column, plain = 1, list[str](), Style()
+    for row in elements(_with_one_table(archive, outline, cut), "table-row", "table-column"):
+        line = attributes(row)
+        default = line.get("default-cell-style-name", "")
+        if local_name(row) == "table-column":
+            repeats = int(line.get("number-columns-repeated", 1))
+            by_column += [default] * min(repeats, MOST_COLUMNS - len(by_column))
+            continue
+        cells, merges, struck, end = list[Cell](), list[Merge](), list[int](), 0
         for cell in row:
-            own = _fields(cell)
-            end = position + int(own.get("number-columns-repeated", 1))
-            if not cell.tag.endswith("covered-table-cell") and (value := _value(cell, own)) != "":
-                filled |= dict.fromkeys(range(position, min(end, MOST_COLUMNS)), value)
-                spans.append((position, number + int(own.get("number-rows-spanned", 1)) - 1))
-            position = end
-        own = _fields(row)
-        state, end = (
-            own.get("visibility", "visible"),
-            number + int(own.get("number-rows-repeated", 1)),
-        )
-        cells = [filled.get(position, "") for position in range(max(filled, default=-1) + 1)]
-        for each in range(number, min(end, MOST_ROWS + 1)) if filled else ():
-            yield Row(each, cells, state != "visible", state == "filter"), spans
-        number = end
+            own, start = attributes(cell), end
+            end = min(start + int(own.get("number-columns-repeated", 1)), MOST_COLUMNS)
+            down, across = (int(own.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            if down * across > 1:
+                merges.append(Merge(range(number, number + down), range(start, start + across)))
+            has_content = len(cell) or "value-type" in own or "formula" in own
+            for position in range(start, end) if has_content else ():
+                name = (
+                    own.get("style-name") or default or "".join(by_column[position : position + 1])
+                )
+                style = styles.get(name, plain)
+                cells += [*[""] * (position - len(cells)), _value(cell, own, style.number_format)]
+                struck += [position] * style.struck
+        state, first = line.get("visibility", "visible"), number
+        number += int(line.get("number-rows-repeated", 1))
+        for each in range(first, min(number, MOST_ROWS + 1)) if cells else ():
+            yield Row(each, cells, state != "visible", state == "filter", merges, struck)
 
 
-def _value(cell: Element, own: dict[str, str]) -> Cell:
+def _value(cell: Element, own: dict[str, str], shape: str) -> Cell:
+    """Some programs store an error as the number 0, so that only its text shows it."""
     kind, shown = own.get("value-type"), "\n".join(map(_text, cell.iterfind("{*}p"))).strip()
-    if kind == "error":
+    if kind == "error" or own.get("error-value") or ERROR.fullmatch(shown):
         return error(shown)
     if kind is None and "formula" in own and cell.find("{*}p") is None:
         return NO_RESULT
-    if kind == "percentage":
-        return Shown(float(own["value"]), FRACTION)
-    if kind in ("float", "currency"):
-        value, unit = float(own["value"]), _DIGITS.sub("", shown).strip(" -#\xa0")
-        if re.fullmatch(r"0\d+", shown) and int(shown) == value:
-            return shown
-        return Shown(value, unit) if unit else as_shown(value, "", False)
+    if kind in ("float", "currency", "percentage"):
+        value = float(own["value"])
+        return as_shown(
+            value, shape or ("0%" if kind == "percentage" else _format_of(shown, value))
+        )
     if kind == "date":
-        return Dated(own["date-value"].replace("T", " ").removesuffix(" 00:00:00"))
+        return as_shown(serial_number(own["date-value"]), "y" + " h" * (":" in shown))
     if kind == "time":
-        sizes = {"D": 86_400, "H": 3_600, "M": 60, "S": 1}
+        per_day = {"D": 1, "H": 24, "M": 1_440, "S": 86_400}
         parts = re.findall(r"([\d.]+)([DHMS])", own["time-value"])
-        return Dated.clock(sum(float(count) * sizes[letter] for count, letter in parts))
-    return (
-        own["boolean-value"] == "true"
-        if kind == "boolean"
-        else shown or own.get("string-value", "")
-    )
+        return as_shown(sum(float(count) / per_day[letter] for count, letter in parts), "h")
+    if kind == "boolean":
+        return own["boolean-value"] == "true"
+    return shown or own.get("string-value", "")
+
+
+def _format_of(shown: str, value: float) -> str:
+    """The number format that a cell's text suggests, for a file that states none."""
+    if re.fullmatch(r"0\d+", shown):
+        return "0" * len(shown)
+    percentage = "%" in shown and not shown.replace(",", ".").startswith(f"{value:g}")
+    unit = _DIGITS.sub("", shown, count=1).strip("#")
+    return "h" if re.match(r"\d+:\d\d", shown) else "0%" if percentage else f'0"{unit}"'
 
 
 def _text(element: Element) -> str:
     blanks = {
-        "s": " " * min(int(_fields(element).get("c", 1)), 999),
+        "s": " " * min(int(attributes(element).get("c", 1)), 999),
         "tab": "\t",
         "line-break": "\n",
     }
-    own = element.text or blanks.get(element.tag.rpartition("}")[2], "")
+    own = element.text or blanks.get(local_name(element), "")
     return own + "".join(_text(part) + (part.tail or "") for part in element)

@@ -6,37 +6,38 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from experiments.sheets.formats.cells import Page, Spans, as_shown, error
-from experiments.sheets.formats.xlsx import BUILT_IN_SHAPES
-from experiments.sheets.grid import Cell, Row
+from experiments.sheets.formats.cells import BUILT_IN_FORMATS, Page, Style, as_shown, error
+from experiments.sheets.grid import Cell, Merge, Row
 
 _NUMBER, _DATE, _TRUTH, _ERROR = 2, 3, 4, 5
-_FIRST_OWN_SHAPE = 164
 
 
 def pages(content: bytes) -> list[Page]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO())
-    return [Page(each.name, not each.visibility, partial(_rows, each)) for each in book.sheets()]
+    codes = BUILT_IN_FORMATS | {own.format_key: own.format_str for own in book.format_list}
+    struck = {font.font_index for font in book.font_list if font.struck_out}
+    styles = [Style(codes.get(xf.format_key, ""), xf.font_index in struck) for xf in book.xf_list]
+    return [Page(s.name, not s.visibility, partial(_rows, s, styles)) for s in book.sheets()]
 
 
-def _rows(sheet: Any) -> Iterator[tuple[Row, Spans]]:
+def _rows(sheet: Any, styles: list[Style]) -> Iterator[Row]:
     filtered = ("_filterdatabase", sheet.number) in sheet.book.name_and_scope_map
-    spans = defaultdict(list)
-    for first, end, column, _ in sheet.merged_cells:
-        spans[first].append((column, end))
+    merges = defaultdict(list)
+    for top, bottom, left, right in sheet.merged_cells:
+        merges[top].append(Merge(range(top + 1, bottom + 1), range(left, right)))
     for index in range(sheet.nrows):
         hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
-        cells = [_value(cell, sheet.book) for cell in sheet.row(index)]
-        yield Row(index + 1, cells, hidden, hidden and filtered), spans.get(index, ())
+        styled = [(cell, styles[cell.xf_index]) for cell in sheet.row(index)]
+        cells = [_value(cell, style, bool(sheet.book.datemode)) for cell, style in styled]
+        struck = [position for position, (_, style) in enumerate(styled) if style.struck]
+        yield Row(index + 1, cells, hidden, hidden and filtered, merges.get(index, ()), struck)
 
 
-def _value(cell: Any, book: Any) -> Cell:
+def _value(cell: Any, style: Style, from_1904: bool) -> Cell:
     if cell.ctype in (_NUMBER, _DATE):
-        key = book.xf_list[cell.xf_index].format_key
-        own = book.format_map[key].format_str if key >= _FIRST_OWN_SHAPE else ""
-        return as_shown(cell.value, own or BUILT_IN_SHAPES.get(key, ""), bool(book.datemode))
+        return as_shown(cell.value, style.number_format, from_1904)
     if cell.ctype == _ERROR:
         from xlrd import error_text_from_code
 
