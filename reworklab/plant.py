@@ -29,15 +29,22 @@ class _Settings(Record):
 
 
 def estimate(
-    log: PathLike, encoding: str | None = None, sheet: str | None = None
+    log: PathLike,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
-    """Defect probabilities by previous product and position, from an inspection log."""
+    """Defect probabilities by previous product and position, from an inspection log.
+
+    `columns` holds the log's own headings by field, as in `{"defective": "OK/NOK"}`.
+    """
     from experiments.sheets.grid import Reading
     from experiments.sheets.survey import read_sheet
     from problems.paint_shop.chance.defect_log import COLUMNS, tally
     from problems.paint_shop.chance.smoothing import smooth
 
-    reading = validate(Reading, {"encoding": encoding, "sheet": sheet}, str(log))
+    settings = {"encoding": encoding, "sheet": sheet, "columns": columns}
+    reading = validate(Reading, settings, str(log))
     return smooth(tally(read_sheet(log, COLUMNS, reading))).model_dump(
         mode="json", exclude_none=True
     )

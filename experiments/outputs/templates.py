@@ -39,11 +39,18 @@ def _about(field: FieldInfo) -> str:
 def _toml(model: str, starter: dict[str, Any]) -> bytes:
     schema, products = Schema.of(model), starter.pop("products", [])
     lines = [f"# {ADVICE}", f'problem = "{model}"']
-    lines += _assignments(starter, schema.instance.model_fields)
+    fields = schema.instance.model_fields
+    lines += _assignments(starter, fields)
+    for name in _left_out(starter, fields):
+        lines += [f"# {_about(fields[name])}", f"# {name} = ..."]
     for index, product in enumerate(products):
         described = schema.product.model_fields if schema.product and not index else {}
         lines += ["", "[[products]]", *_assignments(product, described)]
     return "\n".join([*lines, ""]).encode()
+
+
+def _left_out(starter: Mapping[str, Any], fields: Mapping[str, FieldInfo]) -> list[str]:
+    return [name for name in fields if name not in starter and name != "products"]
 
 
 def _assignments(values: Mapping[str, Any], described: Mapping[str, FieldInfo]) -> Iterator[str]:
@@ -65,6 +72,7 @@ def _rows(model: str, starter: dict[str, Any]) -> tuple[list[list[Any]], list[li
     above: list[list[Any]] = [[f"# {ADVICE}"], ["problem", model]]
     fields = schema.instance.model_fields
     above += [[name, value, f"# {_about(fields[name])}"] for name, value in _cells(starter)]
+    above += [[name, None, f"# {_about(fields[name])}"] for name in _left_out(starter, fields)]
     if not schema.product:
         return above, []
     above += [

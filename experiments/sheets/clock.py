@@ -7,8 +7,9 @@ from typing import NamedTuple, Self
 
 from experiments.sheets.columns import Heading
 from experiments.sheets.grid import Reading, Row
+from experiments.sheets.moments import is_moment
 from experiments.sheets.sheet import Sheet
-from experiments.sheets.units import Unit
+from experiments.sheets.units import time_named
 from problems.interface import InputError
 from problems.published.tables import Column
 
@@ -32,16 +33,16 @@ class Clock(NamedTuple):
     """Of the table's other units, in this one."""
 
     @classmethod
-    def of(cls, sheet: Sheet, reading: Reading, given: Sequence[Column], guess: bool) -> Self:
+    def of(cls, sheet: Sheet, given: Sequence[Column], guess: bool) -> Self:
         """`given` are the fields from elsewhere, which have no unit.
 
         They are in the unit that most columns have, if one may `guess`.
         """
-        places = _places(sheet)
+        places, reading = _places(sheet), sheet.reading
         bare = places.pop(None, {})
         unnamed = [*(h.column.name for h in bare), *(c.name for c in given if c.time)]
         counts = Counter({unit: len(columns) for unit, columns in places.items()}).most_common()
-        stated = reading.time_unit and Unit.of(reading.time_unit).time(Column("", time=1))
+        stated = reading.time_unit and time_named(reading.time_unit)
         unit = stated or (counts[0][0] if counts else None)
         if not (others := [other for other in places if other != unit]):
             return cls(unit, {})
@@ -64,7 +65,8 @@ class Clock(NamedTuple):
 
     def factor(self, sheet: Sheet, row: Row, heading: Heading) -> Fraction:
         column = heading.column
-        size = self.sizes and column.time and self.sizes.get(sheet.unit(row, heading).time(column))
+        timed = self.sizes and column.time and not is_moment(row.at(heading.position))
+        size = timed and self.sizes.get(sheet.unit(row, heading).time(column))
         return size**column.time if size else Fraction(1)
 
 
@@ -72,7 +74,7 @@ def _places(sheet: Sheet) -> _Places:
     times: _Places = defaultdict(dict)
     currencies: dict[str, str] = {}
     for row, heading in sheet.filled():
-        if heading.column.kind in ("text", "truth"):
+        if heading.column.kind in ("text", "truth") or is_moment(row.at(heading.position)):
             continue
         unit, place = (
             sheet.unit(row, heading),

@@ -7,15 +7,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from experiments.sheets.columns import bare, plain, same_name
+from experiments.sheets.columns import Heading, bare, plain, same_name
 from experiments.sheets.formats import read_grids
 from experiments.sheets.grid import Cell, Dated, Reading, Row
 from experiments.sheets.limits import limited
-from experiments.sheets.notice import plural
+from experiments.sheets.notice import plural, rows_named
 from experiments.sheets.search import Layout, best_layout
 from experiments.sheets.sheet import Sheet, text_of
 from experiments.sheets.sums import may_be_sum
 from experiments.sheets.survey import to_sheet, without_hidden
+from experiments.sheets.units import PIECES
 from problems.interface import InputError, unknown
 from problems.paint_shop.orders import Orders
 from problems.published.products import MAX_DEMAND
@@ -41,6 +42,7 @@ def count_orders(
     """For each of the products `names`. The sheet's notice is yet to be given."""
     colour, stated = Column(str(orders.order_column)), orders.order_quantity
     quantity = Column(stated or "quantity", "whole", bool(stated), () if stated else QUANTITIES)
+    quantity = quantity._replace(goods=1)
     picking = [Column(name, required=False) for name in orders.order_where or ()]
     columns = [colour, *[quantity] * (stated != ONE_EACH)]
     columns += [each for each in picking if plain(each.name) != plain(colour.name)]
@@ -60,13 +62,15 @@ def count_orders(
     sheet = to_sheet(layout, columns, reading)
     for name, values in (orders.order_where or {}).items():
         sheet.rows = _picked(sheet, name if name in sheet.columns else colour.name, values)
-    sheet.rows = without_hidden(sheet, reading)
+    sheet.rows = without_hidden(sheet)
     counted = quantity.name in sheet.columns
     for heading, cells in sheet.others().items():
         if orders.order_where is None:
             _check_days(heading, cells, sheet)
         if not (counted or stated):
             _check_numbers(heading, cells, sheet)
+    if counted:
+        _check_quantities(sheet, sheet.columns[quantity.name])
     if counted and not stated:
         sheet.notice.say(f"took {sheet.columns[quantity.name].text!r} for the quantities")
     return _counts(sheet, colour.name, quantity.name if counted else None, names), sheet
@@ -88,6 +92,18 @@ def _with_few_orders(
 
     refusal = f"the total demand is too large; the limit is {MAX_DEMAND:,}"
     return limited(layout, reading, ordered, MAX_DEMAND, refusal)
+
+
+def _check_quantities(sheet: Sheet, heading: Heading) -> None:
+    repeated = []
+    for row in sheet.rows:
+        for unit in sheet.units(row, heading):
+            if unit.measure(heading.column) not in (PIECES, None):
+                raise InputError(f"{sheet.place(row, heading)}: is in {unit.text!r}, not in pieces")
+        if any(heading.position in m.columns and row.number > m.rows[0] for m in row.merges):
+            repeated.append(row.number)
+    if repeated:
+        sheet.notice.say(f"counted a merged quantity again in {rows_named(repeated)}")
 
 
 def _counts(sheet: Sheet, colour: str, quantity: str | None, names: Sequence[str]) -> Counter[str]:

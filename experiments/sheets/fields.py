@@ -4,12 +4,15 @@ from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from experiments.sheets.clock import Clock
-from experiments.sheets.columns import Heading, bare, plain
+from experiments.sheets.columns import Heading, bare, plain, with_own_headings
 from experiments.sheets.grid import Grid, Reading, Row, Shown
 from experiments.sheets.limits import with_few_rows
-from experiments.sheets.notation import DASHES
-from experiments.sheets.schema import PROBLEM, Schema
+from experiments.sheets.measures import check_measures
+from experiments.sheets.moments import is_moment
+from experiments.sheets.notation import DASHES, is_number
+from experiments.sheets.schema import PROBLEM, START, Schema
 from experiments.sheets.search import best_layout
+from experiments.sheets.settings import FOR_READING
 from experiments.sheets.sheet import Sheet
 from experiments.sheets.survey import to_sheet, without_hidden
 from problems.interface.errors import InputError, require_within, unknown
@@ -38,20 +41,26 @@ def read_fields(
         column._replace(required=False) if column.name in optional else column
         for column in [PROBLEM, *schema.settings, *schema.product_columns]
     ]
-    settings = columns[: 1 + len(schema.settings)]
+    beside = [*FOR_READING, *[START] * schema.has_clock]  # These are never columns of the table.
+    source = grids[0].source.partition(", sheet ")[0]
+    own = with_own_headings([*beside, *columns], reading.columns, source)
+    columns, settings = own[len(beside) :], own[: len(beside) + 1 + len(schema.settings)]
     layout = with_few_rows(best_layout(grids, columns, reading, settings), reading, MAX_PRODUCTS)
     sheet = to_sheet(layout, columns, reading)
-    sheet.rows = without_hidden(sheet, reading)
+    sheet.rows = without_hidden(sheet)
     require_within(len(sheet.rows), MAX_PRODUCTS, "rows", sheet.source)
     names = _names(sheet) if schema.product else []
     if schema.product and "demand" not in supplied:
         sheet.rows = _in_demand(sheet)
     given = [column for column in settings if column.name in supplied]
-    fields = Fields({}, {}, sheet, Clock.of(sheet, reading, given, not schema.paced))
+    fields = Fields({}, {}, sheet, Clock.of(sheet, given, not schema.paced))
+    check_measures(sheet)
     _add_settings(fields, [h for h in sheet.headings if h.column in settings])
     if schema.product:
         _add_products(fields, names, [h for h in sheet.headings if h.column not in settings])
         _check_due_dates(fields)
+    if schema.has_clock and "due_date" not in sheet.columns:
+        _point_out_due_dates(sheet)
     _check_percentages(sheet)
     return fields
 
@@ -71,6 +80,9 @@ def _add_settings(fields: Fields, constant: Sequence[Heading]) -> None:
     sheet = fields.sheet
     for row, heading in [*sheet.settings, *((r, h) for h in constant for r in sheet.rows)]:
         name, place = heading.column.name, sheet.place(row, heading)
+        if name == START.name and (cell := row.at(heading.position)) != "" and not is_moment(cell):
+            sheet.notice.ignore(f"{heading.text!r}, which is no time such as 06:00")
+            continue
         if (value := fields.read(row, heading)) is None:
             continue
         if fields.values.setdefault(name, value) != value:
@@ -114,9 +126,17 @@ def _check_due_dates(fields: Fields) -> None:
         if (due := product.get("due_date")) is None:
             advice = "write 0 if it is due at once, or a late time if it can wait"
             raise InputError(f"{place}: is empty, but others have a due date; {advice}")
-        if 0 < due < min(1, product["processing_time"]) and round(due * 1440, 6) % 1 == 0:
+        small = not isinstance(due, str) and 0 < due < min(1, product["processing_time"])
+        if small and round(due * 1440, 6) % 1 == 0:
             minutes = f"{due * 1440:.0f} minutes"
             sheet.notice.say(f"read the due date {due:g} as it stands; as a time it is {minutes}")
+
+
+def _point_out_due_dates(sheet: Sheet) -> None:
+    """Without them every product is due at once, so an ignored column of numbers is suspect."""
+    if any(all(map(is_number, cells)) for cells in sheet.others().values()):
+        advice = "if an ignored column has them, add --column due_date=HEADING"
+        sheet.notice.say(f"found no due dates, so every product is due at once; {advice}")
 
 
 def _names(sheet: Sheet) -> list[str]:

@@ -31,6 +31,8 @@ class Reading(Record):
     """The decimal mark of numbers that are written as text."""
     sheet: Name | None = None
     """The sheet of a workbook."""
+    columns: dict[str, Name] | None = None
+    """By field, the heading that stands for it in the table."""
     hidden_rows: Literal["read", "skip"] | None = None
     time_unit: Name | None = None
     """That of the plan, and of the times that state none."""

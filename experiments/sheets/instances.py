@@ -2,23 +2,26 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
-from experiments.sheets.columns import plain
+from experiments.sheets.columns import plain, with_own_headings
 from experiments.sheets.counts import OrderReading, count_orders
 from experiments.sheets.fields import Fields, read_fields
 from experiments.sheets.formats import read_grids
 from experiments.sheets.grid import Grid, Reading
 from experiments.sheets.notice import rows_named
-from experiments.sheets.schema import PROBLEM, Schema
+from experiments.sheets.schema import PROBLEM, START, Schema
 from experiments.sheets.search import best_layout
 from experiments.sheets.settings import settings_in
 from experiments.sheets.sheet import Sheet
+from experiments.sheets.units import time_named
 from problems.interface import InputError, validate
+from problems.paint_shop.clock import TimeUnit
 from problems.paint_shop.orders import Orders, with_any_demand, with_demands
 from problems.registry import MODELS
 
@@ -43,7 +46,7 @@ class Tables:
         """The `problem` that the table states, if there is a table."""
         if not self._grids:
             return {}
-        if not (model := self._stated_model):
+        if not (model := self._stated_model or _model_in(self._grids[0].visible_sheets)):
             raise InputError(f"{self.source}: names no problem; {self._suggestion()}")
         return {"problem": model}
 
@@ -54,10 +57,13 @@ class Tables:
         schema = Schema.of(model)
         orders = validate(Orders, _only(self.data, order_fields), self.source)
         given = _only(self.data, self.data.keys() - settings - {"problem"})
-        _ = self._reading  # Its faults count also without a table.
+        unit = self._reading.time_unit and time_named(self._reading.time_unit)
         table = self._table(model, given, bool(orders.orders)) if self._grids else None
         values, sheets = (table.values, [table.sheet]) if table else (given, [])
+        unit = table.clock.unit if table else unit
         try:
+            if schema.has_clock:
+                values |= self._time_unit(unit, values.get(START.name))
             if orders.orders and isinstance(values.get("products"), list | tuple):
                 values["products"] = [with_any_demand(product) for product in values["products"]]
             self._check_complete(values, schema)
@@ -68,7 +74,7 @@ class Tables:
             for sheet in sheets:
                 sheet.notice.give()
         if sheets:
-            LOG.info(_summary(sheets, values, table.clock.unit if table else None))
+            LOG.info(_summary(sheets, values, unit))
         return {"problem": model, **values}
 
     @cached_property
@@ -85,15 +91,14 @@ class Tables:
 
     @cached_property
     def _stated_model(self) -> str | None:
-        rows = (found for grid in self._grids for found in settings_in(grid.head, [PROBLEM]))
-        words = {plain(str(row.at(heading.position))) for row, heading in rows}
-        stated = {model for model in MODELS if plain(model) in words}
-        return stated.pop() if len(stated) == 1 else None
+        return _model_in(self._grids)
 
     def _suggestion(self) -> str:
         def fit(model: str) -> float:
             schema = Schema.of(model)
             columns = schema.product_columns or schema.settings
+            with suppress(InputError):  # The user's headings may be for another model's fields.
+                columns = with_own_headings(columns, self._reading.columns, self.source)
             needed = {column.name for column in columns if column.required}
             layouts = (
                 best_layout([g], columns, self._reading, schema.settings) for g in self._grids
@@ -109,7 +114,7 @@ class Tables:
         schema = Schema.of(model)
         if self._stated_model not in (None, model) and len({g.title for g in self._grids}) == 1:
             raise InputError(f"{self.source}: its problem is {self._stated_model!r}, not {model!r}")
-        supplied = {column.name for column in schema.settings} & given.keys()
+        supplied = {column.name for column in [*schema.settings, START]} & given.keys()
         table = read_fields(self._grids, schema, self._reading, {*supplied, *["demand"] * ordered})
         values, places = table.values, table.places
         if (stated := values.pop("problem", model)) != model:
@@ -122,6 +127,15 @@ class Tables:
                 )
         replacing = _only(given, given.keys() - {"products"} if schema.product else given)
         return table._replace(values=values | replacing)
+
+    def _time_unit(self, unit: str | None, start: object) -> dict[str, str]:
+        """The instance's field, if the unit is one that a clock can count in."""
+        if unit in get_args(TimeUnit):
+            return {"time_unit": str(unit)}
+        if unit and start:
+            advice = "give them in s, min or h, or name one of these, as in --set time_unit=min"
+            raise InputError(f"{self.source}: has a start, but its times are in {unit}; {advice}")
+        return {}
 
     def _check_complete(self, values: Mapping[str, Any], schema: Schema) -> None:
         missing = [c.name for c in schema.settings if c.required and c.name not in values]
@@ -153,6 +167,13 @@ class Tables:
         return with_demands(products, counts)
 
 
+def _model_in(grids: Sequence[Grid]) -> str | None:
+    rows = (found for grid in grids for found in settings_in(grid.head, [PROBLEM]))
+    words = {plain(str(row.at(heading.position))) for row, heading in rows}
+    stated = {model for model in MODELS if plain(model) in words}
+    return stated.pop() if len(stated) == 1 else None
+
+
 def _summary(sheets: list[Sheet], values: Mapping[str, Any], unit: str | None) -> str:
     def place(sheet: Sheet) -> str:
         title = f", sheet {sheet.grid.title!r}" if sheet.grid.title else ""
@@ -164,6 +185,8 @@ def _summary(sheets: list[Sheet], values: Mapping[str, Any], unit: str | None) -
     total = sum(float(d or len(p["due_dates"])) for d, p in zip(demands, products, strict=True))
     count = f"{len(products):,} product{'s' * (len(products) > 1)}"
     clock = f"unit of time {unit}" if unit else "no unit of time stated"
+    if values.get(START.name):
+        clock += f"{'' if unit else ' (minutes are assumed)'}, start {values[START.name]}"
     return (
         f"Read {', and '.join(map(place, sheets))}: {count}, total demand {total:,.10g}, {clock}."
     )

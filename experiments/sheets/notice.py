@@ -16,6 +16,12 @@ class Notice:
         self._cells: list[tuple[Row, int]] = []
         self.sheets: list[str] = []
         """The workbook's other sheets."""
+        self._others: list[Notice] = []
+
+    def about(self, source: str) -> "Notice":
+        """A notice about another sheet, which is given with this one."""
+        self._others.append(Notice(source))
+        return self._others[-1]
 
     def say(self, remark: str) -> None:
         self._remarks.append(remark)
@@ -27,13 +33,17 @@ class Notice:
         self._cells += [(row, position) for position in positions]
 
     def give(self) -> None:
+        if texts := [text for notice in (self, *self._others) if (text := notice._text())]:
+            warn(". ".join(texts))
+
+    def _text(self) -> str:
         cells = [f"{row.address(n)} {_quoted(row, n)}" for row, n in self._cells[:MOST_NAMED]]
         if rest := self._cells[MOST_NAMED:]:
             cells.append(f"{len(rest):,} more cells in {rows_named([r.number for r, _ in rest])}")
         sheets = [f"the {plural('sheet', list(map(repr, self.sheets)))}"] if self.sheets else []
         ignored = ", ".join([*self._ignored, *cells, *sheets])
-        if parts := [*self._remarks, *([f"ignored {ignored}"] if ignored else [])]:
-            warn(f"{self._source}: {'; '.join(parts)}")
+        parts = [*self._remarks, *([f"ignored {ignored}"] if ignored else [])]
+        return f"{self._source}: {'; '.join(parts)}" if parts else ""
 
 
 def plural(noun: str, names: Sequence[str], most: int = 20) -> str:

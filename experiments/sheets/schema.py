@@ -14,7 +14,15 @@ from problems.published.tables import Column, Kind
 PROBLEM = Column("problem", required=False, choices=tuple(registry.MODELS))
 TIMES = r".*_time|time_limit|due_dates?|rework_(fixed|slope)|weibull_scale"
 PER_TIME = r"(demand|production|rework)_rate|.*(holding|earliness|tardiness)_cost"
-NAME_ALIASES = ("product", "product name", "colour", "color", "part", "item")
+GOODS = r"demand|(demand|production|rework)_rate|parts|m(in|ax)_batch|buffer_capacity|block_size"
+PER_ITEM = r"processing_time|.*(holding|processing|inspection|rework|disposal|iness)_cost"
+_DUE = "due", "deadline", "deadlines", "due by", "due at", "due time"
+ALIASES = {
+    "name": ("product", "product name", "colour", "color", "part", "item"),
+    "due_date": _DUE,
+    "due_dates": _DUE,
+}
+START = Column("start", "moment", False, ("shift start", "start of shift", "start time"))
 
 
 class Schema(NamedTuple):
@@ -30,8 +38,14 @@ class Schema(NamedTuple):
 
     @property
     def settings(self) -> list[Column]:
-        """The fields of the instance as a whole."""
-        return [column for column in _columns(self.instance) if column.name != "products"]
+        """The fields of the instance as a whole, other than those of its clock."""
+        others = "products", START.name, "time_unit"
+        return [column for column in _columns(self.instance) if column.name not in others]
+
+    @property
+    def has_clock(self) -> bool:
+        """Its day may have a start, and then due dates that are clock times."""
+        return START.name in self.instance.model_fields
 
     @property
     def paced(self) -> bool:
@@ -40,7 +54,10 @@ class Schema(NamedTuple):
 
     @property
     def product_columns(self) -> list[Column]:
-        return _columns(self.product) if self.product else []
+        return [
+            each._replace(kind="moment") if self.has_clock and each.name == "due_date" else each
+            for each in (_columns(self.product) if self.product else ())
+        ]
 
 
 def _columns(record: type[BaseModel]) -> list[Column]:
@@ -49,9 +66,10 @@ def _columns(record: type[BaseModel]) -> list[Column]:
             name,
             _kind(name, field),
             field.is_required(),
-            aliases=NAME_ALIASES if name == "name" else (),
+            aliases=ALIASES.get(name, ()),
             keyed=get_origin(field.annotation) is dict,
             time=bool(re.fullmatch(TIMES, name)) - bool(re.fullmatch(PER_TIME, name)),
+            goods=bool(re.fullmatch(GOODS, name)) - bool(re.fullmatch(PER_ITEM, name)),
             money=name.endswith("_cost"),
             choices=get_args(field.annotation) if get_origin(field.annotation) is Literal else (),
             symbol="".join(re.findall(r"\(([\w ]{1,7})\)", field.description or "")[:1]),

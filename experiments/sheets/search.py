@@ -1,13 +1,13 @@
 """Finding the table in a file: its delimiter, its sheet and its header row."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from experiments.sheets.columns import Heading, headings_in
 from experiments.sheets.grid import Grid, Reading, Row, is_comment
 from experiments.sheets.header import MISSPELT, nearest
 from experiments.sheets.notation import is_number
-from experiments.sheets.settings import Setting, settings_in
+from experiments.sheets.settings import Setting, is_value, settings_in
 from problems.interface import InputError
 from problems.published.tables import Column
 
@@ -38,7 +38,14 @@ def best_layout(
     layouts = [_layout(grid, columns, settings) for grid in grids]
     needed = [column for column in columns if column.required]
     complete = [each for each in layouts if {column.name for column in needed} <= each.names]
-    best = max(complete or layouts, key=lambda each: (len(each.names), _width(each.grid)))
+    own = {column.name for column in columns if column not in settings}
+
+    def merit(layout: Layout) -> tuple[int, bool, int, int]:
+        """Of two sheets without a known heading, that with the settings is not the table."""
+        unnamed = bool(own and layout.grid.title) and not layout.names
+        return len(own & layout.names), unnamed, len(layout.names), _width(layout.grid)
+
+    best = max(complete or layouts, key=merit)
     if best.grid.title is None:
         return best
     rivals = [each.grid.title for each in layouts if _nearly_fits(each, needed)]
@@ -51,16 +58,42 @@ def best_layout(
     return best._replace(other_sheets=[*others, *best.grid.hidden_sheets])
 
 
+def settings_sheets(
+    layout: Layout, columns: Sequence[Column]
+) -> Iterator[tuple[Grid, list[Setting]]]:
+    """The workbook's other sheets that hold no table, but names beside or above their values."""
+    fields, needed = layout.fields, {column.name for column in columns if column.required}
+    for grid in layout.grid.visible_sheets if fields else ():
+        if grid is layout.grid or not grid.head:
+            continue
+        other = _layout(grid, columns, fields)
+        tabular = sum(heading.column not in fields for heading in other.headings) > 1
+        if tabular or (set(columns) <= set(fields) and 2 * len(needed & other.names) > len(needed)):
+            continue
+        top, *below = grid.head
+        across = [(below[0], h) for h in headings_in(top, fields)] if len(below) == 1 else []
+        for settings in settings_in(grid.head, fields), across:
+            own = [(row, h) for row, h in settings if h.column.name != "problem"]
+            if any(is_value(row.at(h.position), h.column) for row, h in own):
+                yield grid, [(row, h._replace(source=grid.source)) for row, h in own]
+                break
+
+
 def _layout(grid: Grid, columns: Sequence[Column], settings: Sequence[Column]) -> Layout:
     rows = [row for row in grid.head if not _is_remark(row)] or grid.head
     firsts = {tuple(row.cells): row for row in reversed(rows)}
     found = [(row, headings_in(row, columns)) for row in rows if firsts[tuple(row.cells)] is row]
     numbers = {row.number for row in grid.head}
 
-    def merit(row: Row, headings: list[Heading]) -> tuple[int, int]:
-        """A block of filters may name a column too, but few rows follow it."""
+    def merit(row: Row, headings: list[Heading]) -> tuple[int, int, int]:
+        """A block of filters may name a column too, but few rows follow it.
+
+        Where no row names a column, the header is the row with the most words.
+        """
         own = {each.column for each in headings} - {h.column for h in _with_values(row, settings)}
-        return len(own), next(n for n in range(len(numbers) + 1) if row.number + n not in numbers)
+        words = 0 if own else sum(not is_number(row.at(n)) for n in row.filled())
+        following = next(n for n in range(len(numbers) + 1) if row.number + n not in numbers)
+        return len(own), words, following
 
     header, headings = max(found, key=lambda each: merit(*each))
     listed = settings_in(rows, settings)
@@ -71,7 +104,7 @@ def _layout(grid: Grid, columns: Sequence[Column], settings: Sequence[Column]) -
 
 
 def _with_values(row: Row, settings: Sequence[Column]) -> list[Heading]:
-    return [h for _, h in settings_in([row], settings) if is_number(row.at(h.position))]
+    return [h for _, h in settings_in([row], settings) if is_value(row.at(h.position), h.column)]
 
 
 def _nearly_fits(layout: Layout, needed: Sequence[Column]) -> bool:

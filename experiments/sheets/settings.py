@@ -2,30 +2,55 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from experiments.sheets.columns import Heading, heading_of, plain
 from experiments.sheets.grid import Cell, Row, Shown, is_comment
 from experiments.sheets.header import MISSPELT, nearest
 from experiments.sheets.notation import is_number, split_unit
 from experiments.sheets.notice import Notice
-from experiments.sheets.units import Unit
+from experiments.sheets.units import TIMES, Unit, time_named
 from problems.interface import InputError
 from problems.published.tables import Column
 
 Setting = tuple[Row, Heading]
 LISTING_HEADINGS = "field", "name", "parameter"
+UNIT_HEADINGS = "unit", "units", "uom", "timeunit", "currency", "einheit"
+TIME_UNIT = Column("time_unit", required=False, aliases=("unit of time",))
+FOR_READING = (
+    TIME_UNIT,
+    *(
+        Column(f"hours_per_{period}", "number", False, (f"working hours per {period}",), time=1)
+        for period in ("day", "week", "year")
+    ),
+    Column("decimal", required=False, aliases=("decimal mark",)),
+    Column("hidden_rows", required=False, choices=("read", "skip")),
+    Column("all_products", "truth", False),
+)
+"""The settings for reading that a sheet may state itself."""
+
+
+class _Listing(NamedTuple):
+    """The positions of the columns `Value` and `Unit` in a list of settings that has a header."""
+
+    value: int
+    unit: int | None
 
 
 def settings_in(rows: Sequence[Row], fields: Sequence[Column]) -> list[Setting]:
-    return [(row, heading) for row in rows for heading, _ in _entries(row, fields) if heading]
+    return [(row, heading) for row, heading, _ in _entries(rows, fields) if heading]
 
 
 def account_for(
-    row: Row, fields: Sequence[Column], absent: Sequence[Column], notice: Notice, source: str
+    rows: Sequence[Row],
+    fields: Sequence[Column],
+    absent: Sequence[Column],
+    notice: Notice,
+    source: str,
 ) -> None:
-    """Name or refuse each cell of a row outside the table that is no part of a setting."""
-    for heading, rest in _entries(row, fields):
-        if heading and heading.beside and not _is_unit(word := row.at(heading.beside)):
+    """Name or refuse each cell of the rows outside the table that is no part of a setting."""
+    for row, heading, rest in _entries(rows, fields):
+        if heading and heading.beside and not is_unit(word := row.at(heading.beside)):
             notice.say(f"took {row.address(heading.beside)} {word!r} for a unit")
         for position in rest:
             cell, place = row.at(position), f"{source}: row {row.number}"
@@ -39,36 +64,52 @@ def account_for(
             notice.ignore_cells(row, rest)
 
 
-def _entries(row: Row, fields: Sequence[Column]) -> Iterator[tuple[Heading | None, list[int]]]:
+def _entries(
+    rows: Sequence[Row], fields: Sequence[Column]
+) -> Iterator[tuple[Row, Heading | None, list[int]]]:
     """Each name with the places of its value and unit, and the other cells up to the next name."""
-    label, cells = None, list[int]()
-    for position in row.filled():
-        if is_comment(cell := row.at(position)):
-            break
-        if named := heading_of(cell, position + 1, fields):
-            yield _entry(row, label, cells)
-            label, cells = named, []
-        else:
-            cells.append(position)
-    yield _entry(row, label, cells)
+    listing = None
+    for row in rows:
+        words = {plain(str(row.at(n))): n for n in row.filled()}
+        if "value" in words and len(words) > 1 and not heading_of(row.first(), 0, fields):
+            listing = _Listing(
+                words["value"], next((words[w] for w in UNIT_HEADINGS if w in words), None)
+            )
+            continue
+        label, cells = None, list[int]()
+        for position in row.filled():
+            if is_comment(cell := row.at(position)):
+                break
+            if named := heading_of(cell, position + 1, fields):
+                yield row, *_entry(row, label, cells, listing)
+                label, cells = named, []
+            else:
+                cells.append(position)
+        yield row, *_entry(row, label, cells, listing)
 
 
-def _entry(row: Row, label: Heading | None, cells: list[int]) -> tuple[Heading | None, list[int]]:
+def _entry(
+    row: Row, label: Heading | None, cells: list[int], listing: _Listing | None
+) -> tuple[Heading | None, list[int]]:
     if label is None or not cells:
         return label, cells
-    first, second = row.at(cells[0]), row.at(cells[1]) if cells[1:] else ""
+    if listing and label.position <= listing.value:
+        cells = [listing.value, *(n for n in cells if n != listing.value)]
     beside = None
-    if label.column.kind not in ("text", "truth") and second != "":
-        if _is_unit(first):
-            beside = cells[0]
-        elif _is_unit(second) or (label.column.time > 0 and _may_be_unit(second, first)):
-            beside = cells[1]
+    if label.column.kind not in ("text", "truth") and cells[1:]:
+        units = [n for n in cells[:3] if is_unit(row.at(n))]
+        if listing and listing.unit is not None:
+            units = [listing.unit] * (listing.unit in cells)
+        elif label.column.time > 0 and _may_be_unit(row.at(cells[1]), row.at(cells[0])):
+            units.append(cells[1])
+        beside = units[0] if units else None
     value, *rest = (position for position in cells if position != beside)
     return label._replace(position=value, beside=beside), rest
 
 
-def _is_unit(cell: Cell) -> bool:
-    return isinstance(cell, str) and Unit.of(cell).known and not is_number(cell)
+def is_unit(cell: Cell) -> bool:
+    unit = Unit.of(cell if isinstance(cell, str) and not is_number(cell) else "")
+    return unit.known or (unit.scaled and len(unit.above + unit.below) < 5)
 
 
 def _may_be_unit(cell: Cell, value: Cell) -> bool:
@@ -78,4 +119,6 @@ def _may_be_unit(cell: Cell, value: Cell) -> bool:
 
 
 def is_value(cell: Cell, column: Column) -> bool:
+    if column.name == TIME_UNIT.name:
+        return time_named(str(cell)) in TIMES
     return is_number(cell) or plain(str(cell)) in map(plain, column.choices)

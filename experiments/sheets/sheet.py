@@ -17,6 +17,7 @@ from experiments.sheets.grid import (
     Cell,
     Dated,
     Grid,
+    Reading,
     Row,
     Shown,
     Unreadable,
@@ -25,13 +26,10 @@ from experiments.sheets.grid import (
 from experiments.sheets.moments import iso_moment
 from experiments.sheets.notation import DASHES, Notation, split_unit
 from experiments.sheets.notice import Notice
-from experiments.sheets.units import TIMES, Unit
+from experiments.sheets.truths import truth_of
+from experiments.sheets.units import MEASURES, TIMES, Unit
 from problems.interface import InputError
-
-TRUTHS = {
-    **dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "wahr", "ja", "vrai", "oui"], True),
-    **dict.fromkeys(["false", "no", "n", "f", "0", "0.0", "falsch", "nein", "faux", "non"], False),
-}
+from problems.published.tables import Column
 
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060\ufeff")
 _CLOCK = re.compile(r"(\d+):(\d\d)(:\d\d)?")
@@ -47,7 +45,7 @@ class Sheet:
     """Those below the header, without comments and totals."""
     settings: list[tuple[Row, Heading]]
     """The rows outside the table that hold a field's name and its value."""
-    decimal: str | None
+    reading: Reading
     notice: Notice
 
     @property
@@ -110,16 +108,18 @@ class Sheet:
             return float(self._convert(row, heading, 1))
         return None
 
+    def units(self, row: Row, heading: Heading) -> list[Unit]:
+        """Those stated for a cell: in it or beside it, by its format, and for its column."""
+        cell = row.at(heading.position)
+        shown = cell.unit if isinstance(cell, Shown) else ""
+        texts = _unit_near(row, heading), shown, heading.below, heading.unit
+        return [Unit.of(text) for text in texts if text]
+
     def unit(self, row: Row, heading: Heading) -> Unit:
         """The cell's own, or its neighbour's, or else its column's. A format may not differ."""
-        cell, column = row.at(heading.position), heading.column
-        typed = split_unit(text_of(cell))[1] if isinstance(cell, str) else ""
-        near = typed or ("" if heading.beside is None else str(row.at(heading.beside)))
-        shown = cell.unit if isinstance(cell, Shown) else ""
-        texts = near, shown, heading.below, heading.unit
-        units = [Unit.of(text) for text in texts if text]
-        if len(units) < 2:
-            return units[0] if units else Unit()
+        if not (units := self.units(row, heading)):
+            return Unit()
+        column, near = heading.column, _unit_near(row, heading)
         with self.blaming(row, heading):
             timed = [unit for unit in units if unit.time(column)]
             own = timed and timed[0].text == near
@@ -142,12 +142,12 @@ class Sheet:
     def place(self, row: Row, heading: Heading | None = None) -> str:
         """How a message about a row or a cell begins."""
         column = f", column {letters(heading.position)} ({heading.text!r})" if heading else ""
-        return f"{self.source}: row {row.number}{column}"
+        return f"{(heading and heading.source) or self.source}: row {row.number}{column}"
 
     @cached_property
     def _notation(self) -> Notation:
-        if self.decimal:
-            return Notation(self.decimal, stated=True)
+        if self.reading.decimal:
+            return Notation(self.reading.decimal, stated=True)
         return Notation.shown_by(set(self._numbers()), self.grid.delimiter == ",")
 
     def _numbers(self) -> Iterator[tuple[str, bool]]:
@@ -170,13 +170,11 @@ class Sheet:
         if kind == "moment" and (when := iso_moment(text)):
             return when
         if isinstance(cell, Dated) or (column.time and _CLOCK.fullmatch(text)):
-            raise ValueError(_about_moment(text, kind == "text" or listed))
+            raise ValueError(_about_moment(text, column))
         if kind == "text":
             return next((each for each in column.choices if plain(each) == plain(text)), text)
         if kind == "truth":
-            if text.lower() not in TRUTHS:
-                raise ValueError(f"should be yes or no, true or false, 1 or 0, not {text[:40]!r}")
-            return TRUTHS[text.lower()]
+            return truth_of(text, heading)
         unit, whole = self.unit(row, heading), kind in ("whole", "wholes")
         if unit.parts and kind != "share":
             raise ValueError(f"is a percentage, but {column.name} is not a share")
@@ -193,16 +191,24 @@ class Sheet:
         return _plain(Decimal(text if unit.text == FRACTION else str(cell)), factor)
 
 
+def _unit_near(row: Row, heading: Heading) -> str:
+    cell = row.at(heading.position)
+    typed = split_unit(text_of(cell))[1] if isinstance(cell, str) else ""
+    return typed or ("" if heading.beside is None else str(row.at(heading.beside)))
+
+
 def _suits(unit: Unit, heading: Heading) -> bool:
-    """A demand is in no currency, and no time."""
+    """A demand is in no currency and no time, and a time is in no kilograms."""
     column = heading.column
     timed = unit.time(column._replace(time=1)) if not (column.time or unit.below) else None
-    return not (unit.currency and not column.money) and (timed not in TIMES)
+    weighed = unit.measure(column._replace(goods=1, time=0)) in MEASURES and column.goods < 1
+    return not (unit.currency and not column.money) and timed not in TIMES and not weighed
 
 
-def _about_moment(text: str, as_text: bool) -> str:
+def _about_moment(text: str, column: Column) -> str:
     """Setting the format alone would show a time as a part of a day."""
-    clock = _CLOCK.fullmatch(text)
+    clock = None if column.name.startswith("due_date") else _CLOCK.fullmatch(text)
+    as_text = column.kind in ("text", "numbers", "wholes")
     example = f", such as {60 * int(clock[1]) + int(clock[2])} for these minutes" if clock else ""
     shape, wanted = ("Text", "the value") if as_text else ("General", "a plain number")
     advice = f"set the cell's format to {shape}, and type {wanted} anew{example}"

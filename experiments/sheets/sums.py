@@ -22,7 +22,8 @@ _Numbers = Sequence[float | None]
 
 def without_sums(sheet: Sheet, trusted: bool) -> list[Row]:
     """One that might also be a product is refused, unless all rows are `trusted`."""
-    headings = [h for h in sheet.headings if h.column.kind in ("number", "whole", "share")]
+    kinds = "number", "whole", "share", "moment"
+    headings = [heading for heading in sheet.headings if heading.column.kind in kinds]
     labelled = {row.number for row in sheet.rows if _NAMED_SO.fullmatch(_label(row))}
     rows = [row for row in sheet.rows if row.number not in labelled]
     required = [heading.position for heading in sheet.headings if heading.column.required]

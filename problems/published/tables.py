@@ -21,6 +21,12 @@ class Column(NamedTuple):
     choices: tuple[str, ...] = ()
     symbol: str = ""
     """The paper's."""
+    goods: int = 0
+    """1 for an amount of goods, and -1 for something per item of them."""
+    verdict: bool = False
+    """Whether it is a truth value that is true of a defective item, so that NOK means yes."""
+    heading: str = ""
+    """The user's own, which replaces the name and the aliases."""
 
 
 def moment(text: str, month_first: bool = False) -> tuple[int, ...] | None:

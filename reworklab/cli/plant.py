@@ -16,14 +16,15 @@ from problems.paint_shop.chance.replay import paint_shop_of, plan_for
 from reworklab import plant
 from reworklab.cli.options import (
     AsJson,
+    Columns,
     DoneFile,
     InstanceFile,
     Out,
     Overrides,
     Seed,
     SolutionFile,
-    assignments,
     fields_from,
+    headings_from,
 )
 from reworklab.cli.output import console
 
@@ -43,11 +44,12 @@ def estimate(
     as_json: AsJson = False,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.")] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Of a workbook.")] = None,
+    columns: Columns = None,
 ) -> None:
     """Estimate a paint shop's defect probabilities from a log."""
     if out and out.suffix.lower() not in (".toml", ".json"):
         raise InputError(f"{out}: should end in .toml or .json")
-    rates = plant.estimate(log, encoding, sheet)
+    rates = plant.estimate(log, encoding, sheet, headings_from(columns))
     if as_json:
         print(to_json(rates))
     else:
@@ -65,9 +67,10 @@ def sample(
     count: Annotated[int, typer.Option(metavar="N", min=1, max=100_000, help="Instances.")] = 1,
     seed: Seed = 0,
     overrides: Overrides = None,
+    columns: Columns = None,
 ) -> None:
     """Write paint-shop instances whose defects are drawn at random."""
-    problem = load(file, "paint-shop", assignments("--set", overrides))
+    problem = load(file, "paint-shop", fields_from(overrides, columns))
     for number, drawn in enumerate(plant.samples(problem, rates, range(seed, seed + count)), seed):
         text = to_json(drawn)
         out.mkdir(parents=True, exist_ok=True)
@@ -85,9 +88,10 @@ def simulate(
     as_json: AsJson = False,
     overrides: Overrides = None,
     done: DoneFile = None,
+    columns: Columns = None,
 ) -> None:
     """Replay a paint-shop plan under random defects."""
-    problem = load(file, "paint-shop", fields_from(overrides, done=done))
+    problem = load(file, "paint-shop", fields_from(overrides, columns, done=done))
     plan = plan_for(paint_shop_of(problem, str(file)), read_solution(solution), str(solution))
     simulation = plant.simulate(problem, plan, rates, runs, seed)
     if as_json:

@@ -15,7 +15,7 @@ from problems.published.tables import Column, Records, moment
 COLUMNS = (
     Column("product", aliases=("colour", "color", "name")),
     Column("batch", aliases=("batch id", "batch number", "batch no", "lot")),
-    Column("defective", "truth", aliases=("defect", "is defective")),
+    Column("defective", "truth", aliases=("defect", "is defective"), verdict=True),
     Column("day", required=False),
 )
 POSITIONS = 100

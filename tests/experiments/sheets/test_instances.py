@@ -30,7 +30,8 @@ def cli(*words):
 @pytest.mark.parametrize(("model", "fields"), [("paint-shop", LINE), ("common-cycle", {})])
 def test_an_example_table_equals_its_toml(model, fields):
     table = load(EXAMPLES / f"{model}.csv", model, fields)
-    assert table.instance == load(EXAMPLES / f"{model}.toml").instance
+    unit = {"time_unit": "min"} if model == "paint-shop" else {}
+    assert table.instance == load(EXAMPLES / f"{model}.toml", overrides=unit).instance
 
 
 @pytest.mark.parametrize("suffix", ["toml", "csv", "xlsx"])
