@@ -1,14 +1,14 @@
 """From a table to an instance's fields, with the place of each."""
 
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from experiments.sheets.clock import Clock
 from experiments.sheets.columns import Heading, bare, plain, with_own_headings
-from experiments.sheets.grid import Grid, Reading, Row, Shown
+from experiments.sheets.grid import Cell, Grid, Reading, Row, Shown
 from experiments.sheets.limits import with_few_rows
 from experiments.sheets.measures import check_measures
-from experiments.sheets.moments import is_moment
+from experiments.sheets.moments import iso_moment
 from experiments.sheets.notation import DASHES, is_number
 from experiments.sheets.schema import PROBLEM, START, Schema
 from experiments.sheets.search import best_layout
@@ -16,6 +16,7 @@ from experiments.sheets.settings import FOR_READING
 from experiments.sheets.sheet import Sheet
 from experiments.sheets.survey import to_sheet, without_hidden
 from problems.interface.errors import InputError, require_within, unknown
+from problems.paint_shop.clock import TimeUnit
 from problems.published.products import MAX_PRODUCTS
 
 DEMANDS = "demand", "demand_rate", "due_dates"
@@ -80,8 +81,8 @@ def _add_settings(fields: Fields, constant: Sequence[Heading]) -> None:
     sheet = fields.sheet
     for row, heading in [*sheet.settings, *((r, h) for h in constant for r in sheet.rows)]:
         name, place = heading.column.name, sheet.place(row, heading)
-        if name == START.name and (cell := row.at(heading.position)) != "" and not is_moment(cell):
-            sheet.notice.ignore(f"{heading.text!r}, which is no time such as 06:00")
+        if name == START.name and (cause := _unfit_start(row.at(heading.position), fields.clock)):
+            sheet.notice.say(f"did not take {heading.text!r} for the day's start, as {cause}")
             continue
         if (value := fields.read(row, heading)) is None:
             continue
@@ -89,6 +90,16 @@ def _add_settings(fields: Fields, constant: Sequence[Heading]) -> None:
             cause = f"is {value!r}, but {fields.values[name]!r} above; an instance has one {name}"
             raise InputError(f"{place}: {cause}")
         fields.places.setdefault((name,), place)
+
+
+def _unfit_start(cell: Cell, clock: Clock) -> str | None:
+    """Why a cell cannot be the start, if so. It may be a mere note, so it is not refused."""
+    if clock.unit not in (None, *get_args(TimeUnit)):
+        return f"the times are in {clock.unit}"
+    try:
+        return None if cell == "" or iso_moment(str(cell)) else "it is no time such as 06:00"
+    except ValueError as error:
+        return str(error)
 
 
 def _add_products(fields: Fields, names: Sequence[str], headings: Sequence[Heading]) -> None:

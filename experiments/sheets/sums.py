@@ -40,7 +40,9 @@ def without_sums(sheet: Sheet, trusted: bool) -> list[Row]:
             continue
         rest = [numbers[each.number] for each in rows[1:]] if row is rows[0] else []
         means = hinted or edge
-        evidence = max(_evidence(own, each, hinted, means) for each in (kept, kept[group:], rest))
+        named = partial and not may_be_sum(row) and row.at(required[0]) != ""
+        groups = kept, kept[group:], rest
+        evidence = max(_evidence(own, each, hinted, means, named) for each in groups)
         if evidence and not hinted:
             cause = f"{_label(row)!r} holds the sums or means of other rows"
             if evidence > CHANCE:
@@ -66,10 +68,13 @@ def _label(row: Row) -> str:
     return str(row.first())
 
 
-def _evidence(own: _Numbers, others: Sequence[_Numbers], hinted: bool, means: bool) -> int:
+def _evidence(
+    own: _Numbers, others: Sequence[_Numbers], hinted: bool, means: bool, named: bool
+) -> int:
     """Among how many rows one would agree so by chance; 0 if it does not sum up the others.
 
-    Without a hint, several columns must agree in a way that equal products would not.
+    Without a hint, several columns must agree in a way that equal products would not. Of a row
+    that is `named` like a product and only lacks a value, most columns must agree.
     """
     telling, filled, fitting = [], 0, 0
     for value, column in zip(own, zip(*others, strict=True), strict=False):
@@ -83,5 +88,7 @@ def _evidence(own: _Numbers, others: Sequence[_Numbers], hinted: bool, means: bo
         filled, fitting = filled + 1, fitting + (summed or averaged)
         if value and (summed or (averaged and len(set(known)) > 1)):
             telling.append(10 if value % 1 else 1 + int(min(abs(value), CHANCE)))
-    enough = len(telling) >= (1 if hinted else ENOUGH_COLUMNS) and 2 * fitting > filled - hinted
+    enough = len(telling) >= (1 if hinted else ENOUGH_COLUMNS) and 2 * fitting > filled - (
+        hinted and not named
+    )
     return prod(telling) if enough else 0

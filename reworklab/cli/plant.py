@@ -19,6 +19,7 @@ from reworklab.cli.options import (
     Columns,
     DoneFile,
     InstanceFile,
+    Now,
     Out,
     Overrides,
     Seed,
@@ -88,11 +89,13 @@ def simulate(
     as_json: AsJson = False,
     overrides: Overrides = None,
     done: DoneFile = None,
+    now: Now = None,
     columns: Columns = None,
 ) -> None:
     """Replay a paint-shop plan under random defects."""
-    problem = load(file, "paint-shop", fields_from(overrides, columns, done=done))
-    plan = plan_for(paint_shop_of(problem, str(file)), read_solution(solution), str(solution))
+    problem = load(file, "paint-shop", fields_from(overrides, columns, done=done, now=now))
+    instance = paint_shop_of(problem, str(file))
+    plan = plan_for(instance, read_solution(solution, problem), str(solution))
     simulation = plant.simulate(problem, plan, rates, runs, seed)
     if as_json:
         print(to_json(simulation.to_dict()))

@@ -137,6 +137,7 @@ def test_a_setting_is_found_anywhere_outside_the_table(save, table):
         (f"{SHOP},,,\na,1,1,1,,Idle,anytime", "F2: 'Idle' stands beside the table"),
         (f"{SHOP},,Idle,anytime\na,1,1,1,,,", "F1: 'Idle' stands beside the table"),
         (f"{SHOP}\na,1,1,1\nb,,,", "row 3, column B .*is empty"),
+        (f"{SHOP}\na,,2,3\nb,5,3,2\nc,6,2,4", "row 2, column B .*is empty"),
         (f"{SHOP}\na,1,30 cars/h,1", "is a rate"),
         (f"{SHOP}\na,5k,1,1", "should be a number"),
         (f"{SHOP}\na,5 h,1,1", "should be a number"),
