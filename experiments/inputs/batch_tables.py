@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from experiments.sheets.columns import same_name
-from experiments.sheets.sheet import TRUTHS, Sheet
+from experiments.sheets.sheet import Sheet
 from experiments.sheets.survey import read_sheet
+from experiments.sheets.truths import TRUTHS
 from problems.interface import InputError, warn
 from problems.interface.errors import Places
+from problems.paint_shop.clock import SECONDS
+from problems.paint_shop.instance import Instance
 from problems.paint_shop.notation import spelt_out
 from problems.published.tables import Column
 
@@ -19,8 +22,10 @@ COLUMNS = (
     Column("product", aliases=("colour", "color", "name")),
     Column("operations", required=False),
     Column("defective", "wholes", False, ("defects", "defect")),
-    Column("actual_start", "moment", False, ("start", "started", "start time")),
-    Column("actual_end", "moment", False, ("end", "ended", "end time", "finish", "finished")),
+    Column("actual_start", "moment", False, ("start", "started", "start time"), time=1),
+    Column(
+        "actual_end", "moment", False, ("end", "ended", "end time", "finish", "finished"), time=1
+    ),
     Column("done", required=False),
     Column("batch", required=False),
     Column("size", required=False),
@@ -44,16 +49,16 @@ def read_plan(path: Path, names: Sequence[str], headings: Mapping[str, str]) -> 
 
 
 def read_log(
-    path: Path, names: Sequence[str], headings: Mapping[str, str]
+    path: Path, instance: Instance, headings: Mapping[str, str]
 ) -> tuple[dict[str, Any], Places]:
     """The batches that are done, and their places. They lack `defective` if the table does."""
     sheet = _read(path, headings)
     marked = "done" in sheet.columns and "batch" in sheet.columns
     if marked:
         sheet.rows = _marked_rows(sheet)
-    batches = list(_batches(sheet, names, spelt=marked))
+    batches = list(_batches(sheet, [each.name for each in instance.products], spelt=marked))
     for field, column in ("start", "actual_start"), ("end", "actual_end"):
-        for batch, time in zip(batches, _values(sheet, column), strict=True):
+        for batch, time in zip(batches, _times(sheet, column, instance.clock.unit), strict=True):
             batch |= {} if time is None else {field: time}
     for index, mark in enumerate(_values(sheet, "done") if marked else ()):
         with sheet.blaming(sheet.rows[index], sheet.columns["done"]):
@@ -65,7 +70,7 @@ def read_log(
 
 
 def _read(path: Path, headings: Mapping[str, str]) -> Sheet:
-    sheet = read_sheet(path, COLUMNS, **({"columns": dict(headings)} if headings else {}))
+    sheet = read_sheet(path, COLUMNS, columns=headings)
     if "operations" in sheet.columns:
         return sheet
     if "activity" in sheet.others():
@@ -77,6 +82,18 @@ def _read(path: Path, headings: Mapping[str, str]) -> Sheet:
 
 def _values(sheet: Sheet, name: str) -> list[Any]:
     return sheet.values(name) if name in sheet.columns else [None] * len(sheet.rows)
+
+
+def _times(sheet: Sheet, name: str, unit: str | None) -> Iterator[Any]:
+    """A number that states a unit of its own is converted, if the instance names its `unit`."""
+    for row, time in zip(sheet.rows, _values(sheet, name), strict=True):
+        if not (unit and isinstance(time, int | float)):
+            yield time
+            continue
+        with sheet.blaming(row, heading := sheet.columns[name]):
+            if (own := sheet.unit(row, heading).time(heading.column) or unit) not in SECONDS:
+                raise ValueError(f"is in {own}; give it in {unit}, or as a clock time")
+        yield time if own == unit else time * SECONDS[own] / SECONDS[unit]
 
 
 def _batches(sheet: Sheet, names: Sequence[str], spelt: bool = True) -> Iterator[dict[str, Any]]:

@@ -52,7 +52,7 @@ def _log(path: Path, instance: Instance, headings: Mapping[str, str]) -> tuple[A
     if is_table(path):
         from experiments.inputs.batch_tables import read_log
 
-        log, places = read_log(path, [product.name for product in instance.products], headings)
+        log, places = read_log(path, instance, headings)
         return log, places, any("defective" not in batch for batch in log["batches"])
     document = read_document(path)
     return document.get("solution", document), {}, "solution" in document

@@ -16,6 +16,7 @@ from experiments.inputs.start import StartError, is_front, read_solution
 from experiments.outputs.plans.front import picked
 from experiments.outputs.plans.judged import Judged, evaluates, judge, view_of
 from experiments.outputs.plans.saving import PLOT, TIMELINE, WORKBOOK, Output, sources
+from experiments.sheets.signs import is_table
 from experiments.store.writing import to_json
 from problems.interface import Evaluation, InputError, Problem
 from problems.interface.stepwise import Stepwise
@@ -104,7 +105,7 @@ def solve(
     fields |= {"front": True} if front else {}
     # What a user's own code prints is no result.
     with _saying_what_is_read(sys.stderr if as_json else sys.stdout), redirect_stdout(sys.stderr):
-        instance, headings = _load(file, problem, fields)
+        instance, headings = _load(file, problem, fields, start)
         wanted = {TIMELINE: timeline, PLOT: plot, WORKBOOK: workbook}
         starts = [start] if start else []
         files = _checked(instance, wanted, lambda: chain(starts, sources(file, fields)))
@@ -167,7 +168,7 @@ def evaluate(
 ) -> None:
     """Check and cost a solution. The exit status is 1 if it is infeasible."""
     fields = fields_from(overrides, columns, rates=rates, done=done, now=now)
-    instance, headings = _load(file, problem, fields)
+    instance, headings = _load(file, problem, fields, solution)
     wanted = {TIMELINE: timeline, PLOT: plot, WORKBOOK: workbook}
     files = _checked(instance, wanted, lambda: chain([solution], sources(file, fields)))
     if is_front(data := read_solution(solution, instance, headings)):
@@ -187,10 +188,11 @@ def evaluate(
 
 
 def _load(
-    file: Path, problem: str | None, fields: dict[str, Any]
+    file: Path, problem: str | None, fields: dict[str, Any], plan: Path | None
 ) -> tuple[Problem[Any], dict[str, str]]:
-    """The instance, and the headings of --column that are meant for a table of batches."""
-    headings = take_batch_headings(rest := dict(fields))
+    """The instance, and the headings of --column that are meant for a `plan` that is a table."""
+    rest = dict(fields)
+    headings = take_batch_headings(rest) if plan and is_table(plan) else {}
     return load(file, problem, fields if "done" in fields else rest), headings
 
 
