@@ -129,7 +129,9 @@ def unit_words(heading: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _words(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    text = re.sub("(?<=10)(?=[²³\u2074-\u2079])", "^", text)  # Or 10³ would become 103.
     text = unicodedata.normalize("NFKC", text).casefold()
+    text = re.sub(r"\b0 ?[-\u2013] ?100\b", "%", text).replace("dpmo", "ppm")
     for adverb, period in _ADVERBS.items():
         text = text.replace(adverb, f"/{period}" if period else "%")
     text = re.sub(r"\b(per|pro) mille?\b", "\u2030", text)

@@ -44,6 +44,7 @@ def suggested(refusal):
         ),
         *(("", "", scale, "") for scale in ("(k€)", "k€", "(T€)", "($m)", "(€ per 1000)")),
         ("", "", "", "(€/100 pcs)"),
+        ("(10³/year)", "", "", ""),
     ],
 )
 def test_a_measure_or_a_scale_is_never_dropped(save, units):
@@ -60,6 +61,12 @@ def test_a_measure_or_a_scale_is_never_dropped(save, units):
 )
 def test_one_measure_and_mere_remarks_are_read(save, units):
     assert load(save(lots(*units)), "common-cycle").instance.products[0].demand_rate == 700
+
+
+@pytest.mark.parametrize(("unit", "rate"), [("0-100", 0.05), ("per mille", 0.005), ("DPMO", 5e-6)])
+def test_the_scale_of_a_share_is_converted(save, unit, rate):
+    table = lots("", "", "", f",Defect rate ({unit})") + ",5"
+    assert load(save(table), "common-cycle").instance.products[0].defect_rate == rate
 
 
 @pytest.mark.parametrize("heading", ["Deadline", "Due", "Deadline in min", "Due (min)"])
