@@ -1,11 +1,12 @@
 """Tuning for the time to reach a target, with capping and without.
 
-    python benchmarks/capping.py [--seeds 4]
+    python benchmarks/capping.py [METHOD ...] [--seeds 4]
 
-Annealing must get within 2% of what `lns` reaches on a random flow shop.
+A search must get within 2% of what `lns` reaches on a random flow shop.
 """
 
 import argparse
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
@@ -20,8 +21,8 @@ PROBLEM = f"{CONFIGS.parent}/examples/classics/flow_shop.py:RandomFlowShop"
 INSTANCE = {"jobs": 50, "machines": 20, "seed": 1}
 
 
-def measure(seed, capping, target):
-    tuning = {"problem": PROBLEM, "design": INSTANCE, "method": "annealing", "seed": seed}
+def measure(method, seed, capping, target):
+    tuning = {"problem": PROBLEM, "design": INSTANCE, "method": method, "seed": seed}
     tuning |= {"minimise": "seconds", "target": target, "time_limit": 0.2, "trials": 60}
     with TemporaryDirectory() as out:
         tuned = reworklab.tune(
@@ -35,11 +36,13 @@ def measure(seed, capping, target):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=4)
-    seeds, rows = range(parser.parse_args().seeds), []
+    parser.add_argument("methods", nargs="*", default=["tabu", "annealing"])
+    given, rows = parser.parse_args(), []
     problem = reworklab.load(INSTANCE, problem=PROBLEM)
     target = 1.02 * reworklab.solve(problem, "lns", max_evaluations=300_000).objective
-    for capping in False, True:
-        seconds, gains = zip(*(measure(seed, capping, target) for seed in seeds), strict=True)
-        rows.append([str(capping), fmean(seconds), fmean(gains), min(gains)])
-    columns = ["Capping", "Seconds of runs", "Mean gain, %", "Least gain, %"]
+    for method, capping in product(given.methods, (False, True)):
+        found = (measure(method, seed, capping, target) for seed in range(given.seeds))
+        seconds, gains = zip(*found, strict=True)
+        rows.append([method, str(capping), fmean(seconds), fmean(gains), min(gains)])
+    columns = ["Method", "Capping", "Seconds of runs", "Mean gain, %", "Least gain, %"]
     print(Table("capping", "Tuning for time", columns, rows, digits=1).to_markdown())

@@ -76,7 +76,8 @@ def last_race(cache: RunCache, finalists: list[MethodConfig], cases: list[Case])
         leader = min(running, key=lambda racer: net_mean(racer.lags))
         running = [racer for racer in running if _errors_between(racer, leader) < LEAVE_AT]
         lead = -errors_behind(leader.lags)
-        if lead < -SHOWN_AT or (len(running) == 1 and lead > SURE_AT):
+        is_sure = lead > SURE_AT and cache.measure == "objective"  # Effort has rare, dear misses.
+        if lead < -SHOWN_AT or (len(running) == 1 and is_sure):
             break
     racers.sort(key=lambda racer: (-len(racer.lags), net_mean(racer.lags)))
     shown = racers and -errors_behind(racers[0].lags) > SHOWN_AT

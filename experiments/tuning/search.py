@@ -21,7 +21,10 @@ FIRST_CASES, TRIALS_A_CASE = 6, 4
 """The trials begin on a few cases, and take in another now and then."""
 FINALISTS = 3
 LAST_CASES, RUNS_A_LAST_CASE = 16, 15
-"""The last race has at least so many cases, and else one for so many runs of the trials."""
+"""The last race has at least so many cases, and else one for so many runs of the trials.
+
+A tuning for effort takes twice as many, as one run in ten that misses undoes a gain.
+"""
 MOST_TO_PROVE = 30
 """The winner must run without a failure on so many training instances that it has not met."""
 
@@ -87,7 +90,8 @@ class Search:
         trials = self._ranked(self.model(len(self.trials) - 1))
         ranked = [each.entrant for each in trials if each.number and each.point != own]
         runs = sum(map(len, self._scores.values()))
-        cases = _fresh(self._cases, max(LAST_CASES, runs // RUNS_A_LAST_CASE), self._config.seed)
+        fewest = LAST_CASES * (1 if cache.measure == "objective" else 2)
+        cases = _fresh(self._cases, max(fewest, runs // RUNS_A_LAST_CASE), self._config.seed)
         if self._is_earlier(len(self.trials) - 1):
             return last_race(cache, ranked[:FINALISTS], cases)
         while True:
