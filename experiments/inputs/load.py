@@ -139,9 +139,9 @@ def _read_with_orders(
         return Path() if field in overrides else base
 
     if table or speaks_of_tables(data):
-        from experiments.inputs.orders import TablesWithOrders
+        from experiments.sheets.instances import Tables
 
-        tables = TablesWithOrders(data, name, table, folder)
+        tables = Tables(data, name, table, folder)
         if "problem" not in data and stated is None:
             data |= tables.marker()
     problem = problem_of(data, stated, base, name)

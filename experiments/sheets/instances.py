@@ -4,7 +4,7 @@ import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, get_args
@@ -15,6 +15,7 @@ from experiments.sheets.fields import Fields, read_fields
 from experiments.sheets.formats import read_grids
 from experiments.sheets.grid import Grid, Reading
 from experiments.sheets.notice import rows_named
+from experiments.sheets.order_rows import order_rows
 from experiments.sheets.schema import PROBLEM, START, Schema
 from experiments.sheets.search import best_layout
 from experiments.sheets.settings import settings_in
@@ -22,7 +23,7 @@ from experiments.sheets.sheet import Sheet
 from experiments.sheets.units import time_named
 from problems.interface import InputError, validate
 from problems.paint_shop.clock import TimeUnit
-from problems.paint_shop.orders import Orders, with_any_demand, with_demands
+from problems.paint_shop.orders import Order, Orders, with_any_demand, with_demands
 from problems.registry import MODELS
 
 TAKES_ORDERS = "paint-shop"
@@ -41,6 +42,8 @@ class Tables:
     """The instance's file, if that is a table."""
     folder: Callable[[str], Path]
     """What the path in a field is relative to."""
+    order_rows: list[Order] = field(default_factory=list)
+    """Those of the order list, once `resolve` has counted it."""
 
     def marker(self) -> dict[str, str]:
         """The `problem` that the table states, if there is a table."""
@@ -159,6 +162,7 @@ class Tables:
         sheets.append(sheet)
         if not counts:
             raise InputError(f"{sheet.source}: orders nothing")
+        self.order_rows.extend(order_rows(sheet, orders, names))
         if idle := [repr(name) for name in names if name not in counts]:
             sheet.notice.say(f"left out {', '.join(idle)}, for which there are no orders")
         for each in sheets:

@@ -1,11 +1,8 @@
 """The single orders behind a paint shop's demands, which the workbook for the line lists."""
 
 import re
-from dataclasses import dataclass, field
-from typing import Any
 
 from experiments.sheets.columns import same_name
-from experiments.sheets.instances import Tables
 from experiments.sheets.sheet import Sheet, text_of
 from problems.paint_shop.orders import Order, Orders
 
@@ -13,23 +10,13 @@ _LABEL_HEADINGS = r"order|auftrag|\bjob\b", r"\b(id|vin|no|nr|number)\b|#"
 """What the heading of the orders' labels may hold, the likeliest first."""
 
 
-@dataclass(frozen=True)
-class TablesWithOrders(Tables):
-    """It keeps the rows of the order list that it counts."""
-
-    order_rows: list[Order] = field(default_factory=list)
-
-    def _ordered(
-        self, products: list[dict[str, Any]], orders: Orders, sheets: list[Sheet]
-    ) -> list[dict[str, Any]]:
-        ordered = super()._ordered(products, orders, sheets)
-        sheet, names = sheets[-1], [str(product["name"]) for product in products]
-        written = sheet.values(str(orders.order_column))
-        meant = {each: same_name(each, names) or each for each in set(written)}
-        counted = [name for name, each in sheet.columns.items() if each.column.kind == "whole"]
-        sizes = sheet.values(counted[0]) if counted else [1] * len(written)
-        self.order_rows.extend(map(Order, _labels(sheet), map(meant.__getitem__, written), sizes))
-        return ordered
+def order_rows(sheet: Sheet, orders: Orders, names: list[str]) -> list[Order]:
+    """Those of an order list, whose products have these `names`."""
+    written = sheet.values(str(orders.order_column))
+    meant = {each: same_name(each, names) or each for each in set(written)}
+    counted = [name for name, each in sheet.columns.items() if each.column.kind == "whole"]
+    sizes = sheet.values(counted[0]) if counted else [1] * len(written)
+    return list(map(Order, _labels(sheet), map(meant.__getitem__, written), sizes))
 
 
 def _labels(sheet: Sheet) -> list[str]:
