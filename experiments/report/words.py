@@ -141,11 +141,12 @@ def _by_sense(scores: Scores, minimised: str, maximised: str, mixed: str) -> str
 def _comparison(scores: Scores, summary: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[str]:
     (first, second), tested = summary.index[:2], pairs["first"].iloc[0]
     rivals = pairs[pairs["first"] == tested]
-    is_clear = tested == first and (rivals["significant"] & (rivals["effect"] > 0)).all()
+    winners = pairs["first"].where(pairs["effect"] > 0, pairs["second"])[pairs["significant"]]
+    is_clear = (winners == first).sum() == len(summary) - 1
     leaders = list(summary.index[summary["rank"] == summary["rank"].min()])
     over = f"Over {count(len(scores.gap), 'instance')}"
     if is_clear:
-        others = second if len(rivals) == 1 else "every other method"
+        others = second if len(summary) == 2 else "every other method"
         yield f"{over}, {first} does best, and is significantly better than {others}."
     elif len(leaders) > 1:
         yield f"{over}, {listing(leaders)} share the first rank."
