@@ -1,7 +1,8 @@
 """Builds a wheel whose only top-level name is `reworklab`.
 
 The checkout's other packages have the names that researchers give their own files, so the wheel
-holds them under `reworklab._internal`, with their imports rewritten to match.
+holds them under `reworklab._internal`, with their imports rewritten to match. It holds
+the examples there too, as they are, for the command `reworklab examples`.
 """
 
 import ast
@@ -12,6 +13,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 NESTED = ("experiments", "heuristics", "problems", "configs")
+EXAMPLES = "examples"
 HOME = "reworklab/_internal"
 
 
@@ -21,12 +23,13 @@ class NestingHook(BuildHookInterface):
         if version == "editable":
             return
         files = {f"{HOME}/__init__.py": b'"""No part of the API."""\n'}
-        for folder in ("reworklab", *NESTED):
+        for folder in ("reworklab", *NESTED, EXAMPLES):
             for path in sorted(Path(self.root, folder).rglob("*")):
-                if path.is_file() and "__pycache__" not in path.parts:
-                    name = path.relative_to(self.root).as_posix()
-                    content = _rewritten(path) if path.suffix == ".py" else path.read_bytes()
-                    files[f"{HOME}/{name}" if folder in NESTED else name] = content
+                name = path.relative_to(self.root).as_posix()
+                if path.is_file() and not self.build_config.path_is_excluded(name):
+                    is_ours = path.suffix == ".py" and folder != EXAMPLES
+                    content = _rewritten(path) if is_ours else path.read_bytes()
+                    files[name if folder == "reworklab" else f"{HOME}/{name}"] = content
         for number, (name, content) in enumerate(files.items()):
             copy = Path(self._scratch.name, str(number))
             copy.write_bytes(content)

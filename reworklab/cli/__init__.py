@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from reworklab import __version__
-from reworklab.cli import catalogue, instances, papers, plant, studies, templates, tuning
+from reworklab.cli import catalogue, examples, instances, papers, plant, studies, templates, tuning
 from reworklab.cli.exits import guarded
 from reworklab.cli.hashing import restart_if_needed
 
@@ -17,6 +17,7 @@ GC_THRESHOLD = 100_000
 """Imports make objects by the hundred thousand, and next to no garbage."""
 COMMANDS: dict[str, Callable[..., None]] = {
     "list": catalogue.list_all,
+    "examples": examples.examples,
     "template": templates.template,
     "solve": instances.solve,
     "evaluate": instances.evaluate,
