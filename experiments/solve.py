@@ -75,20 +75,30 @@ class Solver(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """The outcome of a run. `optimal` and `infeasible` are proved; the objective is re-checked."""
+    """The outcome of one run of a method: its best solution, and what it spent."""
 
     status: Status
+    """`optimal` or `infeasible` if proved; else `feasible`, or `unknown` without a solution."""
     objective: float | None
+    """The value of the solution, re-checked after the run; None if there is no solution."""
     lower_bound: float | None
+    """A value that no solution's objective is below, if one is known."""
     solution: Any
+    """The best solution found, as plain data that JSON can hold; None if there is none."""
     evaluations: int
+    """How many solutions or moves the run costed."""
     seconds: float
+    """The time of the run, without compiling."""
     message: str | None = None
+    """Why the run stopped early, or a remark from the method."""
     details: dict[str, Any] = field(default_factory=dict)
+    """Further findings of the method, by name."""
     trace: list[Improvement] = field(default_factory=list, repr=False)
+    """Each improvement of the best objective, with the evaluations and seconds until then."""
     maximise: bool = False
+    """Whether a higher objective is better."""
     upper_bound: float | None = None
-    """Of a maximised problem, which has no `lower_bound`."""
+    """On a maximised problem, a value that no objective is above. It has no `lower_bound`."""
     interrupted: bool = False
     """Ctrl-C ended the run, and this is the best solution until then."""
     parts: dict[str, float] = field(default_factory=dict, repr=False)
@@ -115,6 +125,7 @@ class Result:
         return excess and excess / max(abs(self.objective), abs(self.bound))
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as a dict that JSON can hold."""
         fields = {
             "status": self.status,
             "objective": self.objective,
@@ -229,7 +240,15 @@ def _pursue(
     spent, overrun = (int(budget.evaluations), budget.seconds), budget.overrun
     with budget.paused():
         objective, data, details, trace, maximise, message, front = run.finding()
-    found = objective, None, data, *spent, joined(overrun, message), budget.details | details, trace
+    found = (
+        objective,
+        None,
+        data,
+        *spent,
+        joined(overrun, message or budget.message),
+        budget.details | details,
+        trace,
+    )
     compiled = isinstance(problem, Stepwise) and budget.compiled > 0
     status: Status = "unknown" if objective is None else "feasible"
     return Result(status, *found, maximise, compiled=compiled, front=front)

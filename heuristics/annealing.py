@@ -31,6 +31,8 @@ SHORT_ROUND = 0.2
 
 
 class AnnealingParams(StepPenaltyParams, MoveParams):
+    """The parameters of `annealing`, which is simulated annealing."""
+
     heat: Annotated[Positive, Tune(0.01, 10, log=True)] = 0.3
     """The first temperature of a round, in units of the median change that a move makes."""
     cooling: Annotated[Positive, Field(le=1), Tune(1e-5, 0.5, log=True)] = 0.003

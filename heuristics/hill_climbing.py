@@ -16,6 +16,8 @@ from heuristics.restarts import NeighbourhoodParams, start_again
 
 
 class HillClimbingParams(NeighbourhoodParams):
+    """The parameters of `hill_climbing`."""
+
     penalty_haste: Factor = 4.0
     """The least factor of a rise, while nothing feasible is seen. A run has few climbs."""
 

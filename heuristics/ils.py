@@ -16,6 +16,8 @@ from problems.interface import Count, Tune
 
 
 class IlsParams(AcceptanceParams, MoveParams):
+    """The parameters of `ils`, which is iterated local search."""
+
     kick: Annotated[Count, Tune(1, 30, log=True)] = 3
     """Random moves that lead out of a local optimum."""
     patience: Annotated[Count, Tune(10, 10_000, log=True)] = 100

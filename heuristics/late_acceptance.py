@@ -27,6 +27,8 @@ FEWEST_IDLE, IDLE_SHARE = 1_000, 0.1
 
 
 class LateAcceptanceParams(StepPenaltyParams, MoveParams):
+    """The parameters of `late_acceptance`."""
+
     memory: Annotated[Count, Field(le=LONGEST), Tune(1, 5_000, log=True)] = 10
     """The length of the first list: the number of steps for which a cost is remembered."""
     growth: Annotated[Positive, Field(ge=1, le=100), Tune(1, 10, log=True)] = 3.0

@@ -25,6 +25,8 @@ LEAST_SHARE = 0.02
 
 
 class LnsParams(AcceptanceParams, MoveParams):
+    """The parameters of `lns`, which is large neighbourhood search."""
+
     remove: Annotated[Count, Tune(1, 30, log=True)] = 4
     """Parts that are taken out of a solution."""
     patience: Annotated[Whole, Tune(0, 1_000)] = 0

@@ -25,15 +25,17 @@ class NeighbourhoodParams(PenaltyParams, MoveParams):
 
     @property
     def sample(self) -> int:
-        """As `Walk.best_move` takes it."""
+        """The number of random neighbours in a step, as the `sample` of `Walk.best_move`."""
         return self.sample_size if self.neighbourhood == "wide" else 0
 
     @property
     def starts(self) -> int:
+        """How many times the search may start, the first time included."""
         return NEVER if self.restarts is None else 1 + self.restarts
 
     @property
     def restarts_at_random(self) -> bool:
+        """Whether a fresh start is from a random solution."""
         return self.restart_from == "random"
 
     @property

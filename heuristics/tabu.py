@@ -19,6 +19,8 @@ from problems.interface import Count, Tune
 
 
 class TabuParams(StepPenaltyParams, NeighbourhoodParams):
+    """The parameters of `tabu`, which is tabu search."""
+
     tenure: Annotated[Count, Tune(1, 100, log=True)] = 10
     """Steps for which something stays tabu."""
     patience: Annotated[Count, Tune(5, 500, log=True)] = 30
@@ -30,6 +32,7 @@ class TabuParams(StepPenaltyParams, NeighbourhoodParams):
 
     @property
     def by_attributes(self) -> bool:
+        """Whether the tabu list holds traits of solutions, such as an element in a place."""
         return self.memory == "attributes"
 
 

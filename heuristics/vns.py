@@ -18,6 +18,8 @@ from problems.interface import Count, Tune
 
 
 class VnsParams(PenaltyParams, MoveParams):
+    """The parameters of `vns`, which is variable neighbourhood search."""
+
     neighbourhoods: Annotated[Count, Tune(1, 100, log=True)] = 15
     """The most random moves in a shake."""
     patience: Annotated[Count, Tune(10, 10_000, log=True)] = 100

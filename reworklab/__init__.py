@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from reworklab.spaces import Bits, Integers, Permutation, Sequences, candidates, own_move
 
 __version__ = version("reworklab")
+"""The version of the installed package."""
 
 __all__ = [
     "Bits",

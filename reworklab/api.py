@@ -50,12 +50,17 @@ def solve(
     jobs: Any = _NOT_GIVEN,
     **params: Any,
 ) -> Result:
-    """Run `method` once on a problem, an instance file or a dict; `params` are the method's.
+    """Run a method once on one instance, and return the best solution found as a `Result`.
 
-    It begins from `start`, a solution as a result holds it, and stops at an objective as good as
-    `target`, or after `stall` evaluations without gain. With `jobs`, so many runs go side by
-    side, each with these limits and a seed of its own, and the best counts. A method with a
-    parameter of one of these names gets that keyword instead.
+    `problem` is a `Problem`, the path of an instance file, or a dict with such a file's fields.
+    `method` is a name from `reworklab list`, "file.py:name", or a method of your own. Further
+    keywords are the method's parameters. The run ends after `time_limit` seconds or
+    `max_evaluations` evaluations.
+
+    It begins from `start`, a solution in the form of `result.solution`. It also stops at an
+    objective as good as `target`, or after `stall` evaluations without a better solution. With
+    `jobs`, that many runs go side by side, each with these limits and a seed of its own, and the
+    best counts. A method with a parameter of one of these four names gets that keyword instead.
 
     Ctrl-C gives the best solution so far, with `interrupted` set.
     """
@@ -128,7 +133,13 @@ def run_study(
     scheduler: str | None = None,
     retry_failed: bool = False,
 ) -> "pd.DataFrame":
-    """Run or resume a study in the folder `out`, and return all its runs."""
+    """Run every method of a study on every instance, and return a frame with a row for each run.
+
+    `config` is the path of a study file, or a dict with its fields. The runs are stored in the
+    folder `out`, and a second call makes only those that are missing, and with `retry_failed` those
+    that failed. `jobs` is the number of worker processes, by default one for each core. `scheduler`
+    is the address of a dask cluster to use in their place.
+    """
     from experiments.studies import runner
     from experiments.studies.config import load_study
     from experiments.workers.pool import Machines
@@ -168,7 +179,12 @@ def tune(
     progress: bool = True,
     scheduler: str | None = None,
 ) -> "Tuned":
-    """Run or resume a tuning in the folder `out`."""
+    """Search for good parameters of a method, and test them against its defaults.
+
+    `config` is the path of a tuning file, or a dict with its fields. The folder `out` gets the
+    runs, a report and `best.toml`, and a second call resumes there. The other arguments are as in
+    `run_study`. The outcome has the tuned `params`, the test's `verdict`, and Optuna's `study`.
+    """
     from experiments.tuning import tuner
     from experiments.tuning.config import load_tuning
     from experiments.workers.pool import Machines

@@ -32,12 +32,18 @@ class _Steps(NamedTuple):
 
 
 def convergence(runs: Runs, clock: Clock = "evaluations") -> pd.DataFrame:
-    """The mean gap to the best found. A run is at 1 until it has a solution, and keeps its last."""
+    """Each method's mean gap to the best solution found, as its runs go on.
+
+    A run has a gap of 1 until it has a solution, and keeps its last gap after it ends.
+    """
     return (1 - _progress(score(runs), clock, lambda gap: 1 - gap)).clip(0, 1)
 
 
 def ecdf(runs: Runs, clock: Clock = "evaluations") -> pd.DataFrame:
-    """The share of all pairs of a run and one of the `TARGETS` in which the target is met."""
+    """The share of targets that each method's runs have met, as they go on.
+
+    The targets are eight gaps to the best solution found, from 10% down to 0.
+    """
 
     def met(gap: Floats) -> Floats:
         return 1 - np.searchsorted(TARGETS * (1 + DRIFT), gap) / len(TARGETS)
@@ -53,7 +59,10 @@ def quality_profile(runs: Runs) -> pd.DataFrame:
 
 
 def time_profile(runs: Runs) -> pd.DataFrame:
-    """Dolan and More's profile of the mean time to come within `NEAR_BEST` in every repeat."""
+    """Dolan and Moré's performance profile of the time to come within 1% of the best found.
+
+    A method's time on an instance is its mean, and counts only if every repeat came that near.
+    """
     scores = score(runs)
     steps = _steps(scores, "seconds")
     near = steps.gap <= NEAR_BEST * (1 + DRIFT)

@@ -16,12 +16,19 @@ _LEAST, _GREATEST = np.finfo(float).tiny, np.finfo(float).max
 
 
 class Ranking(NamedTuple):
-    """Friedman's test. Its figures are NaN below two methods or two instances."""
+    """Friedman's test of whether the methods differ in rank across the instances.
+
+    Its figures are NaN with fewer than two methods or two instances.
+    """
 
     mean_ranks: "pd.Series[float]"
+    """Each method's mean rank over the instances, where 1 is the best."""
     statistic: float
+    """The value of the test statistic."""
     p_value: float
+    """The probability of ranks at least this uneven if all methods were equally good."""
     critical_difference: float
+    """The least difference between two mean ranks that Nemenyi's test finds significant."""
 
 
 def outcomes(runs: Runs) -> pd.DataFrame:
@@ -37,7 +44,10 @@ def outcomes(runs: Runs) -> pd.DataFrame:
 
 
 def summary(runs: Runs) -> pd.DataFrame:
-    """By method, best first: means over the instances. `low` and `high` enclose the `gap`."""
+    """A row for each method, best first, with its means over the instances.
+
+    The columns `low` and `high` are the confidence interval of the mean `gap`.
+    """
     scores = score(runs)
     ends = intervals(scores.gap, scores.level()).clip(0, 1)
     wins = scores.wins
@@ -63,7 +73,10 @@ def intervals(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
 
 
 def ranking(runs: Runs, alpha: float | None = None) -> Ranking:
-    """The methods' mean ranks, with the instances as blocks. `alpha` replaces the study's level."""
+    """Rank the methods on each instance, and test whether their mean ranks differ.
+
+    `alpha` replaces the study's significance level.
+    """
     scores = score(runs)
     if min(scores.ranks.shape) < 2:
         return Ranking(scores.ranks.mean(), np.nan, np.nan, np.nan)

@@ -57,7 +57,11 @@ def deviations(runs: Runs, best_known: Any = None, published: Any = None) -> pd.
 def rpd(
     runs: Runs, best_known: Any = None, by: str = "method", published: Any = None
 ) -> pd.DataFrame:
-    """By "method", "group" or "instance": the best, mean and worst RPD, hits and time to target."""
+    """The relative percentage deviation (RPD) from the best known values.
+
+    By "method", "group" or "instance", it gives the best, mean and worst RPD, the hits of the best
+    known value, and the time to reach it.
+    """
     return summarised(deviations(runs, best_known, published), by)
 
 

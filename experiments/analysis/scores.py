@@ -21,16 +21,18 @@ from problems.interface.rounding import SUM_ERROR
 
 @dataclass(frozen=True)
 class Scores:
-    """The compared instances as rows, and the methods, best first, as columns.
+    """A study's results as tables with a row for each instance and a column for each method.
 
-    Repeats are averaged. A gap is a share from 0 to 1, and 1 for a run without a solution.
+    The best method comes first, and repeats are averaged. A gap is the relative distance from a
+    reference value: a share from 0 to 1, and 1 for a run without a solution.
     """
 
     gap: pd.DataFrame
-    """To the best objective of any run on the instance."""
+    """The gap to the best objective of any run on the instance."""
     bound_gap: pd.DataFrame
-    """To the tightest bound of any run on the instance; NaN where there is none."""
+    """The gap to the tightest bound of any run on the instance; NaN where there is none."""
     seconds: pd.DataFrame
+    """The mean time of a run."""
     unsolved: pd.DataFrame
     """The share of runs without a solution."""
     costs: pd.DataFrame
@@ -44,11 +46,11 @@ class Scores:
     unsolvable: int
     """Further instances left out as no run has a solution."""
     ranks: pd.DataFrame
-    """By the share of unsolved runs, then the mean objective: neither has a unit or an origin."""
+    """The ranks on each instance: by the share of unsolved runs, then the mean objective."""
     objectives: Floats
-    """Those of `runs`, made equal where they tie, and negated where they are maximised."""
+    """The objectives of `runs`, made equal where they tie, and negated if maximised."""
     signs: "pd.Series[float]"
-    """Of each instance: -1 if it is maximised, or else 1."""
+    """For each instance, -1 if it is maximised, or else 1."""
 
     @cached_property
     def cells(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -58,6 +60,7 @@ class Scores:
 
     @cached_property
     def known(self) -> Known:
+        """The study's best known values, published results, control and significance level."""
         return Known.of(self.runs)
 
     @property
@@ -90,7 +93,7 @@ class Scores:
         ).alpha
 
     def pairs(self, control: str | None = None) -> list[tuple[str, str]]:
-        """Those that are tested: the control, or else the study's, with each other; or all."""
+        """The pairs of methods to test: the control with each other method, or else all pairs."""
         if control is not None and control not in self.methods:
             raise InputError(f"control: {unknown('method', control, self.methods)}")
         if (control := control or self.known.control) is None or control not in self.methods:
@@ -109,11 +112,12 @@ class Scores:
 
     @property
     def methods(self) -> list[str]:
+        """The methods' labels, best first."""
         return list(self.gap.columns)
 
     @property
     def wins(self) -> pd.DataFrame:
-        """Whether no method ranks better."""
+        """For each instance and method, whether no other method ranks better."""
         return self.ranks.eq(self.ranks.min(axis="columns"), axis="index")
 
     @property

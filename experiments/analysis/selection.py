@@ -17,21 +17,27 @@ _LARGE = 1e30
 
 
 class Selection(NamedTuple):
-    """All figures are means of `Scores.measure`, in which a run without a solution is 100%."""
+    """What could be gained by choosing a method for each instance, in place of one for all.
+
+    All figures are means of `Scores.measure`, in which a run without a solution is 100%.
+    """
 
     single_best: str
+    """The label of the method with the best mean."""
     means: "pd.Series[float]"
+    """Each method's mean."""
     virtual_best: float
-    """That of the best method on each instance."""
+    """The mean if the best method were chosen on each instance."""
     adds: "pd.Series[float]"
     """For each method, how much worse the virtual best would be without it."""
     rule: dict[str, str]
     """Conditions on the features, each with its method. It is empty if none could be learnt."""
     gain: float = np.nan
-    """Of such a rule over the single best method, on instances that it was not learnt on."""
+    """What such a rule gains over the single best method, on unseen instances."""
     low: float = np.nan
+    """The lower end of the confidence interval of the gain."""
     high: float = np.nan
-    """With `low`, the interval of the gain."""
+    """The upper end of that interval."""
 
 
 def selection(runs: Runs) -> Selection:

@@ -30,6 +30,7 @@ class NoisyGPSampler(BaseSampler):
         self._rng = Random(seed)
 
     def reseed_rng(self) -> None:
+        """Take a fresh seed. Optuna calls this when trials run in parallel."""
         self._rng.seed()
 
     def infer_relative_search_space(
@@ -45,6 +46,7 @@ class NoisyGPSampler(BaseSampler):
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
+        """Propose values for all parameters together, from what the earlier trials scored."""
         others = [each for each in study.get_trials(deepcopy=False) if each.number != trial.number]
         sign = -1 if study.direction == StudyDirection.MAXIMIZE else 1
         done = [each for each in others if _value(each) is not None]
@@ -71,6 +73,7 @@ class NoisyGPSampler(BaseSampler):
         param_name: str,
         param_distribution: BaseDistribution,
     ) -> Any:
+        """Draw a random value for a parameter that no earlier trial has had."""
         return Dimension.of(param_name, param_distribution).value_at(self._rng.random())
 
 

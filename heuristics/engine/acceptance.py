@@ -23,9 +23,10 @@ class AcceptanceRule(Protocol):
 
 
 class NoWorse(NamedTuple):
-    """Accept if cost <= kept cost."""
+    """The acceptance rule that takes a solution if it costs no more than the kept one."""
 
     def accepts(self, walk: Walk, typical_rise: float) -> bool:
+        """Whether the walk's current solution should replace the kept one."""
         return walk.cost() <= walk.kept_cost()
 
 
@@ -33,6 +34,7 @@ class Always(NamedTuple):
     """Accept any finite cost, which makes a random walk among local optima."""
 
     def accepts(self, walk: Walk, typical_rise: float) -> bool:
+        """Whether the walk's current solution should replace the kept one."""
         return walk.cost() < inf or walk.kept_cost() == inf
 
 
@@ -40,15 +42,18 @@ class Metropolis(NamedTuple):
     """Accept a rise with probability exp(-rise / T): T = heat * typical rise * cooling^progress."""
 
     heat: float
+    """The first temperature, in units of the typical rise from one solution to the next."""
     cooling: float
+    """The last temperature, as a share of the first."""
 
     def accepts(self, walk: Walk, typical_rise: float) -> bool:
+        """Whether the walk's current solution should replace the kept one."""
         temperature = self.heat * typical_rise * self.cooling ** walk.progress()
         return bool(walk.cost() <= walk.kept_cost() + temperature * walk.random_exponential())
 
 
 class AcceptanceParams(PenaltyParams):
-    """The choice of a rule. A subclass may return another from `acceptance`."""
+    """The parameters that choose which new solutions `ils` and `lns` go on from."""
 
     accept: Annotated[Literal["annealing", "no-worse", "always"], Tune()] = "annealing"
     """Which new solutions are kept: worse ones by chance, none that is worse, or all."""
@@ -59,6 +64,7 @@ class AcceptanceParams(PenaltyParams):
 
     @property
     def acceptance(self) -> AcceptanceRule:
+        """The acceptance rule that these parameters describe. A subclass may return its own."""
         if self.accept == "annealing":
             return Metropolis(self.heat, self.cooling)
         return NoWorse() if self.accept == "no-worse" else Always()

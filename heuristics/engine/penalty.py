@@ -17,7 +17,11 @@ LONG_INFEASIBLE = 0.05
 
 
 class Penalty(NamedTuple):
-    """The usual rule. Any named tuple with a method `next_weight` may stand in its place."""
+    """The rule that adapts how much a violation of the constraints adds to a solution's cost.
+
+    The weight rises while the search is at infeasible solutions, and falls at feasible ones. Any
+    named tuple with a method `next_weight` may stand in its place.
+    """
 
     rise: float = 1.1
     """The factor by which the weight rises at an infeasible solution."""
@@ -27,16 +31,16 @@ class Penalty(NamedTuple):
     """The least factor of a rise, while nothing feasible has been seen lately."""
 
     def next_weight(self, weight: float, violation: float, found: bool) -> float:
-        """Given the current solution's violation, and whether any was feasible lately."""
+        """The new weight. `found` says whether any solution was feasible lately."""
         if violation > 0:
             return weight * (self.rise if found else max(self.rise, self.haste))
         return weight / self.fall
 
 
 PER_ROUND = Penalty()
-"""After a whole descent or generation, half of which then end at a feasible solution."""
+"""The penalty rule to apply after each descent or generation. Half of them then end feasible."""
 PER_STEP = Penalty(1.001, 1.02)
-"""After a few moves. One step in twenty then ends at a feasible solution."""
+"""The penalty rule to apply every few moves. One step in twenty then ends feasible."""
 
 Factor = Annotated[Positive, Field(ge=1), Tune(1.0005, 4, log=True, only_with="violation")]
 
@@ -53,11 +57,12 @@ class PenaltyParams(Params):
 
     @property
     def penalty(self) -> Penalty:
+        """The `Penalty` rule that these parameters describe."""
         return Penalty(self.penalty_rise, self.penalty_fall, self.penalty_haste)
 
 
 class StepPenaltyParams(PenaltyParams):
-    """The same for a search that adapts it every few moves."""
+    """The parameters of the penalty, for a search that adapts it every few moves."""
 
     penalty_rise: Factor = PER_STEP.rise
     """The factor by which the weight of a violation rises at an infeasible solution."""

@@ -28,13 +28,19 @@ NEVER, NO_MOVE = 2**62, -1
 
 
 class Trial(NamedTuple):
-    """Where a move would lead. Its `cost` is infinite if there was no move, or no budget for it."""
+    """A move that was tried and not yet made, with the cost to which it would lead.
+
+    The `cost` is infinite if there was no move, or no budget for it.
+    """
 
     move: Any
+    """The move that was tried."""
     cost: float
     """The objective, plus the penalty for the violation."""
     objective: float
+    """The objective after the move, without the penalty. It is negated on a maximised problem."""
     violation: float
+    """By how much the solution would break the constraints; 0 if it would be feasible."""
     most: float
     """An objective above this need not be exact."""
     origin: int
@@ -83,7 +89,7 @@ class Walk:
         return self._can_spend()
 
     def evaluations(self) -> int:
-        """How many the run has made."""
+        """How many evaluations the run has made."""
         raise NotImplementedError
 
     def progress(self) -> float:
@@ -109,7 +115,7 @@ class Walk:
     # The current solution.
 
     def cost(self) -> float:
-        """Of the current solution. Infinity means infeasible, if the problem has no violation."""
+        """The current solution's cost. Infinity means infeasible, if there is no `violation`."""
         return self._priced(self._objective, self._violation)
 
     def violation(self) -> float:
@@ -122,7 +128,7 @@ class Walk:
         return self._landscape.solution()
 
     def best_cost(self) -> float:
-        """Of the best feasible solution so far; infinity if there is none."""
+        """The cost of the best feasible solution so far; infinity if there is none."""
         return self._record
 
     # Moves.
@@ -232,7 +238,7 @@ class Walk:
         self._kept_objective, self._kept_violation = self._objective, self._violation
 
     def kept_cost(self) -> float:
-        """Of the solution that was kept."""
+        """The cost of the solution that `keep` remembered."""
         return self._priced(self._kept_objective, self._kept_violation)
 
     def restore(self) -> None:

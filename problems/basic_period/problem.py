@@ -54,6 +54,7 @@ class BasicPeriod(Timed):
         return {"basic_period": period, "products": timings}
 
     def from_data(self, data: Any) -> Array:
+        """Turn a plan, as `result.solution` holds it, into the array that the searches use."""
         plan, shop = Plan.model_validate(data), self.data
         by_name = {timing.name: timing for timing in plan.products}
         timings = [by_name[product.name] for product in self.instance.products]

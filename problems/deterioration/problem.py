@@ -131,6 +131,7 @@ class Deterioration(CompiledModel[Instance]):
         return {"batches": batches}
 
     def from_data(self, data: Any) -> Array:
+        """Turn a plan, as `result.solution` holds it, into the array that the searches use."""
         places = {product.name: place for place, product in enumerate(self.instance.products)}
         batches = Plan.model_validate(data).batches
         return np.array(
@@ -151,6 +152,7 @@ class Deterioration(CompiledModel[Instance]):
 
     @cached_property
     def floors(self) -> Array:
+        """By product and items made, a lower bound on the cost of making the rest."""
         return bounds.fixed_floors(self.plant)
 
     def lower_bound(self) -> float:

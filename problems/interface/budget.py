@@ -69,9 +69,14 @@ class Improvement(NamedTuple):
 
 
 class Budget(Generic[S]):
-    """Every method spends one of these, and reports through it alone."""
+    """The limits of a run, and its record of the best solution so far.
+
+    A method in plain Python costs its solutions with `evaluate` until the budget is `exhausted`. It
+    returns nothing, since the budget's best solution is the result of the run.
+    """
 
     engine: ClassVar[Engine]
+    """The built-in searches, which `run` calls."""
 
     def __init__(
         self,
@@ -130,6 +135,7 @@ class Budget(Generic[S]):
 
     @property
     def seconds(self) -> float:
+        """The time that the run has taken so far."""
         return perf_counter() - self._started
 
     @property
@@ -144,10 +150,12 @@ class Budget(Generic[S]):
 
     @property
     def stalled(self) -> bool:
+        """Whether the run has gone its `stall` evaluations without a better solution."""
         return self.evaluations >= self._stalls_at
 
     @property
     def capped(self) -> bool:
+        """Whether the run has reached a limit that `cap` has set."""
         return self.evaluations >= self._evaluation_cap or self.seconds >= self._time_cap
 
     def cap(self, evaluations: float, seconds: float) -> None:
@@ -156,6 +164,7 @@ class Budget(Generic[S]):
 
     @property
     def exhausted(self) -> bool:
+        """True once the method should stop: at a limit, the target, the bound or the stall."""
         self._asked = True
         return self._is_spent()
 
@@ -377,6 +386,7 @@ class Budget(Generic[S]):
         self.interrupted, self.target = True, inf
 
     def prove_infeasible(self, reason: str) -> None:
+        """Note a proof that the problem has no feasible solution, with its reason."""
         self.raise_bound(inf)
         self.message = reason
 

@@ -11,9 +11,13 @@ class Span(NamedTuple):
     """One bar of a Gantt chart."""
 
     start: float
+    """The time at which the activity begins."""
     end: float
+    """The time at which it ends."""
     activity: Activity
+    """What the machine does, such as a setup or rework."""
     product: str
+    """The name of the product concerned."""
 
 
 @dataclass(frozen=True)
@@ -21,20 +25,25 @@ class Evaluation:
     """A solution's objective, or the first rule that it breaks."""
 
     objective: float | None
+    """The solution's value, or None if it is infeasible."""
     reason: str | None = None
+    """The first rule that an infeasible solution breaks, in words."""
     parts: dict[str, float] = field(default_factory=dict)
     """The cost by part; on paint-shop, the line's time by use."""
     details: dict[str, Any] = field(default_factory=dict)
     """Further JSON-ready facts, such as batch sizes or each product's lateness."""
     timeline: list[Span] = field(default_factory=list, repr=False)
+    """The activities of the schedule, from which a Gantt chart is drawn."""
     levels: dict[str, list[tuple[float, float]]] = field(default_factory=dict, repr=False)
     """Buffer or stock curves by name, as (time, level) corners to be joined by straight lines."""
 
     @property
     def feasible(self) -> bool:
+        """Whether the solution keeps every rule."""
         return self.objective is not None
 
     def to_dict(self) -> dict[str, Any]:
+        """The evaluation, without its timeline and levels, as a dict that JSON can hold."""
         fields = {
             "feasible": self.feasible,
             "objective": self.objective,

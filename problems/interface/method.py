@@ -15,7 +15,11 @@ from problems.interface.fields import Dotted, Record, surely_whole
 
 
 class Params(Record):
-    """Subclass with one typed, documented field a parameter."""
+    """The base class of a method's parameters, which pydantic checks.
+
+    Give each parameter a field with a type, a default and a docstring. `Tune` in its annotation
+    gives the range that a tuning tries.
+    """
 
     @model_validator(mode="before")
     @classmethod
@@ -70,11 +74,17 @@ class Tune:
     """
 
     low: float | None = None
+    """The least value to try."""
     high: float | None = None
+    """The greatest value to try."""
     log: bool = False
+    """Whether to search on a logarithmic scale, which suits a range over several powers of ten."""
     when: tuple[str, object] | None = None
+    """Another parameter's name, and the value or values at which this one counts."""
     needs: tuple[object, str] | None = None
+    """A choice of this parameter, and the method that a problem must have for it to be tried."""
     only_with: str | None = None
+    """The method that a problem must have for this parameter to be tuned at all."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +92,9 @@ class Method:
     """A way to solve a problem: `run(problem, params, budget, rng)` reports through the budget."""
 
     run: Callable[[Any, Any, Any, Any], object]
+    """The function `(problem, params, budget, rng)` that does the work."""
     params: type[Params] = Params
+    """The class that declares the method's parameters."""
     after: str | None = None
     """A method that runs first, on part of the same budget, to supply a solution to beat."""
     gives_up: bool = False
@@ -92,6 +104,7 @@ class Method:
 
     @property
     def summary(self) -> str:
+        """The first line of the function's docstring."""
         return (self.run.__doc__ or "").strip().partition("\n")[0]
 
 

@@ -96,6 +96,7 @@ class Maintenance(CompiledModel[Instance]):
         return {"runs": runs}
 
     def from_data(self, data: Any) -> Array:
+        """Turn a plan, as `result.solution` holds it, into the array that the searches use."""
         sizes = [size for run in Plan.model_validate(data).runs for size in (0.0, *run)]
         return np.array(sizes[:0:-1])
 

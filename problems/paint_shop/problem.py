@@ -211,6 +211,7 @@ class PaintShop(Explorable):
         return {"batches": [{"product": names[p], "operations": letters} for p, letters in batches]}
 
     def from_data(self, data: Any) -> Array:
+        """Turn a plan, as `result.solution` holds it, into the array that the searches use."""
         return self._decoded(Plan.model_validate(data).batches, None)
 
     def _decoded(
@@ -253,6 +254,7 @@ class PaintShop(Explorable):
         return moves.crossover(self.shop, mother, father, rng.random())
 
     def construction(self, style: int) -> Scored[Array]:
+        """The plan that a construction rule such as GT-EDD builds, with its cost."""
         if style not in self._constructions:
             batches = _construct_by(
                 self.shop, self.state, self.shop.by_due_date, self.limits, style

@@ -26,6 +26,7 @@ class ModelKernels(NamedTuple):
 
 class CompiledModel(Compiled, Model[I, Array]):
     kernels: ClassVar[ModelKernels]
+    """The model's compiled functions, such as its cost and its random move."""
 
     def __init__(self, instance: I, data: Any, dtype: Any, longest: int) -> None:
         """The kernels get `data`. A search makes no solution of more than `longest` elements."""

@@ -27,8 +27,11 @@ class Model(Problem[S], Generic[I, S]):
     """
 
     name: ClassVar[str]
+    """The model's name in files and commands, such as "paint-shop"."""
     instance_schema: ClassVar[type[Record]]
+    """The pydantic class that checks the fields of an instance."""
     solution_schema: ClassVar[type[Record]]
+    """The pydantic class that checks the fields of a plan."""
     factor_schema: ClassVar[type[Record]]
     """The generator's settings, each of which a design may vary."""
     _variant: Variant | None = None

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 SWAP, INSERT, REVERSE, SHIFT, FLIP, CHANGE, TAILS, OWN = range(8)
+"""The kinds of move. `Move` says what each of them does."""
 NAMES = "SWAP", "INSERT", "REVERSE", "SHIFT", "FLIP", "CHANGE", "TAILS", "OWN"
 
 
@@ -20,9 +21,13 @@ class Move(NamedTuple):
     """
 
     kind: int
+    """The kind of move, such as `SWAP`."""
     i: int
+    """The first place that the move concerns."""
     j: int
+    """The second place, or for `CHANGE` the new value."""
     k: int
+    """The third place of a `SHIFT`, or any number in an `OWN` move."""
 
 
 def spelt(move: Move) -> str:

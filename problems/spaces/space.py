@@ -37,9 +37,11 @@ class Space(Compiled):
     """Nothing outside a space asks which one it is."""
 
     maximise = False
+    """Set this to True in your class if a higher objective is better."""
     moves: Sequence[int]
     """The kinds of move that searches make, and that `delta` is given."""
     ring = False
+    """Set this to True in your class if the order is a cycle, as a tour is."""
 
     _KINDS: ClassVar[tuple[int, ...]]
     """The kinds of move that the space has."""
@@ -63,7 +65,10 @@ class Space(Compiled):
     @staticmethod
     @abstractmethod
     def objective(data: Any, solution: Array) -> float:
-        """Compiled by numba. Infinity means infeasible."""
+        """The value of a solution, given the constructor's `data`. Infinity means infeasible.
+
+        Write it as a static method, in the Python that numba compiles.
+        """
 
     # The problem interface.
 
@@ -75,6 +80,7 @@ class Space(Compiled):
         return self._array(solution).tolist()
 
     def from_data(self, data: Any) -> Any:
+        """Turn a solution, as `result.solution` holds it, into the form that the searches use."""
         whole = isinstance(data, list | tuple | np.ndarray) and all(map(is_whole, data))
         if not whole or len(data) != self._length:
             fault = f"should be a list of {self._length:,} whole numbers, not {brief(data)}"

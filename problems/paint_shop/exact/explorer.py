@@ -25,15 +25,18 @@ class Explorable(CompiledModel[Instance]):
     """What the model's own searches need of the problem."""
 
     shop: Shop
+    """The instance as the arrays and numbers that the compiled code reads."""
     roomy: bool
     """The buffer cannot fill."""
 
     @cached_property
     def drying_times(self) -> Array:
+        """The drying times as a table for the exact search."""
         return _drying_times(self.shop)
 
     @cached_property
     def spans(self) -> Spans | None:
+        """The time of every batch if nothing has to wait; None if that table is too large."""
         return spans_of(self.shop)
 
     @cached_property
