@@ -1,14 +1,12 @@
-"""The paint-shop study and a single `solve`, against a plain tabu search and an earlier release.
+"""The paint-shop study against a plain tabu search, and the time of a single `solve`.
 
-    python benchmarks/paint_shop_study.py CHECKOUT [STEP]
+    python benchmarks/paint_shop_study.py [STEP]
 
-CHECKOUT is a copy of the earlier release, as `git worktree add CHECKOUT 7c3f7fd` makes it. The two
-searches run on every STEP-th instance (default: all), and their times are scaled up.
+The two searches run on every STEP-th instance (default: all), and their times are scaled up.
 """
 
 import sys
 import tempfile
-from compileall import compile_dir
 from itertools import islice
 from pathlib import Path
 from random import Random
@@ -50,42 +48,21 @@ def searches(step: int, turn: int) -> float:
     return seconds["plain"]
 
 
-def run(checkout: Path, folder: Path, *words):
-    return command(*words, cwd=checkout, PYTHONPATH=checkout, NUMBA_CACHE_DIR=folder / "cache")
-
-
-def study(checkout: Path, folder: Path, repeats: int = 3) -> tuple[dict[str, float], list]:
-    """The figures of one release, and its runs' results."""
-    (folder / "warm-up.toml").write_text(WARM_UP)
-    run(checkout, folder, "run", folder / "warm-up.toml", "--out", folder / "warm-up")
-    outs = [folder / f"study-{number}" for number in range(repeats)]
-    whole = [
-        run(checkout, folder, "reproduce", "paint-shop", "--out", o, "--jobs", 2) for o in outs
-    ]
-    runs = reworklab.load_results(outs[0], ["method", "seconds", "objective"])
-    figures = {
-        "reproduce, s": median(each.seconds for each in whole),
-        "largest process, MB": max(each.largest_megabytes for each in whole),
-    }
-    figures |= {f"{k}, s": v for k, v in runs.groupby("method")["seconds"].sum().items()}
-    return figures, list(runs["objective"])
+def run(folder: Path, *words):
+    return command(*words, cwd=CONFIGS.parent, NUMBA_CACHE_DIR=folder / "cache")
 
 
 if __name__ == "__main__":
-    step = int(sys.argv[2]) if sys.argv[2:] else 1
+    step = int(sys.argv[1]) if sys.argv[1:] else 1
     plain = mean(searches(step, turn) for turn in (1, 100))
     with tempfile.TemporaryDirectory() as name:
-        sides = (Path(sys.argv[1]).resolve(), Path(name, "a")), (CONFIGS.parent, Path(name, "b"))
-        for checkout, _ in sides:  # As any installer does.
-            for package in "reworklab", "experiments", "heuristics", "problems":
-                compile_dir(checkout / package, quiet=1)
-        first, *later = ([run(*side, *SOLVE).seconds for side in sides] for _ in range(10))
-        (before, earlier), (now, results) = (study(*side) for side in sides)
-    for side, figures in enumerate([before, now]):
-        figures["first solve, s"] = first[side]
-        figures["later solve, s"] = median(times[side] for times in later)
-    for measure in now:
-        ratio = now[measure] / before[measure]
-        print(f"{measure}: {before[measure]:.2f} before, {now[measure]:.2f} now, {ratio:.2f}")
-    print(f"reproduce takes {now['reproduce, s'] / plain:.2f} of the plain search's CPU time")
-    print("The results are", "the same." if results == earlier else "different.")
+        folder = Path(name)
+        first, *later = (run(folder, *SOLVE).seconds for _ in range(4))
+        (folder / "warm-up.toml").write_text(WARM_UP)
+        run(folder, "run", folder / "warm-up.toml", "--out", folder / "warm-up")
+        outs = (folder / f"study-{number}" for number in range(3))
+        whole = [run(folder, "reproduce", "paint-shop", "--out", out, "--jobs", 2) for out in outs]
+    seconds = median(each.seconds for each in whole)
+    print(f"solve: {first:.1f} s with an empty cache, and then {median(later):.1f} s")
+    print(f"reproduce: {seconds:.1f} s, {seconds / plain:.2f} of the plain search's CPU time")
+    print(f"its largest process: {max(each.largest_megabytes for each in whole):.0f} MB")

@@ -228,7 +228,8 @@ def _pursue(
         from experiments.goals.noise import NoisyRun as Run
     else:
         from experiments.goals.front import FrontRun as Run  # type: ignore[assignment]
-    budget = _budget(problem, limits, None, supervised)
+    budget = _budget(problem, limits.model_copy(update={"stall": None}), None, supervised)
+    budget.stall = limits.stall or inf  # It counts within a stage.
     run = Run(noise or problem, budget, start)  # type: ignore[arg-type]
     with (watch and watch(budget)) or nullcontext():
         if reason := problem.infeasibility():
@@ -240,15 +241,8 @@ def _pursue(
     spent, overrun = (int(budget.evaluations), budget.seconds), budget.overrun
     with budget.paused():
         objective, data, details, trace, maximise, message, front = run.finding()
-    found = (
-        objective,
-        None,
-        data,
-        *spent,
-        joined(overrun, message or budget.message),
-        budget.details | details,
-        trace,
-    )
+    message = joined(overrun, message or budget.message)
+    found = objective, None, data, *spent, message, budget.details | details, trace
     compiled = isinstance(problem, Stepwise) and budget.compiled > 0
     status: Status = "unknown" if objective is None else "feasible"
     return Result(status, *found, maximise, compiled=compiled, front=front)

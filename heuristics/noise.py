@@ -69,26 +69,26 @@ class NoisySearch:
         for share, factor in STAGES:
             if budget.exhausted or (self.trace and self.trace[-1].objective <= target):
                 return
-            self._stage(search, share, self._blocks(factor), self.leader)
+            leader = self.leader
+            if self._stage(search, share, self._blocks(factor), leader) and self.leader is leader:
+                budget.message = f"stalled: stopped after {budget.stall:,} solutions without gain"
+                return
         self._compare(self._candidates, 1 - budget.progress)
 
-    def _stage(self, search: Any, share: float, blocks: int, start: Any) -> None:
+    def _stage(self, search: Any, share: float, blocks: int, start: Any) -> bool:
+        """Whether the search has stalled."""
         budget, before, earlier = self._budget, self._budget.evaluations, self.leader
         self.draws_used = self._noise.fixed_draws or blocks * self._noise.block
         stand_in: Any = self._noise.averaged(self.new_draws(self.draws_used))
         blocks = 1 if self._noise.fixed_draws else blocks
-        evaluations, seconds = budget.part_of(share)
-        allowed = (
-            min(evaluations, budget.max_evaluations - before) // blocks
-            if evaluations < inf
-            else inf
-        )
-        if allowed < 1:
-            return
+        allowed, seconds = budget.part_of(share)
+        if allowed < inf and not (allowed := budget.allow(int(allowed)) // blocks):
+            return False
         stand_in._equip(budget)
         try:
             with budget.stage(stand_in, allowed, seconds, start):
                 search(stand_in)
+                stalled = budget.stalled
         finally:
             budget.evaluations = before + (budget.evaluations - before) * blocks
             if found := budget.answer:
@@ -96,17 +96,18 @@ class NoisySearch:
             if found and (earlier is None or earlier is not self._start):
                 self.leader = found.solution  # In case there is no budget left to compare them.
         if found:
-            self._compare(
-                [found.solution] if earlier is None else [earlier, found.solution], COMPARING
-            )
+            rivals = [] if earlier is None else [earlier]
+            self._compare([*rivals, found.solution], COMPARING)
+        return stalled
 
     def _compare(self, candidates: list[Any], share: float) -> None:
         """The least mean leads. The user's start yields only to a lead of one standard error."""
         problem, budget = self._noise.problem, self._budget
         sound = [each for each in candidates if not violation_of(problem, each)]
-        distinct = list({repr(problem.to_data(each)): each for each in reversed(sound)}.values())[
-            ::-1
-        ]
+        by_data: dict[str, Any] = {}
+        for each in sound:
+            by_data.setdefault(repr(problem.to_data(each)), each)
+        distinct = list(by_data.values())
         self.leader = distinct[0] if len(distinct) == 1 else self.leader
         if len(distinct) < 2 and self.trace:
             return

@@ -86,6 +86,8 @@ class FrontRun:
         scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
         middle = order.index(int((scaled**2).sum(axis=1).argmin()))
         message = front.stopped
+        if len(self._starts) > self._budget.evaluations:
+            message = f"the budget has not paid for all {len(self._starts):,} points of the start"
         if beyond := int((points >= front.reference).any(axis=1).sum()):
             cause = "add nothing to the hypervolume; give a `reference` that is worse than them"
             message = "; ".join(filter(None, [message, f"{beyond:,} points of the front {cause}"]))

@@ -87,12 +87,12 @@ def _unequal(used: pd.DataFrame, methods: Configs) -> Iterator[str]:
         for name, what in LIMITS.items()
         if len({json.dumps(each.get(name), sort_keys=True) for each in methods.values()}) > 1
     ]:
-        yield f"Unequal means: the methods had different {listing(unlike)}."
+        yield f"Unequal resources: the methods had different {listing(unlike)}."
     timed = used[used.index.isin([k for k, each in methods.items() if each.get("time_limit")])]
     compiled, plain = (list(timed.index[timed["code"] == code]) for code in ("compiled", "Python"))
     if compiled and plain:
         yield (
-            f"Unequal means: under a time limit, {listing(compiled)} ran compiled and "
+            f"Unequal resources: under a time limit, {listing(compiled)} ran compiled and "
             f"{listing(plain)} as Python. That compares their code as much as their ideas."
         )
     for name, limit in ("seconds", "time_limit"), ("evaluations", "max_evaluations"):
@@ -102,7 +102,7 @@ def _unequal(used: pd.DataFrame, methods: Configs) -> Iterator[str]:
             early = (UNEQUAL * used[name] < used[name].max()) & (used["proved"] < 0.5)
             if early.any():
                 whose, most = listing(list(used.index[early])), used[name].idxmax()
-                yield f"Unequal means: {whose} used under a tenth of the {name} of {most}."
+                yield f"Unequal resources: {whose} used under a tenth of the {name} of {most}."
                 break
 
 

@@ -47,7 +47,8 @@ def forecast(study: Study, out: Path | None, machines: Machines, retry_failed: b
     timed = {row.method for row in sample} >= {label for label, count in left.items() if count}
     time = timedelta(seconds=round(total / max(1, min(workers, sum(left.values())))))
     title = f"{study.runs:,} runs, {sum(left.values()):,} of them to do"
-    note = f"Estimated time with {workers} at work: {'about' if timed else 'more than'} {time}."
+    who = "1 worker" if workers == 1 else f"{workers} workers"
+    note = f"Estimated time with {who}: {'about' if timed else 'more than'} {time}."
     columns = ["method", "runs", "to do", "sampled", "failed", "seconds a run"]
     return Table("forecast", title, columns, rows, note, digits=4)
 

@@ -96,7 +96,8 @@ def test_starts_and_limits_work_and_the_rest_is_refused():
     again = reworklab.solve(Queue(1), "nsga2", start=first.front, max_evaluations=len(first.front))
     assert again.front == first.front
     for limit in {"target": first.objective / 2}, {"stall": 500}:
-        assert reworklab.solve(Queue(1), max_evaluations=20_000, **limit).evaluations < 5000
+        ended = reworklab.solve(Queue(1), max_evaluations=20_000, **limit)
+        assert (ended.evaluations < 5000, next(iter(limit)) in ended.message) == (True, True)
     with pytest.raises(InputError, match="nsga2 is for several objectives"):
         reworklab.solve(EXAMPLES / "paint-shop.toml", "nsga2")
     (odd := Queue(1)).reference = 1, 2, 3

@@ -60,6 +60,12 @@ def test_each_call_counts_and_a_good_start_stands(method):
     assert (result.status, result.lower_bound) == ("feasible", None)
 
 
+def test_a_stall_ends_the_run():
+    result = reworklab.solve(Stock(), max_evaluations=100_000, stall=20, start=[5] * 8)
+    assert result.evaluations < 20_000
+    assert "stalled" in result.message
+
+
 def test_a_compiled_objective_takes_a_draw():
     result = reworklab.solve(Prizes(8, values=11), max_evaluations=100_000)
     assert (result.maximise, result.compiled) == (True, True)
