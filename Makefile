@@ -5,7 +5,7 @@ READY := .venv/.ready
 QUICK := tests/heuristics/test_python_methods.py tests/problems/interface tests/reworklab/test_api.py \
 	tests/experiments/analysis tests/experiments/sheets tests/experiments/store
 
-.PHONY: study test test-all quick test-lowest test-newest lint setup lock
+.PHONY: study test test-all quick test-lowest test-newest lint docs setup lock
 
 study: $(READY)
 	$(BIN)/reworklab reproduce paint-shop --out out/paint-shop
@@ -36,12 +36,19 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The site is written to site/. Its tools are installed on first use, from their own lock file.
+docs: .venv/.docs-ready
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
 setup: $(READY)
 
 # Follows pyproject.toml and keeps the other pins; `make lock LOCK_FLAGS=--upgrade` renews them all.
 lock: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --all-extras \
 		--group dev --no-header --no-annotate --output-file requirements.lock $(LOCK_FLAGS)
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --group docs \
+		--constraint requirements.lock --no-header --no-annotate \
+		--output-file requirements-docs.lock $(LOCK_FLAGS)
 
 # uv is the faster installer; pip takes over where only pip is set up to reach the packages.
 INSTALL := --quiet --requirement requirements.lock --editable .
@@ -49,6 +56,11 @@ $(READY): pyproject.toml requirements.lock | $(BIN)/uv
 	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(INSTALL) \
 		|| $(BIN)/python -m pip install $(INSTALL)
 	$(BIN)/python -m compileall -q reworklab experiments heuristics problems
+	@touch $@
+
+.venv/.docs-ready: requirements-docs.lock | $(READY)
+	$(BIN)/uv pip install --python $(BIN)/python --quiet --requirement $< \
+		|| $(BIN)/python -m pip install --quiet --requirement $<
 	@touch $@
 
 $(BIN)/uv:

@@ -31,7 +31,7 @@ class Explorable(CompiledModel[Instance]):
 
     @cached_property
     def drying_times(self) -> Array:
-        """The drying times as a table for the exact search."""
+        """Lower bounds on the times of batches, with their waits for drying."""
         return _drying_times(self.shop)
 
     @cached_property
