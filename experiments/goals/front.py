@@ -32,6 +32,7 @@ class FrontRun:
         self._stall, budget.stall = budget.stall, inf
         spare_compiling(budget)
         with budget.paused():
+            getattr(problem, "_renew", bool)()  # A space's kernels may have been edited.
             self._front = budget.front = Front(problem, budget)
             self._front.problem._equip(budget)
             _ = budget.penalty and budget.penalty.first

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import nullcontext
 from inspect import signature
 from math import inf, log
 from random import Random
@@ -175,7 +176,8 @@ class CompiledWalk(Walk, Struct):
         self._evaluations = budget.evaluations
         lifecycle.begin(self, self._landscape.go_to(start, rng), budget.best_cost, budget.penalty)
         if is_ours(search.function) or (search.compiled and not _is_debugging()):
-            kind, argument = as_argument(params, content)
+            with nullcontext() if is_ours(type(params)) else budget.paused():
+                kind, argument = as_argument(params, content)
             entry, first = self._entry(search, kind, content), self
         else:
             entry, first, argument = search.function, _Stepper(self), params  # type: ignore[assignment]

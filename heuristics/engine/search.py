@@ -1,7 +1,7 @@
 """`search`, which makes a method of a function of a walk, and the choice of its back end."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from math import inf
 from random import Random
@@ -98,9 +98,10 @@ class Search(Method, Generic[P]):
         kinds = params.move_kinds if isinstance(params, MoveParams) else ALL
         key = self, id(problem), id(landscape), hooks, kinds
         # It is taken out while in use, as a hook may begin this search again.
-        walk, extra = budget.workspace.pop(key, None) or self._walk(
-            with_moves(problem, kinds), budget, landscape, hooks
-        )
+        if not (made := budget.workspace.pop(key, None)):
+            with nullcontext() if is_ours(self) else budget.paused():  # A user's code is digested.
+                made = self._walk(with_moves(problem, kinds), budget, landscape, hooks)
+        walk, extra = made
         with suppress(BudgetSpent):
             walk._run(self, params, start, rng, *extra)
         budget.workspace[key] = walk, extra

@@ -121,19 +121,22 @@ def warm_up(
     first_time(label, content_of((label, source)).digest, both)
 
 
-def first_time(label: str, digest: str, compile_kernels: Callable[[], object]) -> None:
-    """Unless it was done for this digest, one process says so and compiles; the others wait."""
-    marker = _file(f"ready-{digest}")
-    if _exists(marker):
-        return
-    with turn(marker):
-        if not _exists(marker):
-            reuse = "; later runs reuse them" if marker else ""
-            print(f"Compiling the {label} kernels{reuse}...", file=sys.stderr)
-            compile_kernels()
+def first_time(label: str, digest: str, compile_kernels: Callable[[], object]) -> bool:
+    """Unless it was done for this digest, one process says so and compiles; the others wait.
+
+    It tells whether `compile_kernels` has returned True, which the marker's name remembers.
+    """
+    markers = {found: _file(f"ready-{digest}" + "-true" * found) for found in (False, True)}
+    with nullcontext() if any(map(_exists, markers.values())) else turn(markers[False]):
+        for found, marker in markers.items():
+            if _exists(marker):
+                return found
+        reuse = "; later runs reuse them" if markers[False] else ""
+        print(f"Compiling the {label} kernels{reuse}...", file=sys.stderr)
+        if marker := markers[found := compile_kernels() is True]:
             with suppress(OSError):
-                if marker:
-                    marker.touch()
+                marker.touch()
+        return found
 
 
 @contextmanager

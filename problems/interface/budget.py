@@ -393,12 +393,12 @@ class Budget(Generic[S]):
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Stop the clock, for one-off work such as compiling."""
-        now, self.pausing = perf_counter(), True
+        now, is_inner, self.pausing = perf_counter(), self.pausing, True
         try:
             yield
         finally:
-            self._started += perf_counter() - now
-            self.pausing = False
+            self._started += 0 if is_inner else perf_counter() - now
+            self.pausing = is_inner
 
     @contextmanager
     def share(self, fraction: float, evaluations: float = inf) -> Iterator[None]:

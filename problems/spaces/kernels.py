@@ -68,13 +68,13 @@ class Kernels:
     ) -> None:
         self.owner, self.functions, self.version, self._form = owner, functions, version, form
         self._own = {k: [as_kernel(each, LEAN) for each in v] for k, v in functions.items()}
-        self.is_noisy = _takes_draw(functions["objective"][0], form)
+        self.is_noisy = takes_draw(functions["objective"][0], form)
         """The objective takes the number of a draw."""
-        first_time(owner, version, lambda: self._require_compilable(numba.typeof(data)))
-        self._data, self.on_draw = numba.typeof(data), functions["objective"][0]
+        self.has_several = first_time(owner, version, lambda: self._compile(numba.typeof(data)))
+        """The objective is a tuple."""
+        self.on_draw = functions["objective"][0]
         names = content_of(self.on_draw).names
-        self.draws_globally = self.is_noisy and "random" in names
-        if self.draws_globally and "seed" not in names:
+        if self.is_noisy and "random" in names and "seed" not in names:
             self.on_draw = _seeded(self.on_draw)
         self._plain = {
             name: self.whole(name, uncompiled(functions[name][0]))
@@ -126,11 +126,6 @@ class Kernels:
         self.repair = _one_of([_repairing(each) for each in self._own.get("repair", ())])
 
     @cached_property
-    def has_several(self) -> bool:
-        """Whether the objective is a tuple."""
-        return isinstance(self._result("objective", 0, self._types(self._data)), types.BaseTuple)
-
-    @cached_property
     def for_python(self) -> tuple[Any, Any]:
         """The objective and the violation as the user wrote them, compiled."""
         violation = self.functions.get("violation", [_no_violation])[0]
@@ -161,30 +156,25 @@ class Kernels:
             return agree_roughly(one, other, max(size, float(largest)))
         return agree(one, other, CANCELLING * float(largest))
 
-    def _require_compilable(self, data: Any) -> None:
-        """Compile each kernel by itself, where its fault is plain to see. None is run."""
-        given = self._types(data)
-        for name, kernels in self._own.items():
-            for number in range(len(kernels)):
-                result = self._result(name, number, given)
-                if form := self._wanted_instead(name, result):
-                    raise InputError(f"{self.owner}.{name}: should return {form}")
-                given["state"] = result if name == "state" else given["state"]
+    def _compile(self, data: Any) -> bool:
+        """Compile each kernel by itself, where its fault is plain to see. None is run.
 
-    @staticmethod
-    def _types(data: Any) -> dict[str, Any]:
+        It tells whether the objective is a tuple.
+        """
         given = dict.fromkeys(["solution", "order", "removed", "items"], types.int64[::1])
         given |= dict.fromkeys(["state", "element", "count", "index"], types.int64)
         given |= {"data": data, "move": numba.typeof(Move(0, 0, 0, 0)), "most": types.float64}
-        return given | {"moves": numba.typeof(new_move_list(0))}
-
-    def _result(self, name: str, number: int, given: dict[str, Any]) -> Any:
-        arguments = [given[each] for each in self._form.arguments[name].split(", ")]
-        arguments += [types.int64] * (name == "objective" and self.is_noisy)
-        kernel = self._own[name][number]
-        with explaining(f"{self.owner}.{name}", self.functions[name][number]):
-            _, _, folded, _ = kernel.get_call_template(tuple(arguments), {})
-        return kernel.overloads[tuple(folded)].signature.return_type
+        given["moves"] = numba.typeof(new_move_list(0))
+        for name, kernels in self._own.items():
+            arguments = tuple(given[each] for each in self._form.arguments[name].split(", "))
+            arguments += (types.int64,) * (name == "objective" and self.is_noisy)
+            for function, kernel in zip(self.functions[name], kernels, strict=True):
+                with explaining(f"{self.owner}.{name}", function):
+                    _, _, folded, _ = kernel.get_call_template(arguments, {})
+                given[name] = result = kernel.overloads[tuple(folded)].signature.return_type
+                if form := self._wanted_instead(name, result):
+                    raise InputError(f"{self.owner}.{name}: should return {form}")
+        return isinstance(given["objective"], types.BaseTuple)
 
     def _wanted_instead(self, name: str, result: Any) -> str | None:
         number = types.Integer | types.Float | types.Boolean
@@ -231,14 +221,14 @@ def functions_of(kind: type, form: Form) -> Functions:
         given = kernel_of(kind, name)
         if given is not None and name not in form.unused:
             several = given if isinstance(given, tuple) and name in OPERATORS and given else [given]
-            arguments += ", draw" * (name == "objective" and _takes_draw(given, form))
+            arguments += ", draw" * (name == "objective" and takes_draw(given, form))
             functions[name] = tuple(_checked(kind, name, arguments, each) for each in several)
     if "update" in functions and "state" not in functions:
         raise InputError(f"{kind.__name__}: `update` needs a `state` to keep up to date")
     return functions
 
 
-def _takes_draw(objective: Any, form: Form) -> bool:
+def takes_draw(objective: Any, form: Form) -> bool:
     function, usual = python_function(objective), form.arguments["objective"].count(",") + 1
     return bool(function) and requires(function, usual + 1)
 

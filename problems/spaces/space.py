@@ -20,7 +20,7 @@ from problems.interface.problem import is_ours
 from problems.interface.sense import view_of
 from problems.interface.stand_in import Noisy, mean_of
 from problems.spaces.arrays import for_kernels, is_whole, near_lists, whole_numbers
-from problems.spaces.kernels import VERSIONS, Form, Kernels, kernel_of, kernels_of
+from problems.spaces.kernels import VERSIONS, Form, Kernels, kernel_of, kernels_of, takes_draw
 from problems.spaces.kinds import FLIP, INSERT, NAMES, SHIFT
 from problems.spaces.landscape import InPlace
 from problems.spaces.recheck import confirm
@@ -244,8 +244,10 @@ class Space(Compiled):
     # Several objectives, and noise.
 
     def _noise(self) -> Noisy | None:
+        if not takes_draw(type(self).objective, self._form()):
+            return None
         self._renew()
-        return NoisySpace(self) if self._compiled_kernels().is_noisy else None
+        return NoisySpace(self)
 
     def _has_several(self) -> bool:
         return self._compiled_kernels().has_several

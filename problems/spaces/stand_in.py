@@ -55,7 +55,7 @@ def stand_in(space: Any, wrap: Callable[..., dict[str, Kernel]], extra: Any) -> 
 def _class_of(base: type, kernels: Any, wrap: Callable[..., dict[str, Kernel]]) -> type:
     wrapped = wrap(kernels.on_draw, kernels.functions.get("violation", [None])[0])
     members = {name: staticmethod(each) for name, each in wrapped.items()}
-    return type(kernels.owner, (base,), {**members, "__module__": __name__})
+    return type(f"{kernels.owner} stand-in", (base,), {**members, "__module__": __name__})
 
 
 def _averaging(objective: Any, violation: Any) -> dict[str, Kernel]:

@@ -35,7 +35,9 @@ def print_result(result: Result, judged: Judged, full: bool) -> None:
         print(*_outline(headline | {"reference": details["reference"]}, "", True), "", sep="\n")
         front_table(result.front, details["objectives"], full).show(console())
         if not judged.front:
-            print_evaluation(judged, full)
+            found = dict(judged.evaluation.details)
+            values = zip(details["objectives"], found.pop("objectives", ()), strict=False)
+            _print_plan(dict(values), found, judged, full)
         return
     _print_plan(headline, details, judged, full)
     if checklist:
