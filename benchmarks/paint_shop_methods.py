@@ -1,8 +1,8 @@
-"""The studies `paint-shop/proofs` and `paint-shop/equal-time`, and a plant's day.
+"""The study `paint-shop/proofs`, and a plant's day.
 
     python benchmarks/paint_shop_methods.py [TABLE ...]
 
-The runs go to out/, and the tables (plant-day, proofs, equal-time) to results/paint-shop-methods.
+The runs go to out/, and the tables (plant-day, proofs) to results/paint-shop-methods.
 """
 
 import json
@@ -34,30 +34,6 @@ def proofs(out: Path) -> Table:
     return Table("proofs", "exact at 1 s an instance", columns, rows, digits=4)
 
 
-def equal_time(out: Path) -> Table:
-    runs = reworklab.run_study("paint-shop/equal-time", out / "equal-time")
-    bound = runs.query("method == 'gt-edd'")["lower_bound"].sum()
-    rows = [
-        [
-            method,
-            group["objective"].sum() / group["paper_bound"].sum(),
-            group["objective"].sum() / bound,
-            int((group["status"] == "optimal").sum()),
-            int(group["objective"].isna().sum()),
-            group["seconds"].mean(),
-        ]
-        for method, group in runs.groupby("method")
-    ]
-    return Table(
-        "equal-time",
-        f"All methods at 0.1 s on {runs['instance'].nunique():,} calibrated instances",
-        ["Method", "/ paper's bound", "/ our bound", "Proved", "No plan", "Mean s"],
-        sorted(rows, key=lambda row: (row[1], row[-1])),
-        "Ratios of total makespans. branch-and-bound knows only the paper's bound.",
-        digits=4,
-    )
-
-
 def plant_day(_out: Path) -> Table:
     day, rows = json.loads((ROOT / "tests" / "cases" / "plant-day.json").read_text()), []
     for scale in 1, 10:
@@ -76,7 +52,7 @@ def plant_day(_out: Path) -> Table:
 
 
 if __name__ == "__main__":
-    makers = {"plant-day": plant_day, "proofs": proofs, "equal-time": equal_time}
+    makers = {"plant-day": plant_day, "proofs": proofs}
     for table in (makers[name](ROOT / "out") for name in sys.argv[1:] or makers):
         table.save(ROOT / "results" / "paint-shop-methods")
         print(table.to_markdown())
