@@ -21,3 +21,8 @@ settings.load_profile("quick")
 def no_report(monkeypatch):
     """Drawing a tuning's report takes longer than a short tuning."""
     monkeypatch.setattr("experiments.tuning.tuner.save_report", lambda tuned: None)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that no worker is left alone with it at the end."""
+    items.sort(key=lambda item: item.name != "test_the_examples_run_in_one_folder")

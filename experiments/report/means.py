@@ -32,8 +32,10 @@ UNEQUAL = 10
 Configs = Mapping[str, Mapping[str, Any]]
 
 
-def means_section(runs: pd.DataFrame, methods: Configs) -> tuple[list[str], Section]:
+def means_section(runs: pd.DataFrame, methods: Configs) -> tuple[list[str], list[Section]]:
     """With its warnings for the finding. `methods` are as the manifest has them."""
+    if runs.empty:
+        return [], []
     used, params = _used(runs), _parameters(runs, methods)
     warnings = [*_unequal(used, methods), *_problems_defaults(params, methods)]
     columns = {"method": Column("Method"), "limits": Column("Limits")}
@@ -54,7 +56,7 @@ def means_section(runs: pd.DataFrame, methods: Configs) -> tuple[list[str], Sect
     if not record_column(runs, "params"):
         note = "The release that made these runs did not store the defaults."
     tables.append(Table("parameters", "The parameters", ["Method", "Name", "Values"], rows, note))
-    return warnings, Section("Parameters and effort", warnings, [*tables, *_details(runs)])
+    return warnings, [Section("Parameters and effort", warnings, [*tables, *_details(runs)])]
 
 
 def _used(runs: pd.DataFrame) -> pd.DataFrame:

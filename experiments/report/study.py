@@ -91,7 +91,7 @@ def study_report(folder: Path) -> Report:
     sections[1:1] = [*(results.results_section(scores) if len(scores.gap) else ()), *section]
     warnings, effort = means.means_section(runs, manifest["config"]["methods"])
     sections += [
-        effort,
+        *effort,
         _runs(runs, outcomes),
         Section("How the runs were scored", facts=words.rules(scores)),
         provenance_section(manifest["provenance"], manifest),

@@ -79,7 +79,7 @@ class StructType(types.Type):  # type: ignore[misc]
         stored = {name: type_digest(field) for name, field in self.fields.items()}
         content = content_of((kind, repr(self.numbers), stored, self.fixed, allocates))
         super().__init__(name := f"{kind.__name__}#{content.digest}")
-        self.known[name] = self
+        self.known.setdefault(name, self)  # Numba keeps the first of equal types, and drops this.
 
     def member(self, name: str) -> Any:
         return self.fixed[name] if name in self.fixed else getattr_static(self.kind, name, None)

@@ -46,6 +46,14 @@ def test_one_text_runs_on_a_model():
     assert result.gap < 1e-3
 
 
+def test_a_search_that_is_defined_again_loads_its_stored_code(monkeypatch):
+    first = solve(ROOT / "examples" / "common-cycle.toml", late_acceptance)
+    again = run_path(str(ROOT / "examples" / "late_acceptance.py"))["late_acceptance"]
+    for forgotten in "heuristics.engine.compiled._entries", "problems.compiled.functions._kernels":
+        monkeypatch.setattr(forgotten, {})
+    assert solve(ROOT / "examples" / "common-cycle.toml", again).objective == first.objective
+
+
 class Tour(reworklab.Params):
     style: Literal["swaps", "reversals"] = "swaps"
     limit: int | None = None

@@ -42,11 +42,12 @@ def test_the_notebook_stores_no_outputs():
 
 
 def test_the_tutorial_shows_the_notebooks_class():
-    assert SOURCES[0] in (ROOT / "docs" / "your-own-problem.md").read_text(encoding="utf-8")
+    assert SOURCES[0] in (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
 
 
 def test_the_study_takes_taillards_files_from_a_folder(tmp_path):
-    shutil.copytree(CLASSICS, tmp_path, dirs_exist_ok=True, ignore=lambda *_: ["taillard"])
+    tmp_path = shutil.copytree(CLASSICS.parent, tmp_path / "all", ignore=lambda *_: ["taillard"])
+    tmp_path /= "classics"
     generator = runpy.run_path(ROOT / "examples" / "flow_shop.py")["taillard_times"]
     machines = zip(*generator(20, 5, 873654221), strict=True)
     (tmp_path / "taillard").mkdir()

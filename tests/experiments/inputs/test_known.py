@@ -30,7 +30,7 @@ def test_forms(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("name,lb,ub\nta001,1,2", "2 columns of numbers"),
+        ("name,one,other\nta001,1,2", "2 columns of numbers"),
         ("name,best\nta001,12,5", "row 2, column B: the row has more cells"),
         ("name,best\nta001,many", "row 2, column B: should be a number"),
         ("ta001,1\nta001,2", "ta001 has two values"),

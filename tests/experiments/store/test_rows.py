@@ -18,7 +18,9 @@ def stored(**reported):
     run = Mock(repeat=0, seed=1, **{"method.label": "m"})
     run.instance.name = run.instance.problem.name = "own"
     result = replace(Result("feasible", 1.0, None, [1], 5, 0.1), **reported)
-    return tabulate([_row_of(run, result, {column_of("size\ud800"): 1.0})]).to_pylist()[0]
+    return tabulate([_row_of(run, result, {column_of("size\ud800"): 1.0}, None, None)]).to_pylist()[
+        0
+    ]
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_only_a_loser_is_dropped(dropping, runs):
         ([-0.01, -0.02] * 5, "significantly better"),
         ([0.01, 0.02] * 5, "significantly worse"),
         ([-0.02, 0.01, 0.0] * 3, "not significant."),
-        ([-0.01], "not significant: the test needs"),
+        ([-0.01], "could not show a gain: it needs 6"),
     ],
 )
 def test_the_verdict_claims_no_more_than_the_test(changes, words):
