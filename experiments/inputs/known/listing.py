@@ -46,10 +46,13 @@ class Listing:
         return sorted({place for place, _ in kinds if ((place, True) in kinds) == numeric})
 
     def flags(self) -> list[int]:
-        """The columns that hold only 0 and 1, or words such as yes and no."""
-        columns = range(len(self.header.cells))
-        words = ({text_of(row.at(n)).lower() for row in self.body} - NO_VALUE for n in columns)
-        return [n for n, each in enumerate(words) if each and each <= _FLAGS]
+        """The columns that say whether a value is optimal, by 0 and 1 or by yes and no."""
+        return [
+            place
+            for place, cell in enumerate(self.header.cells)
+            if re.search("opt|prov|solved|closed|exact", _heading(cell))
+            and {text_of(row.at(place)).lower() for row in self.body} - NO_VALUE <= _FLAGS
+        ]
 
     def decimals(self, row: Row, column: int) -> int | None:
         """Those that a text prints of its number. A workbook's number does not tell."""
