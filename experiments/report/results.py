@@ -12,7 +12,7 @@ from experiments.outputs.words import decimals
 from experiments.report.page import Section
 
 FILES = [f"by-{by}{part}" for by in ("instance", "group") for part in ("", "-[0-9]", "-[0-9][0-9]")]
-MOST_ROWS = 1_000
+MOST_ROWS, MOST_INSTANCES = 1_000, 10_000
 METHODS_ACROSS = 3
 """More would not fit a page, and go on in a further table."""
 
@@ -22,14 +22,10 @@ _WINS = {"best": "best_wins", "mean": "wins"}
 
 def results_section(scores: Scores) -> list[Section]:
     tables: list[Table] = []
-    for by in "instance", "group":
-        if by == "group" or len(scores.gap) <= MOST_ROWS:
-            cells = analysis.objectives(scores, by)
-            if 0 < (count := cells[by].nunique()) <= MOST_ROWS and (by, count) != (
-                "group",
-                len(scores.gap),
-            ):
-                tables += _tables(scores, cells, by)
+    for by in ("instance", "group") if len(scores.gap) <= MOST_INSTANCES else ():
+        count = (cells := analysis.objectives(scores, by))[by].nunique()
+        if 0 < count <= MOST_ROWS and (by, count) != ("group", len(scores.gap)):
+            tables += _tables(scores, cells, by)
     return [Section("Results", tables=tables)] if tables else []
 
 
