@@ -37,6 +37,7 @@ def load(tmp_path):
     return loaded
 
 
+@pytest.mark.slow
 def test_a_study_crosses_its_files_with_the_fields_of_read(tmp_path):
     (tmp_path / "wheel.col").write_text(WHEEL)
     study = {

@@ -231,6 +231,7 @@ SCRIPT = """
 """
 
 
+@pytest.mark.slow
 def test_a_search_is_kept_on_disk_until_its_helper_is_edited(tmp_path):
     def run(factor, comment=""):
         write(tmp_path, {"main.py": f"    #{comment}" + SCRIPT.format(factor=factor)})

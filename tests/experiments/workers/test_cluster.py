@@ -70,6 +70,7 @@ def test_a_tuning_on_a_cluster_is_the_local_one(tmp_path, cluster):
     assert remote.verdict.significant
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_table_without_the_files_and_with_a_worker_killed(
     tmp_path, cluster, monkeypatch
 ):
